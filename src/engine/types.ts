@@ -1,0 +1,109 @@
+/**
+ * The engine's view of any analysis: mixtures, topics, regimes or species. Specs, data, states and draws hold only
+ * JSON values, non-finite numbers and typed arrays, so one codec stores them and workers can post them.
+ */
+import type { BackendInfo } from '../backends/types.js';
+import type { Rng, RngState } from '../math/rng.js';
+import type { RunSpec } from '../spec/run.js';
+
+export type AnalysisKind = 'mixture' | 'topics' | 'segment' | 'species';
+
+/** A running chain. Its future depends on nothing but `state` and `rng`: not on other chains, nor on the backend's memory. */
+export interface Chain<State> {
+  /** Counted from 1. */
+  id: number;
+  /** Its place among the chains of this process, counted from 0. */
+  lane: number;
+  rng: Rng;
+  state: State;
+}
+
+export interface Sweep<Draw> {
+  /** The columns of `draws.csv`: `clusters`, `logLikelihood`, then any others. Called only for kept sweeps. */
+  scalars(): Record<string, number>;
+  /** The parameters behind those scalars. Called only for the draws that are stored; it must not use the chain's `rng`. */
+  draw(): Draw | Promise<Draw>;
+}
+
+/** One model's Markov kernel, open on a backend. */
+export interface Sampler<State, Draw> {
+  readonly backend: BackendInfo;
+  start(id: number, rng: Rng): Promise<State>;
+  /** Advances each chain by one sweep. `index` counts from 0; from `spec.warmup` on, only exact moves are allowed. */
+  sweep(chains: Chain<State>[], index: number): Promise<Sweep<Draw>[]>;
+  /** For a sampler that keeps state on its backend: copies it into the chains, before they are stored. */
+  flush?(chains: Chain<State>[]): Promise<void>;
+  close(): void;
+}
+
+export interface ChainRecord<State, Draw> {
+  id: number;
+  /** Finished sweeps, warm-up included. */
+  sweeps: number;
+  rng: RngState;
+  state: State;
+  /** One entry per kept draw in each column. */
+  trace: Record<string, number[]>;
+  /** The parameters of kept draws 0, stride, 2·stride, … The stride doubles whenever they outgrow their memory. */
+  draws: Draw[];
+  stride: number;
+}
+
+/** Everything about a run, finished or not. */
+export interface Run<Spec extends RunSpec = RunSpec, Data = unknown, State = unknown, Draw = unknown> {
+  kind: AnalysisKind;
+  /** With every default filled in. */
+  spec: Spec;
+  data: Data;
+  backend: BackendInfo;
+  chains: ChainRecord<State, Draw>[];
+  timing: { warmupSeconds: number; samplingSeconds: number };
+  warnings: string[];
+}
+
+export interface SamplerContext {
+  /** The number of chains in this process. */
+  lanes: number;
+  /** The backend to open: the spec's, or on resuming the one that the run used. */
+  backend: RunSpec['backend'];
+  adapter?: string;
+  threads?: number;
+  /** Adds a sentence to the run's warnings, once. */
+  warn(message: string): void;
+}
+
+/** One kind of analysis, from users' input to their result. */
+export interface Analysis<Input, Options, Spec extends RunSpec, Data, State, Draw, Result> {
+  kind: AnalysisKind;
+  /** Checks the input and fills in the defaults. */
+  prepare(input: Input, options: Options, warn: (message: string) => void): { spec: Spec; data: Data };
+  open(spec: Spec, data: Data, context: SamplerContext): Promise<Sampler<State, Draw>>;
+  /** Cheap: a result computes its answers when asked. */
+  conclude(run: Run<Spec, Data, State, Draw>): Result;
+}
+
+export interface Progress<Result> {
+  phase: 'warmup' | 'sampling';
+  /** Finished and wanted sweeps per chain, warm-up included. */
+  sweep: number;
+  sweeps: number;
+  /** Kept draws per chain. */
+  draws: number;
+  backend: BackendInfo;
+  /** The last sweep's scalars, per chain. */
+  scalars: Record<string, number>[];
+  /** The result from the draws so far. In warm-up it rests on each chain's last sweep alone. */
+  result(): Promise<Result>;
+}
+
+/** The options that are not JSON. */
+export interface Controls<Result> {
+  /** Stops after the current sweep. The call then returns the draws so far. */
+  signal?: AbortSignal;
+  /** Called about ten times a second. Sampling waits for a promise that it returns, which is how to pause. */
+  onProgress?: (progress: Progress<Result>) => unknown;
+  /** Called before the first sweep, every `checkpointSeconds`, and at the end. Sampling waits for it. */
+  onCheckpoint?: (run: Run) => unknown;
+  /** The default is 30. */
+  checkpointSeconds?: number;
+}

@@ -1,0 +1,54 @@
+/** What a sampler needs of a kernel: statistics in, atoms out. */
+import type { Shape } from '../data/types.js';
+import type { Rng } from '../math/rng.js';
+import type { RecordLayout, SumsLayout } from './layout.js';
+
+/** One component's parameters, as a record (see `recordLayout`), in the data's units. */
+export type Atom = Float64Array;
+
+/** A cluster's sufficient statistics. Entry 0 is its number of rows; the rest is the kernel's business. */
+export type Statistics = Float64Array;
+
+/** Repeated measures: β, groups × covariates. Empty for other kernels. */
+export type Coefficients = Float64Array;
+
+/** An atom as users read it. Entries follow the order of the data set's column names. */
+export interface AtomParameters {
+  /** Of the normal columns, or the one intercept of repeated measures. */
+  mean: number[];
+  covariance: number[][];
+  rate: number[];
+  /** Per categorical column, per level. */
+  probabilities: number[][];
+}
+
+export interface Kernel {
+  readonly shape: Shape;
+  readonly record: RecordLayout;
+  readonly sums: SumsLayout;
+  /** Whether `proposeAtom` is the exact posterior, so that `logEvidence` ignores its atom. */
+  readonly conjugate: boolean;
+
+  /** Converts a backend's sums over `count` rows, taken under `atom` and `coefficients`. */
+  statistics(count: number, sums: Float64Array, atom: Atom, coefficients: Coefficients): Statistics;
+  /** The statistics of two clusters together. */
+  merge(first: Statistics, second: Statistics): Statistics;
+
+  /** Writes a draw from the base measure into `atom`. */
+  drawPriorAtom(rng: Rng, atom: Atom): void;
+  /** A Gibbs update of `atom`, in place. */
+  updateAtom(rng: Rng, statistics: Statistics, coefficients: Coefficients, atom: Atom): void;
+  /** Writes into `atom` a draw from g(atom | statistics): the posterior, or a close approximation of it. */
+  proposeAtom(rng: Rng, statistics: Statistics, coefficients: Coefficients, atom: Atom): void;
+  /** log [base(atom) · likelihood(rows | atom) / g(atom | statistics)], up to terms that depend on single rows only. */
+  logEvidence(statistics: Statistics, coefficients: Coefficients, atom: Atom): number;
+  /** Two atoms that divide a cluster in some random way, as the start of a split. Any way is valid. */
+  halve(rng: Rng, statistics: Statistics, coefficients: Coefficients): [Atom, Atom];
+
+  /** Starting values of β. */
+  startCoefficients(): Coefficients;
+  /** A Gibbs update of β, in place, given the occupied clusters. It may move their atoms too. */
+  updateCoefficients(rng: Rng, statistics: Statistics[], atoms: Atom[], coefficients: Coefficients): void;
+
+  describe(atom: Atom): AtomParameters;
+}

@@ -1,0 +1,64 @@
+/**
+ * What a sampler needs of a prior: counts in, weights out.
+ *
+ * Components live in *slots*. An occupied component keeps its slot for life, so labels on a device stay valid; a
+ * prior that orders its components keeps that order to itself. A slot without a component has weight zero.
+ */
+import type { Rng } from '../math/rng.js';
+
+/** Rows per group and slot, at `group * slots + slot`. */
+export interface Counts {
+  groups: number;
+  slots: number;
+  cells: Uint32Array;
+}
+
+export interface Weights {
+  /** Covers every occupied slot. It may differ from that of the counts. */
+  slots: number;
+  /** log π at `group * slots + slot`. Each group's weights sum to one. −Infinity is allowed. */
+  logWeights: Float64Array;
+}
+
+/** A split of the cluster in `slot`, or a merge of the cluster in `other` into it. */
+export interface Regrouping {
+  kind: 'split' | 'merge';
+  slot: number;
+  /** For a split, an empty slot, which may be `counts.slots`. */
+  other: number;
+  /** The rows of the two parts, at `group * 2` for `slot` and `group * 2 + 1` for `other`. */
+  parts: Uint32Array;
+}
+
+export interface Proposal<State> {
+  /**
+   * log [p(partition after) / p(partition before)] for unlabelled partitions, or its Metropolis-Hastings counterpart
+   * with the prior's latent variables and their proposals. −Infinity if the move is impossible.
+   */
+  logRatio: number;
+  /** The state to go on from if the move is accepted. */
+  accept(): State;
+}
+
+/** `State` holds only JSON values and typed arrays. It never holds the group weights. */
+export interface Prior<State = unknown> {
+  /** The most clusters that it can hold: its truncation, or Infinity. */
+  readonly capacity: number;
+
+  /** A state that suits any partition, to begin warm-up from. */
+  start(rng: Rng, counts: Counts): State;
+  /**
+   * Updates `state` in place and draws new weights, leaving their joint posterior given the partition invariant.
+   * The group sizes are read from `counts`, because warm-up grows them. Tuning is allowed only while `adapt` holds.
+   */
+  update(rng: Rng, state: State, counts: Counts, adapt: boolean): Weights;
+  /** Prices a move from the partition with `counts`, with the group weights integrated out. `state` is not changed. */
+  propose(rng: Rng, state: State, counts: Counts, move: Regrouping): Proposal<State>;
+
+  /** The hyperparameters that vary, under their names in `draws.csv`. The names never change within a run. */
+  hyperparameters(state: State): Record<string, number>;
+  /** Log weights, over the `slots` of the last update, of a group with no rows: a draw, and their expectation. */
+  newGroup(rng: Rng, state: State, slots: number): { logWeights: Float64Array; logExpected: Float64Array };
+  /** Whether the last update found the truncation too tight for these counts. */
+  truncationBinds(state: State, counts: Counts): boolean;
+}

@@ -1,0 +1,23 @@
+/** The options that every analysis shares. */
+import { z } from 'zod';
+import { integer } from './parse.js';
+
+export const runSchema = z.strictObject({
+  chains: integer(1, 256).default(4),
+  warmup: integer(0, 1e9).default(1000),
+  /** Kept per chain, after thinning. */
+  draws: integer(1, 1e7).default(1000),
+  thin: integer(1, 1e6).default(1),
+  seed: integer(0, Number.MAX_SAFE_INTEGER).default(1),
+  backend: z.enum(['auto', 'gpu', 'cpu', 'reference']).default('auto'),
+  /** Part of a WebGPU adapter's name. */
+  adapter: z.string().optional(),
+  threads: integer(1, 256).optional(),
+  /** Run only this one of the `chains`, counted from 1. */
+  chainId: integer(1, 256).optional(),
+  /** Memory per chain for stored parameter draws. */
+  drawMegabytes: integer(1, 4096).default(32),
+});
+
+export type RunOptions = z.input<typeof runSchema>;
+export type RunSpec = z.output<typeof runSchema>;
