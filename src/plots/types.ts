@@ -1,0 +1,139 @@
+/**
+ * What a page shows of a result. All of it is plain data, so a worker can compute it and a page can draw it. Whoever
+ * makes a chart keeps it small (a few thousand marks), however large the data.
+ */
+
+type Numbers = ArrayLike<number>;
+
+export interface Curve {
+  x: Numbers;
+  /** The line. Leave it out for a band alone. */
+  y?: Numbers;
+  lower?: Numbers;
+  upper?: Numbers;
+  /** Its entry in the legend. */
+  name?: string;
+  /** Gives it this cluster's colour. Clusters, topics and states count from 1. */
+  cluster?: number;
+  /** Draws it as context, in grey. */
+  muted?: boolean;
+}
+
+export interface CurvePanel {
+  title?: string;
+  curves: Curve[];
+  /** Grey bars behind the curves. There is one more edge than there are heights. */
+  histogram?: { edges: Numbers; heights: Numbers };
+  /** Grey dots behind the curves. */
+  points?: { x: Numbers; y: Numbers };
+  /** Stretches of x, shaded in their cluster's colour: a timeline. */
+  spans?: { from: number; to: number; cluster: number }[];
+}
+
+/** Lines with bands, in panels above one another that share the x axis. */
+export interface CurvesChart {
+  type: 'curves';
+  xLabel: string;
+  yLabel: string;
+  panels: CurvePanel[];
+  /** Gives each panel its own y axis. */
+  freeY?: boolean;
+  /** x holds whole numbers, so that curves are dots with intervals. */
+  discrete?: boolean;
+  logX?: boolean;
+  logY?: boolean;
+}
+
+export interface ScatterChart {
+  type: 'scatter';
+  xLabel: string;
+  yLabel: string;
+  x: Numbers;
+  y: Numbers;
+  cluster: Numbers;
+  /** Names the whole numbers 0, 1, … of the y axis. */
+  yNames?: string[];
+}
+
+/** Shares from 0 to 1, at `values[row][column]`. */
+export interface HeatmapChart {
+  type: 'heatmap';
+  xLabel: string;
+  yLabel: string;
+  /** A number stands for that cluster, and gets its colour. */
+  columns: (string | number)[];
+  rows: (string | number)[];
+  values: Numbers[];
+}
+
+export interface Estimate {
+  /** A number stands for that cluster, and gets its colour. */
+  label: string | number;
+  value: number;
+  lower?: number;
+  upper?: number;
+}
+
+/** Labelled values, one per line, in panels side by side that share a scale. */
+export interface EstimatesChart {
+  type: 'estimates';
+  /** Bars start at zero. */
+  mark: 'bar' | 'dot';
+  xLabel: string;
+  panels: { title?: string; cluster?: number; estimates: Estimate[] }[];
+  /** Draws a line at this value. */
+  reference?: number;
+}
+
+/** The law of a whole number, as value → probability. */
+export interface LawChart {
+  type: 'law';
+  xLabel: string;
+  posterior: Record<string, number>;
+  prior?: Record<string, number>;
+}
+
+export interface TraceChart {
+  type: 'trace';
+  xLabel: string;
+  yLabel: string;
+  chains: { id: number; x: Numbers; y: Numbers }[];
+}
+
+export type Chart = CurvesChart | ScatterChart | HeatmapChart | EstimatesChart | LawChart | TraceChart;
+
+export interface Figure {
+  /** Unique on its page, of a–z, 0–9 and hyphens. It names the SVG file. */
+  id: string;
+  title: string;
+  caption: string;
+  chart: Chart;
+  /** Takes the page's whole width instead of half. */
+  wide?: boolean;
+}
+
+export interface TextTable {
+  title: string;
+  caption: string;
+  header: string[];
+  /** A number stands for that cluster, and gets its colour. Format every other value as text. */
+  rows: (string | number)[][];
+}
+
+export interface Findings {
+  /** The model, as in "HDP mixture". */
+  model: string;
+  /** The main finding, as in "3 clusters in 342 rows". */
+  headline: string;
+  /** A few sentences that support it. */
+  sentences: string[];
+  figures: Figure[];
+  tables: TextTable[];
+  /** The clusters of a sample of items that is the same throughout a run. A live page keeps colours steady by it. */
+  membership?: Numbers;
+}
+
+export interface FindingsOptions {
+  /** For a live view: rougher answers, in about a tenth of a second at any size. */
+  quick?: boolean;
+}
