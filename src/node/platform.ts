@@ -2,7 +2,10 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { platform } from '../platform.js';
+import { ADAPTER_ADVICE, dawnSources } from './dawn.js';
 
+platform.adapterSources = dawnSources;
+platform.adapterAdvice = ADAPTER_ADVICE;
 platform.cores = availableParallelism;
 platform.spawn = (source) => {
   const preamble =
