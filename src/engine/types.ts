@@ -64,7 +64,6 @@ export interface Run<Spec extends RunSpec = RunSpec, Data = unknown, State = unk
 export interface SamplerContext {
   /** The number of chains in this process. */
   lanes: number;
-  /** The backend to open: the spec's, or on resuming the one that the run used. */
   backend: RunSpec['backend'];
   adapter?: string;
   threads?: number;

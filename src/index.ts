@@ -1,0 +1,9 @@
+/** The public API. Whatever is exported here is kept working in later releases. */
+export { combine, conclude, fit, report, resume, type FitOptions } from './analyses.js';
+export type { BackendInfo } from './backends/types.js';
+export type { Column, Factor, MixtureInput } from './data/types.js';
+export type { ResumeOptions } from './engine/analyse.js';
+export type { Controls, Progress, Run } from './engine/types.js';
+export { BackendError, InputError } from './errors.js';
+export { LIMITS } from './limits.js';
+export type { MixtureOptions, MixtureSpec } from './spec/mixture.js';

@@ -1,0 +1,90 @@
+/** The blocked Gibbs sampler as the engine runs it: a sweep, then split-merge moves, and in warm-up the search. */
+import { openAllocator } from '../backends/open.js';
+import type { Allocation, AllocationRequest } from '../backends/types.js';
+import type { Rows } from '../data/types.js';
+import type { Sampler, SamplerContext, Sweep } from '../engine/types.js';
+import { Rng } from '../math/rng.js';
+import type { MixtureSpec } from '../spec/mixture.js';
+import { gibbsSweep } from './gibbs.js';
+import { Regrouper, runMoves } from './regroup.js';
+import { searchRound } from './search.js';
+import { splitMerge } from './split-merge.js';
+import { startChain } from './start.js';
+import type { BlockedChain, BlockedState, Model } from './state.js';
+import type { MixtureDraw } from './types.js';
+
+/** The truncation is said to bind once it has been tight in this many sweeps, and in this share of them. */
+const TIGHT_SWEEPS = 10;
+const TIGHT_SHARE = 0.02;
+
+/** Rounds come after 4, 16, 64, … sweeps, and leave the second half of warm-up to exact moves. */
+const searchesAfter = (sweeps: number, warmup: number): boolean =>
+  sweeps >= 4 && 2 * sweeps <= warmup && Number.isInteger(Math.log2(sweeps) / 2);
+
+/** Made before any split or merge, while the chain's state still matches the request. */
+function sweepOf(
+  { prior }: Model,
+  { state }: BlockedChain,
+  request: AllocationRequest,
+  allocation: Allocation,
+): Sweep<MixtureDraw> {
+  const { prior: priorState, clusters } = state;
+  const { slots, logWeights, atoms, coefficients, key } = request;
+  const { counts, logLikelihood } = allocation;
+  return {
+    scalars: () => ({ clusters: clusters.length, logLikelihood, ...prior.hyperparameters(priorState) }),
+    draw: () => ({
+      slots,
+      logWeights,
+      atoms,
+      coefficients,
+      counts,
+      newGroup: prior.newGroup(new Rng(key.join()), priorState, slots),
+    }),
+  };
+}
+
+export async function openBlockedSampler(
+  model: Model,
+  rows: Rows,
+  spec: MixtureSpec,
+  context: SamplerContext,
+): Promise<Sampler<BlockedState, MixtureDraw>> {
+  const allocator = await openAllocator(rows, context.lanes, context);
+
+  function watchTruncation({ state }: BlockedChain, sampled: number): void {
+    if (!model.prior.truncationBinds(state.prior, state.counts)) return;
+    if (++state.tightSweeps < Math.max(TIGHT_SWEEPS, TIGHT_SHARE * sampled)) return;
+    context.warn(
+      'The truncation binds: the data reach its last components, so clusters may be missing. Raise prior.truncation.',
+    );
+  }
+
+  return {
+    get backend() {
+      return allocator.info;
+    },
+    start: (_, rng) => startChain(model, rows, spec, rng, context.warn),
+    async sweep(chains, index) {
+      const warming = index < spec.warmup;
+      const passes = await gibbsSweep(model, allocator, chains, warming);
+      const sweeps = passes.map(({ request, allocation }, i) => sweepOf(model, chains[i], request, allocation));
+      if (!warming) for (const chain of chains) watchTruncation(chain, index - spec.warmup);
+
+      const proposals = Math.floor((index + 1) * spec.splitMerge) - Math.floor(index * spec.splitMerge);
+      if (proposals)
+        await runMoves(
+          allocator,
+          chains.map((chain) => splitMerge(new Regrouper(model, chain), proposals)),
+        );
+      if (spec.start.search && searchesAfter(index + 1, spec.warmup)) {
+        await runMoves(
+          allocator,
+          chains.map((chain) => searchRound(new Regrouper(model, chain))),
+        );
+      }
+      return sweeps;
+    },
+    close: () => allocator.close(),
+  };
+}

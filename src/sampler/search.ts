@@ -1,0 +1,100 @@
+/**
+ * Greedy merges and splits for warm-up. They are not a Markov chain, and never touch a kept draw.
+ *
+ * Both weigh two clusters against one by log p(rows, labels) − log q(labels), where q is the allocation under a fitted
+ * pair of components. That is the likelihood with the labels summed out, less the pair's price under the prior.
+ */
+import { logBlindDivision, type Move, type Regrouper, type Trial } from './regroup.js';
+import { sizeOf, type Cluster } from './state.js';
+
+/** Each cluster is tried against this many of its nearest others. */
+const PARTNERS = 2;
+/** Fresh starts per cluster and round. */
+const SPLIT_TRIES = 2;
+/** A split is fitted until this many passes in a row gain less than `STALL_GAIN`. */
+const PATIENCE = 3;
+const STALL_GAIN = 2;
+const MOST_PASSES = 40;
+/** The best of several noisy scores is biased upwards, so a split must win by this much. */
+const SPLIT_MARGIN = 3;
+
+/** The pairs most worth pricing: those that lose the least evidence per unit of label entropy that a merge saves. */
+function mergeCandidates(regrouper: Regrouper): [Cluster, Cluster][] {
+  const clusters = regrouper.state.clusters.slice().sort((a, b) => sizeOf(b) - sizeOf(a));
+  const evidence = clusters.map((cluster) => regrouper.logEvidence(cluster));
+  const pairs: { i: number; j: number; affinity: number }[] = [];
+  for (let j = 1; j < clusters.length; j++) {
+    for (let i = 0; i < j; i++) {
+      const [a, b] = [sizeOf(clusters[i]), sizeOf(clusters[j])];
+      const gain = regrouper.logEvidence(regrouper.merged(clusters[i], clusters[j])) - evidence[i] - evidence[j];
+      pairs.push({ i, j, affinity: gain / (a * Math.log1p(b / a) + b * Math.log1p(a / b)) });
+    }
+  }
+  const listed = clusters.map(() => 0);
+  return pairs
+    .sort((a, b) => b.affinity - a.affinity)
+    .filter(({ i, j }) => Math.min(listed[i]++, listed[j]++) < PARTNERS)
+    .map(({ i, j }) => [clusters[i], clusters[j]]);
+}
+
+function* mergeAll(regrouper: Regrouper): Move {
+  const priced = new Map<Cluster, Set<Cluster>>();
+  for (let before = Infinity; regrouper.state.clusters.length < before;) {
+    before = regrouper.state.clusters.length;
+    for (const [first, second] of mergeCandidates(regrouper)) {
+      const { clusters } = regrouper.state;
+      if (!clusters.includes(first) || !clusters.includes(second) || priced.get(first)?.has(second)) continue;
+      priced.set(first, (priced.get(first) ?? new Set<Cluster>()).add(second));
+      const offer = regrouper.offerMerge(first, second);
+      if (offer.logRatio <= 0) continue;
+      const pair = regrouper.refit(regrouper.division(first, second));
+      if (offer.logRatio + (yield* regrouper.score([first.slot, second.slot], pair)) > 0) yield* offer.accept();
+    }
+  }
+}
+
+/** Fits two components to a cluster from a random start, for as long as that pays. Null if one of them dies. */
+function* fitSplit(regrouper: Regrouper, whole: Cluster): Move<Trial | null> {
+  const among = [whole.slot, regrouper.freeSlot()] as const;
+  let pair = regrouper.halve(whole.statistics);
+  let record = -Infinity;
+  for (let pass = 1, stalled = 0; ; pass++) {
+    const trial = yield* regrouper.divide(among, pair);
+    pair = regrouper.refit(trial);
+    let score = logBlindDivision(trial.parts, 1) - trial.logProposal;
+    for (const [part, statistics] of trial.statistics.entries()) {
+      if (!statistics) return null;
+      score += regrouper.logEvidence({ slot: among[part], statistics, atom: pair.atoms[part] });
+    }
+    if (score > record + STALL_GAIN) [record, stalled] = [score, 0];
+    else stalled++;
+    if (stalled === PATIENCE || pass === MOST_PASSES) return trial;
+  }
+}
+
+/** Splits a cluster if that pays. */
+function* trySplit(regrouper: Regrouper, whole: Cluster): Move<boolean> {
+  if (sizeOf(whole) < 2 || regrouper.state.clusters.length >= regrouper.model.prior.capacity) return false;
+  const trial = yield* fitSplit(regrouper, whole);
+  const offer = trial && regrouper.offerSplit(whole, trial);
+  if (!offer || !(offer.logRatio - trial.logProposal > SPLIT_MARGIN)) return false;
+  yield* offer.accept();
+  return true;
+}
+
+/** Merges what should be merged, then tries to split every cluster and every new part. Returns the number of splits. */
+export function* searchRound(regrouper: Regrouper): Move<number> {
+  yield* mergeAll(regrouper);
+  const tried = new Set<Cluster>();
+  let splits = 0;
+  for (;;) {
+    const whole = regrouper.state.clusters.find((cluster) => !tried.has(cluster));
+    if (!whole) return splits;
+    tried.add(whole);
+    for (let attempt = 0; attempt < SPLIT_TRIES; attempt++) {
+      if (!(yield* trySplit(regrouper, whole))) continue;
+      splits++;
+      break;
+    }
+  }
+}
