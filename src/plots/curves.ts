@@ -1,0 +1,126 @@
+/** Draws lines with credible bands over the data: densities, probability functions, regressions and timelines. */
+import * as Plot from '@observablehq/plot';
+import { ACCENT, GREY } from './palette.js';
+import {
+  AXIS_HEIGHT,
+  extent,
+  HEIGHT,
+  indices,
+  leftMargin,
+  type Sheet,
+  ticksOf,
+  xAxis,
+  yAxis,
+  yLabel,
+} from './sheet.js';
+import { shorten } from './text.js';
+import type { Curve, CurvePanel, CurvesChart } from './types.js';
+
+const colourOf = (sheet: Sheet, curve: Curve): string =>
+  curve.muted ? GREY : curve.cluster ? sheet.colour(curve.cluster) : ACCENT;
+
+const xValues = (panel: CurvePanel): (ArrayLike<number> | undefined)[] => [
+  ...panel.curves.map(({ x }) => x),
+  panel.histogram?.edges,
+  panel.points?.x,
+  panel.spans?.flatMap(({ from, to }) => [from, to]),
+];
+
+const yValues = (panel: CurvePanel): (ArrayLike<number> | undefined)[] => [
+  ...panel.curves.flatMap(({ y, lower, upper }) => [y, lower, upper]),
+  panel.histogram && [0, ...Array.from(panel.histogram.heights)],
+  panel.points?.y,
+];
+
+function curveMarks(curve: Curve, colour: string, discrete: boolean): Plot.Markish {
+  const { x, y, lower, upper } = curve;
+  const rows = indices(x.length);
+  const band = lower && upper && { x, y1: lower, y2: upper };
+  if (discrete)
+    return [
+      band && Plot.ruleX(rows, { ...band, stroke: colour, strokeWidth: 1.5 }),
+      y && Plot.dot(rows, { x, y, r: x.length > 40 ? 1.6 : 2.6, fill: colour }),
+    ];
+  return [
+    band && Plot.areaY(rows, { ...band, fill: colour, fillOpacity: 0.28 }),
+    y && Plot.line(rows, { x, y, stroke: colour, strokeWidth: x.length > 400 ? 1 : 1.6 }),
+  ];
+}
+
+function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor: number): Plot.Markish {
+  return [
+    spans &&
+      Plot.rect(spans, {
+        x1: 'from',
+        x2: 'to',
+        fill: ({ cluster }) => sheet.colour(cluster),
+        fillOpacity: 0.36,
+        shapeRendering: 'crispEdges',
+      }),
+    histogram &&
+      Plot.rect(
+        indices(histogram.heights.length).filter((bin) => histogram.heights[bin] > 0),
+        {
+          x1: (bin) => histogram.edges[bin],
+          x2: (bin) => histogram.edges[bin + 1],
+          y1: floor,
+          y2: (bin) => histogram.heights[bin],
+          insetRight: 0.7,
+          fill: GREY,
+          fillOpacity: 0.34,
+        },
+      ),
+    points && Plot.dot(indices(points.x.length), { ...points, r: 1.8, fill: GREY, fillOpacity: 0.55 }),
+  ];
+}
+
+export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
+  const { panels, logX, logY, discrete = false } = chart;
+  const gap = panels.some(({ title }) => title !== undefined) ? 19 : 8;
+  const inner = Math.max(panels.length > 6 ? 34 : 46, (HEIGHT - AXIS_HEIGHT) / Math.max(1, panels.length) - gap);
+  const xDomain = extent(panels.flatMap(xValues), logX);
+  const yDomains = panels.map((panel) => extent((chart.freeY ? [panel] : panels).flatMap(yValues), logY));
+  const yTicks = yDomains.map((domain) => ticksOf(domain, inner, { spacing: Math.min(36, inner / 3.2), log: logY }));
+  const marginLeft = leftMargin(...yTicks);
+  const xTicks = ticksOf(xDomain, sheet.width - marginLeft, { whole: discrete, log: logX });
+
+  const legend = new Map<string, string>();
+  for (const curve of panels.flatMap(({ curves }) => curves))
+    if (curve.name) legend.set(curve.name, colourOf(sheet, curve));
+  const shaded = new Set(panels.flatMap(({ spans = [] }) => spans.map(({ cluster }) => cluster)));
+  sheet.legend(
+    [
+      ...[...shaded]
+        .sort((a, b) => a - b)
+        .slice(0, 20)
+        .map((cluster) => ({ name: String(cluster), colour: sheet.colour(cluster), opacity: 0.6 })),
+      ...[...legend].map(([name, colour]) => ({ name, colour })),
+    ],
+    marginLeft,
+  );
+
+  const top = sheet.height;
+  panels.forEach((panel, index) => {
+    const last = index === panels.length - 1;
+    const marginBottom = last ? AXIS_HEIGHT : 0;
+    if (panel.title !== undefined)
+      sheet.add('text', { x: marginLeft, y: sheet.height + 15, 'font-weight': 600 }, shorten(panel.title, 44));
+    sheet.plot({
+      height: gap + inner + marginBottom,
+      marginTop: gap,
+      marginBottom,
+      marginLeft,
+      x: { domain: xDomain, type: logX ? 'log' : 'linear', axis: null, inset: discrete ? 4 : 0 },
+      y: { domain: yDomains[index], type: logY ? 'log' : 'linear', axis: null, clamp: true },
+      color: { type: 'identity' },
+      marks: [
+        yValues(panel).some(Boolean) ? yAxis(yTicks[index]) : null,
+        dataMarks(sheet, panel, yDomains[index][0]),
+        Plot.frame({ anchor: 'bottom', strokeOpacity: 0.35 }),
+        panel.curves.map((curve) => curveMarks(curve, colourOf(sheet, curve), discrete)),
+        last ? xAxis(sheet, chart.xLabel, xTicks) : null,
+      ],
+    });
+  });
+  yLabel(sheet, chart.yLabel, top);
+}

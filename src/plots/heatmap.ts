@@ -1,0 +1,86 @@
+/** Draws a table of shares, such as groups by clusters. */
+import * as Plot from '@observablehq/plot';
+import { ACCENT, GREY } from './palette.js';
+import { CHARACTER, HEIGHT, indices, type Sheet, yLabel } from './sheet.js';
+import { formatShare, shorten } from './text.js';
+import type { HeatmapChart } from './types.js';
+
+export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
+  const { rows, columns, values } = chart;
+  const rowNames = rows.map((name) => shorten(String(name), 14));
+  const marginLeft = 36 + CHARACTER * Math.max(1, ...rowNames.map(({ length }) => length));
+  const cellWidth = (sheet.width - marginLeft - 14) / Math.max(1, columns.length);
+  const longest = Math.max(1, ...columns.map((name) => String(name).length));
+  const slanted = columns.some((name) => typeof name === 'string') && longest * CHARACTER > cellWidth;
+  const marginBottom = slanted ? 42 + 4.5 * Math.min(longest, 14) : 42;
+  const cellHeight = Math.max(15, Math.min(78, (HEIGHT - 8 - marginBottom) / Math.max(1, rows.length)));
+
+  const cells = indices(rows.length).flatMap((y) =>
+    indices(columns.length).map((x) => ({ x, y, share: values[y][x] })),
+  );
+  const largest = cells.reduce((most, { share }) => Math.max(most, share), 1e-12);
+  // The root keeps small shares visible beside large ones.
+  const depth = (share: number): number => 0.06 + 0.94 * Math.sqrt(share / largest);
+  const clusters = (names: (string | number)[]): number[] =>
+    indices(names.length).filter((at) => typeof names[at] === 'number');
+  const every = Math.ceil((slanted ? 13 : 16) / cellWidth);
+  const top = sheet.height;
+
+  sheet.plot({
+    height: 8 + cellHeight * rows.length + marginBottom,
+    marginTop: 8,
+    marginBottom,
+    marginLeft,
+    x: { type: 'band', domain: indices(columns.length), padding: 0, round: false, axis: null },
+    y: { type: 'band', domain: indices(rows.length), padding: 0, round: false, axis: null },
+    color: { type: 'identity' },
+    opacity: { type: 'identity' },
+    marks: [
+      Plot.cell(cells, {
+        x: 'x',
+        y: 'y',
+        inset: 1,
+        rx: 2,
+        fill: ({ share }) => (share > 0 ? ACCENT : GREY),
+        fillOpacity: ({ share }) => (share > 0 ? depth(share) : 0.08),
+        title: ({ x, y, share }) =>
+          `${shorten(String(rows[y]), 40)}, ${shorten(String(columns[x]), 40)}: ${formatShare(share)}`,
+      }),
+      Plot.text(cellWidth < 27 ? [] : cells.filter(({ share }) => share >= (cellWidth < 40 ? 0.0095 : 1e-12)), {
+        x: 'x',
+        y: 'y',
+        text: ({ share }) => formatShare(share),
+        fontSize: cellWidth < 36 ? 10 : 11,
+        fill: ({ share }) => (depth(share) > 0.8 ? '#fff' : 'currentColor'),
+      }),
+      Plot.cell(clusters(columns), {
+        x: (at) => at,
+        fill: (at) => sheet.colour(columns[at] as number),
+        inset: 1,
+        insetTop: cellHeight * rows.length + 1,
+        insetBottom: -5,
+      }),
+      Plot.dot(clusters(rows), {
+        y: (at) => at,
+        frameAnchor: 'left',
+        dx: -5,
+        r: 3,
+        fill: (at) => sheet.colour(rows[at] as number),
+      }),
+      Plot.axisY(indices(rows.length), { tickFormat: (at) => rowNames[at], tickSize: 0, tickPadding: 11, label: null }),
+      Plot.axisX(
+        indices(columns.length).filter((at) => at % every === 0),
+        {
+          tickFormat: (at) => shorten(String(columns[at]), 14),
+          tickSize: 0,
+          tickPadding: 10,
+          tickRotate: slanted ? -40 : 0,
+          label: shorten(chart.xLabel, 50),
+          labelAnchor: 'center',
+          labelOffset: marginBottom - 5,
+        },
+      ),
+    ],
+  });
+  yLabel(sheet, chart.yLabel, top);
+}

@@ -1,0 +1,92 @@
+/** Draws rows as dots in their clusters' colours, with each cluster's number at its centre. */
+import * as Plot from '@observablehq/plot';
+import { PALETTE_SIZE, placeOf } from './palette.js';
+import {
+  AXIS_HEIGHT,
+  CHARACTER,
+  extent,
+  HEIGHT,
+  indices,
+  leftMargin,
+  type Sheet,
+  type Ticks,
+  ticksOf,
+  xAxis,
+  yAxis,
+  yLabel,
+} from './sheet.js';
+import { shorten } from './text.js';
+import type { ScatterChart } from './types.js';
+
+/** Clusters that share a colour differ in shape. */
+const SYMBOLS = ['circle', 'triangle', 'square', 'diamond', 'cross'];
+const MOST_LABELS = 40;
+
+const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
+
+function namedTicks(names: string[]): Ticks {
+  const labels = names.map((name) => shorten(name, 12));
+  const width = CHARACTER * Math.max(...labels.map(({ length }) => length));
+  return { values: indices(names.length), format: (index) => labels[index], width };
+}
+
+export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
+  const { x, y, yNames } = chart;
+  const members = new Map<number, number[]>();
+  for (const row of indices(x.length)) {
+    if (!Number.isFinite(x[row] + y[row])) continue;
+    if (!members.has(chart.cluster[row])) members.set(chart.cluster[row], []);
+    members.get(chart.cluster[row])!.push(row);
+  }
+  const clusters = [...members].sort(([a], [b]) => a - b);
+  const centres = clusters
+    .filter(([cluster, rows]) => cluster >= 1 && rows.length >= x.length / 500)
+    .slice(0, MOST_LABELS)
+    .map(([cluster, rows]) => ({
+      cluster,
+      x: median(rows.map((row) => x[row])),
+      y: median(rows.map((row) => y[row])),
+    }));
+
+  const xDomain = extent([x]);
+  const yDomain: [number, number] = yNames ? [yNames.length - 0.5, -0.5] : extent([y]);
+  const yTicks = yNames ? namedTicks(yNames) : ticksOf(yDomain, HEIGHT - AXIS_HEIGHT, { spacing: 32 });
+  const marginLeft = leftMargin(yTicks);
+  const top = sheet.height;
+  const r = x.length > 1000 ? 1.7 : 2.6;
+  sheet.plot({
+    height: HEIGHT,
+    marginTop: 8,
+    marginBottom: AXIS_HEIGHT,
+    marginLeft,
+    inset: 9,
+    x: { domain: xDomain, axis: null },
+    y: { domain: yDomain, axis: null },
+    color: { type: 'identity' },
+    marks: [
+      yAxis(yTicks),
+      xAxis(sheet, chart.xLabel, ticksOf(xDomain, sheet.width - marginLeft)),
+      Plot.frame({ anchor: 'bottom', strokeOpacity: 0.35 }),
+      clusters.map(([cluster, rows]) =>
+        Plot.dot(rows, {
+          x: (row) => x[row],
+          y: (row) => y[row],
+          r,
+          fill: sheet.colour(cluster),
+          fillOpacity: 0.75,
+          symbol: SYMBOLS[Math.floor(Math.max(0, placeOf(cluster, sheet.places)) / PALETTE_SIZE) % SYMBOLS.length],
+        }),
+      ),
+      Plot.dot(centres, {
+        x: 'x',
+        y: 'y',
+        r: 8,
+        fill: '#fff',
+        fillOpacity: 0.92,
+        stroke: ({ cluster }) => sheet.colour(cluster),
+      }),
+      Plot.text(centres, { x: 'x', y: 'y', text: 'cluster', fill: '#1b2430', fontSize: 10, fontWeight: 600 }),
+    ],
+  });
+  yLabel(sheet, chart.yLabel, top);
+}

@@ -1,0 +1,42 @@
+/** Makes users' text and numbers fit to show. */
+
+/** Replaces what XML forbids, and the marks that would reorder the text around them. */
+const printable = (text: string): string =>
+  text.replace(/[\p{Cs}\uFFFE\uFFFF\u202A-\u202E\u2066-\u2069]|[^\P{Cc}\n]/gu, '\uFFFD');
+
+/** Safe in the text and in the quoted attributes of HTML and XML. */
+export const escapeMarkup = (text: string): string =>
+  printable(text).replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+
+/** One line of at most `length` characters. */
+export function shorten(text: string, length: number): string {
+  const characters = [...printable(text.slice(0, 4 * length).replace(/\s+/g, ' '))];
+  return characters.length > length ? `${characters.slice(0, length - 1).join('')}…` : characters.join('');
+}
+
+export const formatCount = (count: number): string => Math.round(count).toLocaleString('en');
+
+export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
+  `${formatCount(count)} ${count === 1 ? noun : plural}`;
+
+/** Never rounds to 0% or 100% what is not. */
+export function formatShare(share: number): string {
+  if (share > 0 && share < 0.0005) return '<0.1%';
+  if (share < 1 && share >= 0.995) return '>99%';
+  return `${(100 * share).toFixed(share > 0 && share < 0.0095 ? 1 : 0)}%`;
+}
+
+/** With enough digits to tell apart values that differ by `precision`. */
+export function formatNumber(value: number, precision = Math.abs(value) / 10): string {
+  if (value === 0 || !Number.isFinite(value)) return String(value);
+  const magnitude = Math.floor(Math.log10(Math.abs(value)));
+  const last = precision > 0 ? Math.floor(Math.log10(precision)) - 1 : magnitude - 2;
+  const text =
+    last < -8 || last > 6
+      ? value.toExponential(Math.min(14, Math.max(0, magnitude - last)))
+      : value.toLocaleString('en', {
+          minimumFractionDigits: Math.max(0, -last),
+          maximumFractionDigits: Math.max(0, -last),
+        });
+  return text.replace(/^-(?=[0.]+$)/, '').replace(/^-/, '−');
+}
