@@ -22,7 +22,7 @@ export function snapshot<R extends Run>(run: R): R {
 /** The run as if each chain's last sweep were its only draw. */
 async function preview<R extends Run>(run: R, sweeps: Sweep<unknown>[]): Promise<R> {
   const chains = run.chains.map((record) => ({ ...record, trace: {}, draws: [], stride: 1 }));
-  for (const [i, record] of chains.entries()) await new DrawKeeper(record, Infinity).keep(sweeps[i]);
+  for (const [i, record] of chains.entries()) await new DrawKeeper<unknown>(record, Infinity).keep(sweeps[i]);
   return { ...run, chains };
 }
 
