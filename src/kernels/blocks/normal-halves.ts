@@ -1,0 +1,56 @@
+/** Random ways to divide one normal into two, as the start of a split. */
+import { addOuter, dot, multiplySymmetric } from '../../math/linear.js';
+import type { Rng } from '../../math/rng.js';
+import { drawNormal } from '../../math/variates.js';
+
+export interface Normal {
+  mean: Float64Array;
+  /** Packed. */
+  covariance: Float64Array;
+}
+
+/** The mean of a half-normal: how far each side of a central cut lies from it, in standard deviations. */
+const HALF_MEAN = Math.sqrt(2 / Math.PI);
+
+/** `units` holds a length for each column, which says what a long axis is. */
+export function halveNormal(rng: Rng, whole: Normal, units: Float64Array): [Normal, Normal] {
+  const { mean, covariance } = whole;
+  const normal = cutDirection(rng, covariance, units);
+  // The change in y that goes with one standard deviation across the cut.
+  const along = multiplySymmetric(covariance, normal);
+  const sd = Math.sqrt(dot(normal, along));
+  if (!(sd > 0)) return [whole, whole];
+  const step = along.map((value) => value / sd);
+  /** The whole, moved across the cut and with its variance in that direction multiplied by `variance`. */
+  const part = (position: number, variance: number): Normal => {
+    const narrowed = covariance.slice();
+    addOuter(narrowed, step, variance - 1);
+    return { mean: mean.map((value, i) => value + position * step[i]), covariance: narrowed };
+  };
+
+  const way = rng.uniform();
+  if (way < 0.8) {
+    // An off-centre cut finds a small cluster in the tail of a large one.
+    const cut = way < 0.6 ? 0 : 1.5 * drawNormal(rng);
+    return [part(cut - HALF_MEAN, 1 - HALF_MEAN ** 2), part(cut + HALF_MEAN, 1 - HALF_MEAN ** 2)];
+  }
+  // A narrow bump somewhere on the whole.
+  if (way < 0.88) return [whole, part(drawNormal(rng), 0.1)];
+  // A core and a halo. Radii concentrate as columns are added, so the contrast shrinks.
+  const contrast = Math.exp(1 / Math.sqrt(mean.length));
+  const scaled = (by: number): Normal => ({ mean, covariance: covariance.map((entry) => entry * by) });
+  return [scaled(1 / contrast), scaled(contrast)];
+}
+
+/** The normal of a cutting plane: one column, a random direction, or one drawn towards the long axes. */
+function cutDirection(rng: Rng, covariance: Float64Array, units: Float64Array): Float64Array {
+  const way = rng.uniform();
+  const column = rng.below(units.length);
+  let direction = units.map((unit, i) => (way < 0.25 ? Number(i === column) : drawNormal(rng)) / unit);
+  for (let steps = way < 0.35 ? 0 : 2 ** rng.below(5); steps > 0; steps--) {
+    const stretched = multiplySymmetric(covariance, direction).map((value, i) => value / units[i]);
+    const length = Math.hypot(...stretched);
+    direction = stretched.map((value, i) => value / length / units[i]);
+  }
+  return direction;
+}
