@@ -1,12 +1,14 @@
 /** Draws lines with credible bands over the data: densities, probability functions, regressions and timelines. */
 import * as Plot from '@observablehq/plot';
+import { range } from '../math/arrays.js';
 import { ACCENT, GREY } from './palette.js';
 import {
   AXIS_HEIGHT,
   extent,
   HEIGHT,
-  indices,
+  CHARACTER,
   leftMargin,
+  namedTicks,
   type Sheet,
   ticksOf,
   xAxis,
@@ -34,7 +36,7 @@ const yValues = (panel: CurvePanel): (ArrayLike<number> | undefined)[] => [
 
 function curveMarks(curve: Curve, colour: string, discrete: boolean): Plot.Markish {
   const { x, y, lower, upper } = curve;
-  const rows = indices(x.length);
+  const rows = range(x.length);
   const band = lower && upper && { x, y1: lower, y2: upper };
   if (discrete)
     return [
@@ -59,7 +61,7 @@ function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor
       }),
     histogram &&
       Plot.rect(
-        indices(histogram.heights.length).filter((bin) => histogram.heights[bin] > 0),
+        range(histogram.heights.length).filter((bin) => histogram.heights[bin] > 0),
         {
           x1: (bin) => histogram.edges[bin],
           x2: (bin) => histogram.edges[bin + 1],
@@ -70,19 +72,22 @@ function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor
           fillOpacity: 0.34,
         },
       ),
-    points && Plot.dot(indices(points.x.length), { ...points, r: 1.8, fill: GREY, fillOpacity: 0.55 }),
+    points && Plot.dot(range(points.x.length), { ...points, r: 1.8, fill: GREY, fillOpacity: 0.55 }),
   ];
 }
 
 export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
-  const { panels, logX, logY, discrete = false } = chart;
+  const { panels, xNames, logX, logY, discrete = false } = chart;
   const gap = panels.some(({ title }) => title !== undefined) ? 19 : 8;
   const inner = Math.max(panels.length > 6 ? 34 : 46, (HEIGHT - AXIS_HEIGHT) / Math.max(1, panels.length) - gap);
   const xDomain = extent(panels.flatMap(xValues), logX);
   const yDomains = panels.map((panel) => extent((chart.freeY ? [panel] : panels).flatMap(yValues), logY));
   const yTicks = yDomains.map((domain) => ticksOf(domain, inner, { spacing: Math.min(36, inner / 3.2), log: logY }));
   const marginLeft = leftMargin(...yTicks);
-  const xTicks = ticksOf(xDomain, sheet.width - marginLeft, { whole: discrete, log: logX });
+  const length = sheet.width - marginLeft;
+  const xTicks = xNames
+    ? namedTicks(xNames, Math.floor(length / xNames.length / CHARACTER) - 1)
+    : ticksOf(xDomain, length, { whole: discrete, log: logX });
 
   const legend = new Map<string, string>();
   for (const curve of panels.flatMap(({ curves }) => curves))

@@ -1,7 +1,8 @@
 /** Draws labelled values with their intervals: coefficients, cluster parameters, level probabilities, top words. */
 import * as Plot from '@observablehq/plot';
+import { range } from '../math/arrays.js';
 import { ACCENT } from './palette.js';
-import { CHARACTER, extent, indices, type Sheet, ticksOf } from './sheet.js';
+import { CHARACTER, extent, type Sheet, ticksOf } from './sheet.js';
 import { shorten } from './text.js';
 import type { Estimate, EstimatesChart } from './types.js';
 
@@ -45,7 +46,7 @@ export function drawEstimates(sheet: Sheet, chart: EstimatesChart): void {
         marginBottom: 24,
         marginLeft,
         x: { domain, axis: null, inset: bars ? 0 : 8 },
-        y: { type: 'band', domain: indices(lines), padding: 0.24, axis: null },
+        y: { type: 'band', domain: range(lines), padding: 0.24, axis: null },
         color: { type: 'identity' },
         marks: [
           Plot.gridX(ticks.values, { strokeOpacity: 0.09 }),
@@ -56,7 +57,7 @@ export function drawEstimates(sheet: Sheet, chart: EstimatesChart): void {
             fillOpacity: 0.8,
             label: null,
           }),
-          Plot.axisY(indices(estimates.length), {
+          Plot.axisY(range(estimates.length), {
             tickFormat: (line) => nameOf(estimates[line]),
             tickSize: 0,
             tickPadding: 6,

@@ -1,7 +1,8 @@
 /** Draws a table of shares, such as groups by clusters. */
 import * as Plot from '@observablehq/plot';
+import { range } from '../math/arrays.js';
 import { ACCENT, GREY } from './palette.js';
-import { CHARACTER, HEIGHT, indices, type Sheet, yLabel } from './sheet.js';
+import { CHARACTER, HEIGHT, type Sheet, yLabel } from './sheet.js';
 import { formatShare, shorten } from './text.js';
 import type { HeatmapChart } from './types.js';
 
@@ -15,14 +16,12 @@ export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
   const marginBottom = slanted ? 42 + 4.5 * Math.min(longest, 14) : 42;
   const cellHeight = Math.max(15, Math.min(78, (HEIGHT - 8 - marginBottom) / Math.max(1, rows.length)));
 
-  const cells = indices(rows.length).flatMap((y) =>
-    indices(columns.length).map((x) => ({ x, y, share: values[y][x] })),
-  );
+  const cells = range(rows.length).flatMap((y) => range(columns.length).map((x) => ({ x, y, share: values[y][x] })));
   const largest = cells.reduce((most, { share }) => Math.max(most, share), 1e-12);
   // The root keeps small shares visible beside large ones.
   const depth = (share: number): number => 0.06 + 0.94 * Math.sqrt(share / largest);
   const clusters = (names: (string | number)[]): number[] =>
-    indices(names.length).filter((at) => typeof names[at] === 'number');
+    range(names.length).filter((at) => typeof names[at] === 'number');
   const every = Math.ceil((slanted ? 13 : 16) / cellWidth);
   const top = sheet.height;
 
@@ -31,8 +30,8 @@ export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
     marginTop: 8,
     marginBottom,
     marginLeft,
-    x: { type: 'band', domain: indices(columns.length), padding: 0, round: false, axis: null },
-    y: { type: 'band', domain: indices(rows.length), padding: 0, round: false, axis: null },
+    x: { type: 'band', domain: range(columns.length), padding: 0, round: false, axis: null },
+    y: { type: 'band', domain: range(rows.length), padding: 0, round: false, axis: null },
     color: { type: 'identity' },
     opacity: { type: 'identity' },
     marks: [
@@ -67,9 +66,9 @@ export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
         r: 3,
         fill: (at) => sheet.colour(rows[at] as number),
       }),
-      Plot.axisY(indices(rows.length), { tickFormat: (at) => rowNames[at], tickSize: 0, tickPadding: 11, label: null }),
+      Plot.axisY(range(rows.length), { tickFormat: (at) => rowNames[at], tickSize: 0, tickPadding: 11, label: null }),
       Plot.axisX(
-        indices(columns.length).filter((at) => at % every === 0),
+        range(columns.length).filter((at) => at % every === 0),
         {
           tickFormat: (at) => shorten(String(columns[at]), 14),
           tickSize: 0,

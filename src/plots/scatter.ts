@@ -1,21 +1,19 @@
 /** Draws rows as dots in their clusters' colours, with each cluster's number at its centre. */
 import * as Plot from '@observablehq/plot';
+import { range } from '../math/arrays.js';
 import { PALETTE_SIZE, placeOf } from './palette.js';
 import {
   AXIS_HEIGHT,
-  CHARACTER,
   extent,
   HEIGHT,
-  indices,
   leftMargin,
+  namedTicks,
   type Sheet,
-  type Ticks,
   ticksOf,
   xAxis,
   yAxis,
   yLabel,
 } from './sheet.js';
-import { shorten } from './text.js';
 import type { ScatterChart } from './types.js';
 
 /** Clusters that share a colour differ in shape. */
@@ -24,16 +22,10 @@ const MOST_LABELS = 40;
 
 const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
-function namedTicks(names: string[]): Ticks {
-  const labels = names.map((name) => shorten(name, 12));
-  const width = CHARACTER * Math.max(...labels.map(({ length }) => length));
-  return { values: indices(names.length), format: (index) => labels[index], width };
-}
-
 export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
   const { x, y, yNames } = chart;
   const members = new Map<number, number[]>();
-  for (const row of indices(x.length)) {
+  for (const row of range(x.length)) {
     if (!Number.isFinite(x[row] + y[row])) continue;
     if (!members.has(chart.cluster[row])) members.set(chart.cluster[row], []);
     members.get(chart.cluster[row])!.push(row);
@@ -50,7 +42,7 @@ export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
 
   const xDomain = extent([x]);
   const yDomain: [number, number] = yNames ? [yNames.length - 0.5, -0.5] : extent([y]);
-  const yTicks = yNames ? namedTicks(yNames) : ticksOf(yDomain, HEIGHT - AXIS_HEIGHT, { spacing: 32 });
+  const yTicks = yNames ? namedTicks(yNames, 12) : ticksOf(yDomain, HEIGHT - AXIS_HEIGHT, { spacing: 32 });
   const marginLeft = leftMargin(yTicks);
   const top = sheet.height;
   const r = x.length > 1000 ? 1.7 : 2.6;

@@ -1,5 +1,6 @@
 /** The sheet that a chart is drawn on: one SVG element that holds a legend and any number of Observable plots. */
 import * as Plot from '@observablehq/plot';
+import { range } from '../math/arrays.js';
 import { clusterColour, type Places } from './palette.js';
 import { formatNumber, shorten } from './text.js';
 
@@ -93,8 +94,6 @@ export class Sheet {
   }
 }
 
-export const indices = (length: number): number[] => Array.from({ length }, (_, index) => index);
-
 /** The range of the finite values, widened if it is a point. */
 export function extent(lists: (ArrayLike<number> | undefined)[], positive = false): [number, number] {
   let [low, high] = [Infinity, -Infinity];
@@ -127,13 +126,20 @@ export function ticksOf(
   for (let power = 10 ** Math.floor(Math.log10(least)); Number.isFinite(power) && power > 0; power *= 10)
     for (const step of [power, 2 * power, 5 * power].filter((size) => size >= least)) {
       const first = Math.ceil(from / step - 1e-9);
-      const steps = indices(Math.floor(to / step + 1e-9) - first + 1).map((index) => (first + index) * step + 0);
+      const steps = range(Math.floor(to / step + 1e-9) - first + 1).map((index) => (first + index) * step + 0);
       const values = decades ? steps.map((exponent) => 10 ** exponent) : steps;
       const format = (value: number): string => formatNumber(value, 10.5 * (decades ? value : power));
       const width = CHARACTER * Math.max(1, ...values.map((value) => format(value).length));
       if ((length * step) / (to - from) >= (spacing || width + 22)) return { values, format, width };
     }
   return { values: [], format: String, width: 0 };
+}
+
+/** Ticks at 0, 1, … with names of at most `length` characters. */
+export function namedTicks(names: string[], length: number): Ticks {
+  const labels = names.map((name) => shorten(name, Math.max(2, length)));
+  const width = CHARACTER * Math.max(...labels.map((label) => label.length));
+  return { values: range(names.length), format: (index) => labels[index], width };
 }
 
 export function xAxis(sheet: Sheet, label: string, ticks: Ticks): Plot.Markish {

@@ -16,9 +16,6 @@ export function shorten(text: string, length: number): string {
 
 export const formatCount = (count: number): string => Math.round(count).toLocaleString('en');
 
-export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
-  `${formatCount(count)} ${count === 1 ? noun : plural}`;
-
 /** Never rounds to 0% or 100% what is not. */
 export function formatShare(share: number): string {
   if (share > 0 && share < 0.0005) return '<0.1%';

@@ -1,7 +1,8 @@
 /** Draws one quantity over the draws of each chain. */
 import * as Plot from '@observablehq/plot';
+import { range } from '../math/arrays.js';
 import { clusterColour, PALETTE_SIZE } from './palette.js';
-import { AXIS_HEIGHT, extent, indices, leftMargin, type Sheet, ticksOf, xAxis, yAxis, yLabel } from './sheet.js';
+import { AXIS_HEIGHT, extent, leftMargin, type Sheet, ticksOf, xAxis, yAxis, yLabel } from './sheet.js';
 import type { TraceChart } from './types.js';
 
 const HEIGHT = 170;
@@ -28,7 +29,7 @@ export function drawTrace(sheet: Sheet, { chains, ...chart }: TraceChart): void 
     marks: [
       yAxis(yTicks),
       chains.map(({ id, x, y }) =>
-        Plot.line(indices(x.length), { x, y, stroke: clusterColour(id), strokeWidth: 0.9, strokeOpacity: 0.7 }),
+        Plot.line(range(x.length), { x, y, stroke: clusterColour(id), strokeWidth: 0.9, strokeOpacity: 0.7 }),
       ),
       Plot.frame({ anchor: 'bottom', strokeOpacity: 0.35 }),
       xAxis(sheet, chart.xLabel, ticksOf(xDomain, sheet.width - marginLeft, { whole: true })),

@@ -40,6 +40,8 @@ export interface CurvesChart {
   freeY?: boolean;
   /** x holds whole numbers, so that curves are dots with intervals. */
   discrete?: boolean;
+  /** Names the whole numbers 0, 1, … of the x axis. */
+  xNames?: string[];
   logX?: boolean;
   logY?: boolean;
 }

@@ -1,0 +1,2 @@
+/** The public part of the reports. */
+export { convergence } from './common.js';
