@@ -1,0 +1,235 @@
+/** Collects one column's cells, from text or from typed values, as numbers or as labels. */
+import type { Factor } from '../data/types.js';
+import { InputError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { type DecimalMark, looksNumeric, plainNumber, provenMark, spelledNumber } from './numbers.js';
+import type { ReadContext } from './reader.js';
+import { cellText, decodeText, looseName, quote } from './text.js';
+import type { ColumnRequest } from './types.js';
+
+export interface ColumnBuilder {
+  /** A cell as UTF-8. */
+  addBytes(bytes: Uint8Array, start: number, end: number): void;
+  add(cell: unknown): void;
+  finish(): Float64Array | Factor;
+}
+
+/** What the columns of one file share. */
+export interface Conventions {
+  /** Unknown until the caller or a cell settles it. */
+  decimal: DecimalMark | undefined;
+  continental: boolean;
+  context: ReadContext;
+  locate(row: number): string;
+}
+
+const MISSING = ['NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', '.', 'NULL', 'null', '<NA>'];
+
+export const missingTexts = (context: ReadContext): Set<string> =>
+  new Set(['', ...(context.missing ?? MISSING).map(cellText)]);
+
+/** Whether cells that are not missing make a column of numbers, perhaps with strays, rather than one of labels. */
+export function mostlyNumeric(texts: string[]): boolean {
+  const half = (cells: string[]): boolean => cells.filter(looksNumeric).length * 2 >= cells.length;
+  return half(texts) || half([...new Set(texts)]);
+}
+
+const BLOCK = 1 << 16;
+
+/** A typed array of unknown length, kept in blocks so that growing copies nothing. */
+class Blocks<T extends Float64Array | Int32Array> {
+  length = 0;
+  private readonly blocks: T[] = [];
+  private last: T;
+
+  constructor(private readonly Type: new (length: number) => T) {
+    this.last = new Type(0);
+  }
+
+  push(value: number): void {
+    const at = this.length++ & (BLOCK - 1);
+    if (at === 0) this.blocks.push((this.last = new this.Type(BLOCK)));
+    this.last[at] = value;
+  }
+
+  join(): T {
+    const all = new this.Type(this.length);
+    this.blocks.splice(0).forEach((block, i) => all.set(block.subarray(0, this.length - i * BLOCK), i * BLOCK));
+    return all;
+  }
+}
+
+const cellError = (conventions: Conventions, row: number, column: string, text: string, rest: string): InputError =>
+  new InputError(`Column ${quote(column)} has ${quote(text)} at ${conventions.locate(row)}, ${rest}`);
+
+export class NumberBuilder implements ColumnBuilder {
+  private readonly values = new Blocks(Float64Array);
+  private readonly missing: Set<string>;
+  /** Codes such as -999 that stand for a missing cell. */
+  private readonly missingNumbers: number[];
+
+  constructor(
+    private readonly name: string,
+    private readonly request: ColumnRequest,
+    private readonly conventions: Conventions,
+  ) {
+    this.missing = missingTexts(conventions.context);
+    this.missingNumbers = [...this.missing].filter(Boolean).map(Number).filter(Number.isFinite);
+  }
+
+  addBytes(bytes: Uint8Array, start: number, end: number): void {
+    const { decimal } = this.conventions;
+    const value = plainNumber(bytes, start, end, decimal === undefined ? -1 : decimal.charCodeAt(0));
+    if (value === value || start === end) this.push(value);
+    else this.add(decodeText(bytes.subarray(start, end)));
+  }
+
+  add(cell: unknown): void {
+    const typed = typeof cell === 'number' || typeof cell === 'bigint' || typeof cell === 'boolean';
+    const value = typed ? Number(cell) : this.parse(cellText(cell));
+    if (Math.abs(value) === Infinity) throw this.error(cellText(cell), 'which is not a finite number.');
+    this.push(value);
+  }
+
+  finish(): Float64Array {
+    return this.values.join();
+  }
+
+  private push(value: number): void {
+    this.values.push(this.missingNumbers.length > 0 && this.missingNumbers.includes(value) ? NaN : value);
+  }
+
+  private parse(text: string): number {
+    if (this.missing.has(text)) return NaN;
+    const { conventions } = this;
+    const mark = (conventions.decimal ??= provenMark(text));
+    const value = spelledNumber(text, mark ?? '.');
+    if (Number.isNaN(value)) throw this.error(text, this.whyNot(text));
+    if (conventions.context.decimal || !/^[-+−]?\d{1,3}[.,]\d{3}$/.test(text) || provenMark(text)) return value;
+
+    if (mark === undefined && (conventions.continental || text.includes(','))) {
+      const readings = `${value} or ${spelledNumber(text, ',')}`;
+      throw this.error(text, `which may be ${readings}. Give the decimal mark: --decimal . or --decimal ,`);
+    }
+    conventions.decimal ??= '.';
+    if (!text.includes(conventions.decimal)) {
+      conventions.context.warn(
+        'thousands',
+        `${quote(text)} in column ${quote(this.name)} was read as ${value}, since other cells have the decimal mark "${mark}". --decimal settles it.`,
+      );
+    }
+    return value;
+  }
+
+  private whyNot(text: string): string {
+    if (looksNumeric(text))
+      return `but the decimal mark was taken to be "${this.conventions.decimal}". Correct the cell, or give the mark with --decimal.`;
+    const ways = ['Correct the cell', `count it as missing with --missing ${quote(text)}`];
+    if (this.values.length === 0) ways.push('pass over lines above the header with --skip');
+    if (this.request.type === 'auto') ways.push('read the column as labels with --categorical');
+    return `which is not a number. ${ways.join(', or ')}.`;
+  }
+
+  private error(text: string, rest: string): InputError {
+    return cellError(this.conventions, this.values.length, this.name, text, rest);
+  }
+}
+
+/** One way in which the file spells a label. Those with equal hashes are chained. */
+interface Spelling {
+  bytes: Uint8Array;
+  code: number;
+  next: Spelling | undefined;
+}
+
+export class LabelBuilder implements ColumnBuilder {
+  private readonly codes = new Blocks(Int32Array);
+  private readonly levels: string[] = [];
+  private readonly byCell = new Map<unknown, number>();
+  private readonly byHash = new Map<number, Spelling>();
+  private readonly missing: Set<string>;
+
+  constructor(
+    private readonly name: string,
+    private readonly request: ColumnRequest,
+    private readonly conventions: Conventions,
+  ) {
+    this.missing = request.type === 'text' ? new Set(['']) : missingTexts(conventions.context);
+  }
+
+  addBytes(bytes: Uint8Array, start: number, end: number): void {
+    if (this.request.type === 'text') return this.add(this.decode(bytes.subarray(start, end)));
+    let hash = 0;
+    for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+    hash >>= 2; // Small integers are the quickest keys.
+    const first = this.byHash.get(hash);
+    for (let known = first; known; known = known.next) {
+      if (known.bytes.length !== end - start) continue;
+      let at = start;
+      while (at < end && bytes[at] === known.bytes[at - start]) at++;
+      if (at === end) return this.codes.push(known.code);
+    }
+    const copy = new Uint8Array(bytes.subarray(start, end));
+    const code = this.codeOf(this.decode(copy));
+    this.byHash.set(hash, { bytes: copy, code, next: first });
+    this.codes.push(code);
+  }
+
+  add(cell: unknown): void {
+    const key = typeof cell === 'object' ? cellText(cell) : cell;
+    this.codes.push(this.byCell.get(key) ?? this.codeOf(key));
+  }
+
+  finish(): Factor {
+    const factor = { codes: this.codes.join(), levels: this.levels };
+    if (this.request.type === 'auto') this.refuseNumbers(factor);
+    if (this.request.type !== 'text' && this.levels.length <= 10_000) this.warnOfLookalikes();
+    return factor;
+  }
+
+  private decode(bytes: Uint8Array): string {
+    return decodeText(bytes, this.conventions.context.warn);
+  }
+
+  private codeOf(cell: unknown): number {
+    const label = cellText(cell).normalize('NFC');
+    const code = this.missing.has(label) ? -1 : (this.byCell.get(label) ?? this.levels.push(label) - 1);
+    this.byCell.set(label, code).set(cell, code);
+    if (code < 0 && label && this.request.groups && !this.conventions.context.missing) {
+      const advice = 'but every row needs a group. If that is a group\'s name, pass --missing "".';
+      throw cellError(this.conventions, this.codes.length, this.name, label, advice);
+    }
+    const most = this.request.groups ? LIMITS.groups : 8_000_000; // A Map holds 2²⁴ keys.
+    if (this.levels.length > most) {
+      const what = this.request.groups ? 'groups' : 'labels';
+      throw new InputError(`Too many ${what} in column ${quote(this.name)}. The limit is ${most.toLocaleString('en')}.`);
+    }
+    return code;
+  }
+
+  /** Measurements must not become categories because of their units, or because the first rows misled. */
+  private refuseNumbers({ codes, levels }: Factor): void {
+    const withUnit = levels.map((level) => /^[-+−]?\p{Sc}? ?\d[\d., ]*[^\d]{0,8}$/u.test(level));
+    const numeric = levels.map(looksNumeric);
+    const half = (flags: boolean[]): boolean => flags.filter(Boolean).length * 2 >= levels.length;
+    if (!half(numeric) && !(levels.length > 12 && half(withUnit))) return;
+    const row = codes.findIndex((code) => code >= 0 && !numeric[code]);
+    if (row < 0) return;
+    const advice = 'which is not a number. Leave only numbers in the column, or read it as labels with --categorical.';
+    throw cellError(this.conventions, row, this.name, levels[codes[row]], advice);
+  }
+
+  private warnOfLookalikes(): void {
+    const seen = new Map<string, string>();
+    for (const level of this.levels) {
+      const loose = looseName(level).replace(/\.$/, '');
+      const other = seen.get(loose);
+      seen.set(loose, level);
+      if (other === undefined) continue;
+      return this.conventions.context.warn(
+        `lookalikes ${this.name}`,
+        `Column ${quote(this.name)} has both ${quote(other)} and ${quote(level)}. They count as different labels.`,
+      );
+    }
+  }
+}

@@ -1,0 +1,90 @@
+/** Finds what parts the fields of a text file, by trying each delimiter on its first lines. */
+import { InputError } from '../errors.js';
+import { sum } from '../math/arrays.js';
+import { HEADER_ROWS, isWordy, mode, type TextRow } from './header.js';
+import { looksNumeric } from './numbers.js';
+import { type Dialect, RecordScanner } from './records.js';
+import { cellText, quote } from './text.js';
+
+/** The first bytes of a file, from the start of `line` on. */
+export interface Head {
+  bytes: Uint8Array;
+  line: number;
+  /** Whether they reach the file's end. */
+  ended: boolean;
+}
+
+export interface ScannedRow extends TextRow {
+  /** Where its bytes start and end. */
+  start: number;
+  end: number;
+}
+
+/** Up to `most` rows that are not blank. A fault ends them early; reading the file will meet it again. */
+export function firstRows(head: Head, dialect: Dialect, most: number): { rows: ScannedRow[]; fault?: unknown } {
+  const scanner = new RecordScanner(dialect, head.line);
+  const rows: ScannedRow[] = [];
+  try {
+    for (let start = 0, end; start < head.bytes.length && rows.length < most; start = end) {
+      end = scanner.scan(head.bytes, start, head.ended);
+      if (end < 0) break;
+      if (scanner.blank) continue;
+      const cells = Array.from({ length: scanner.fields }, (_, field) => cellText(scanner.text(head.bytes, field)));
+      rows.push({ line: scanner.line, cells, start, end });
+    }
+  } catch (fault) {
+    return { rows, fault };
+  }
+  return { rows };
+}
+
+export function namedDialect(name: string): Dialect {
+  if (name === 'space' || name === ' ') return { delimiter: 32, gap: 1 };
+  const letter = name === 'tab' || name === '\\t' ? '\t' : name;
+  if (/^[\t!#-~]$/.test(letter)) return { delimiter: letter.charCodeAt(0) };
+  throw new InputError(`--delimiter must be one ASCII character, tab or space, but it is ${quote(name)}.`);
+}
+
+interface Trial {
+  dialect: Dialect;
+  /** The share of rows that have the usual number of fields, which is above one. */
+  regularity: number;
+  /** Whether a header has that number too. */
+  headed: boolean;
+  /** The characters in fields that are numbers. A wrong delimiter cuts numbers or leaves them joined. */
+  digits: number;
+}
+
+function attempt(head: Head, dialect: Dialect): Trial {
+  const { rows } = firstRows(head, dialect, 2 * HEADER_ROWS);
+  const width = mode(rows.slice(rows.length >> 1).map((row) => row.cells.length));
+  const from = rows.findIndex((row) => row.cells.length === width);
+  const regular = rows.filter((row) => row.cells.length === width);
+  const digits = sum(rows.flatMap((row) => row.cells.filter(looksNumeric).map((cell) => cell.length)));
+  // A header whose rows are ragged still shows the delimiter, and the fault can then be named.
+  const ragged = rows.length > 0 && rows[0].cells.length > 1 && !dialect.gap && width > 1;
+  return {
+    dialect,
+    regularity: width > 1 ? Math.max(regular.length / (rows.length - from), ragged ? 0.6 : 0) : 0,
+    headed: from === 0 || ragged || (digits > 0 && isWordy(regular[0])),
+    digits,
+  };
+}
+
+const best = (trials: Trial[]): Trial | undefined =>
+  trials.reduce<Trial | undefined>((a, b) => (a && a.digits >= b.digits ? a : b), undefined);
+
+export function detectDialect(head: Head): Dialect {
+  const marks = ['\t', ';', ',', '|'].map((mark) => attempt(head, namedDialect(mark)));
+  const marked = marks.filter((trial) => trial.regularity > 0.5);
+  const headed = best(marked.filter((trial) => trial.headed));
+  if (headed) return headed.dialect;
+
+  const gaps = [1, 2].map((gap) => attempt(head, { delimiter: 32, gap }));
+  const aligned = gaps
+    .filter((trial) => trial.regularity > 0.5 && (trial.headed || trial.digits > 0))
+    .sort((a, b) => Number(b.headed) - Number(a.headed) || b.regularity - a.regularity)
+    .slice(0, 1);
+  if (aligned[0]?.headed) return aligned[0].dialect;
+  return best([...marked, ...aligned, attempt(head, { delimiter: -1 })])!.dialect;
+}

@@ -1,0 +1,27 @@
+/** Reads rows of cells that are already in memory, whose header has yet to be found. */
+import { findLayout, type TextRow } from './header.js';
+import { type OpenTable, type ReadContext, SAMPLE_ROWS } from './reader.js';
+import { cellText } from './text.js';
+
+export const isBlank = (row: unknown[]): boolean => row.every((cell) => typeof cell !== 'number' && !cellText(cell));
+
+export function openGrid(grid: unknown[][], context: ReadContext): OpenTable {
+  const top: TextRow[] = [];
+  for (let at = context.skip ?? 0; at < grid.length && top.length < SAMPLE_ROWS; at++)
+    if (!isBlank(grid[at])) top.push({ line: at + 1, cells: grid[at].map(cellText) });
+  const { names, first } = findLayout(top, 'row', context);
+  return {
+    names,
+    sample: (index) => top.slice(first).map(({ line }) => grid[line - 1][index]),
+    read(targets, log) {
+      log.unit = 'row';
+      for (let at = first > 0 ? top[first - 1].line : top[0].line - 1; at < grid.length && !log.full; at++) {
+        if (isBlank(grid[at])) log.blank(at + 1);
+        else {
+          log.add(at + 1);
+          for (const { index, builder } of targets) builder.add(grid[at][index]);
+        }
+      }
+    },
+  };
+}

@@ -1,0 +1,132 @@
+/** Reads JSON in the shapes that R, pandas and JavaScript write tables, and JSON Lines as a stream. */
+import { InputError } from '../errors.js';
+import type { ByteStream } from './bytes.js';
+import { openColumnar } from './columnar.js';
+import { forEachRecord } from './delimited.js';
+import { openGrid } from './grid.js';
+import { type OpenTable, type ReadContext, SAMPLE_ROWS } from './reader.js';
+import { count, decodeText, escapeControls, quote } from './text.js';
+
+type JsonObject = Record<string, unknown>;
+
+export const isObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** Parses JSON whose first line is `line` of its file. Python's bare NaN and Infinity are allowed. */
+export function parseJson(text: string, line = 1): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    text = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|NaN|Infinity/g, (token) => {
+      if (token[0] === '"') return token;
+      return token === 'NaN' ? 'null' : '1e999';
+    });
+  }
+  try {
+    return JSON.parse(text);
+  } catch (cause) {
+    const { message } = cause as Error;
+    const position = /at position (\d+)/.exec(message)?.[1] ?? (/[\r\n]/.test(text) ? undefined : 0);
+    const lines = text.slice(0, Number(position)).split(/\r\n?|\n/).length;
+    const place = position === undefined ? '' : ` at line ${line + lines - 1}`;
+    const reason = escapeControls(message.replace(/ in JSON at position.*/, '').replace(/\s+/g, ' '));
+    throw new InputError(`The JSON is not valid${place}: ${reason}.`, { cause });
+  }
+}
+
+/** A bare value is a row of the one column `y`. */
+const asRecord = (value: unknown): JsonObject => (isObject(value) ? value : { y: value });
+const field = (record: JsonObject, key: string): unknown => (Object.hasOwn(record, key) ? record[key] : null);
+
+function keysOf(records: JsonObject[]): string[] {
+  const keys = new Set<string>();
+  for (const record of records) for (const key in record) keys.add(key);
+  return [...keys];
+}
+
+function openRecords(values: unknown[]): OpenTable {
+  const records = values.map(asRecord);
+  const names = keysOf(records);
+  const column = (index: number, rows: number): unknown[] =>
+    records.slice(0, rows).map((record) => field(record, names[index]));
+  return openColumnar(names, [{ rows: records.length, column }]);
+}
+
+function openColumns(names: string[], columns: unknown[][]): OpenTable {
+  const odd = columns.findIndex((column) => column.length !== columns[0].length);
+  if (odd >= 0) {
+    const [first, other] = [0, odd].map((i) => `${quote(names[i])} has ${count(columns[i].length, 'value')}`);
+    throw new InputError(`The columns differ in length: ${first}, and ${other}.`);
+  }
+  return openColumnar(names, [{ rows: columns[0]?.length ?? 0, column: (index) => columns[index] }]);
+}
+
+function openValue(value: unknown, context: ReadContext): OpenTable {
+  if (Array.isArray(value))
+    return value.length > 0 && value.every(Array.isArray) ? openGrid(value, context) : openRecords(value);
+  if (!isObject(value)) throw new InputError('The JSON must be a list of rows, or an object of columns.');
+  const { columns, data } = value;
+  // pandas' "split" orientation.
+  if (Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray))
+    return openGrid([columns, ...data], { ...context, skip: 0, header: true });
+
+  const parts = Object.values(value);
+  const lists = parts.filter((part) => Array.isArray(part) && isObject(part[0]));
+  if (lists.length === 1) return openValue(lists[0], context);
+  if (parts.every(Array.isArray)) return openColumns(Object.keys(value), parts);
+  if (!parts.every(isObject)) return openRecords([value]);
+  // pandas' default: each column maps row labels to cells. Whole-number keys lose their order in an object.
+  const labels = keysOf(parts);
+  context.warn('order', 'The JSON holds its rows by label. Rows with whole numbers as labels are read in their order.');
+  const cells = parts.map((part) => labels.map((label) => field(part, label)));
+  return openColumns(Object.keys(value), cells);
+}
+
+export async function openJson(stream: ByteStream, context: ReadContext): Promise<OpenTable> {
+  const most = 500e6; // About the longest string that an engine allows.
+  if ((await stream.fill(most)).head.length >= most)
+    throw new InputError('A JSON file may have 500 MB at most. JSON Lines, CSV and Parquet can be longer.');
+  return openValue(parseJson(decodeText(stream.head, context.warn)), context);
+}
+
+/** Cuts lines, and parses each. */
+class LineScanner {
+  line = 0;
+  record: JsonObject | undefined;
+
+  constructor(private readonly context: ReadContext) {}
+
+  scan = (bytes: Uint8Array, start: number, last: boolean): number => {
+    let end = start;
+    while (end < bytes.length && bytes[end] !== 10 && bytes[end] !== 13) end++;
+    if (!last && end >= bytes.length - 1) return -1;
+    const text = decodeText(bytes.subarray(start, end), this.context.warn);
+    this.line++;
+    this.record = text.trim() ? asRecord(parseJson(text, this.line)) : undefined;
+    return end + (bytes[end] === 13 && bytes[end + 1] === 10 ? 2 : 1);
+  };
+}
+
+export async function openJsonLines(stream: ByteStream, context: ReadContext): Promise<OpenTable> {
+  const { head, ended } = await stream.fill(1 << 20);
+  const top: JsonObject[] = [];
+  for (let at = 0, scanner = new LineScanner(context); at < head.length; ) {
+    if ((at = scanner.scan(head, at, ended)) < 0) break;
+    if (scanner.record) top.push(scanner.record);
+  }
+  const names = keysOf(top);
+  return {
+    names,
+    sample: (index) => top.slice(0, SAMPLE_ROWS).map((record) => field(record, names[index])),
+    read(targets, log) {
+      const scanner = new LineScanner(context);
+      const take = (): boolean => {
+        if (!scanner.record) return true;
+        log.add(scanner.line);
+        for (const { index, builder } of targets) builder.add(field(scanner.record, names[index]));
+        return !log.full;
+      };
+      return forEachRecord(stream, scanner.scan, take, () => scanner.line + 1);
+    },
+  };
+}

@@ -1,0 +1,179 @@
+/** Reads the wanted columns of a file in any format into typed arrays, or shows its start. */
+import { z } from 'zod';
+import { InputError } from '../errors.js';
+import { checkLimit, LIMITS } from '../limits.js';
+import { range } from '../math/arrays.js';
+import { integer, parseOptions } from '../spec/parse.js';
+import { type ByteStream, openBytes } from './bytes.js';
+import { type Conventions, LabelBuilder, missingTexts, mostlyNumeric, NumberBuilder } from './columns.js';
+import { openFormat, openText } from './formats.js';
+import { type DecimalMark, looksNumeric, provenMark } from './numbers.js';
+import { type OpenTable, type ReadContext, RowLog, type Target } from './reader.js';
+import { cellText, decodeText, escapeControls, looseName, quote, quoteAll } from './text.js';
+import { FORMATS } from './types.js';
+import type { ColumnRequest, FileOptions, Format, Preview, ReadOptions, Source, Table } from './types.js';
+
+const fileSchema = z.looseObject({
+  format: z.enum(FORMATS).optional(),
+  decimal: z.enum(['.', ',']).optional(),
+  skip: integer(0, 1e9).optional(),
+  maxRows: integer(1, LIMITS.rows).optional(),
+  missing: z.array(z.string()).optional(),
+});
+
+interface Session {
+  context: ReadContext;
+  warnings(): string[];
+  stream: ByteStream;
+  open(): Promise<[Format, OpenTable]>;
+}
+
+/** Opens the source for `use`, closes it whatever happens, and puts the file's name before any complaint. */
+async function withSource<T>(source: Source, options: ReadOptions, use: (session: Session) => Promise<T>): Promise<T> {
+  parseOptions(fileSchema, options);
+  const warnings = new Map<string, string>();
+  const warn = (topic: string, message: string): void => void (warnings.has(topic) || warnings.set(topic, message));
+  const context = { ...options, warn };
+  const streams: ByteStream[] = [];
+  try {
+    const stream = await openBytes(source);
+    streams.push(stream);
+    const open = (): Promise<[Format, OpenTable]> => openFormat(stream, context, (text) => streams.push(text));
+    return await use({ context, stream, open, warnings: () => [...warnings.values()] });
+  } catch (cause) {
+    if (!(cause instanceof InputError)) throw cause;
+    // A wrong guess about the layout is often the real cause.
+    const guesses = ['title', 'header', 'sheet', 'encoding'].flatMap((topic) => warnings.get(topic) ?? []);
+    const prefix = options.name ? `${escapeControls(options.name)}: ` : '';
+    throw new InputError(prefix + [cause.message, ...guesses].join(' '), { cause });
+  } finally {
+    for (const stream of streams) await stream.close();
+  }
+}
+
+const tidyNames = (table: OpenTable): string[] => table.names.map((name) => cellText(name).normalize('NFC'));
+const namedColumns = (names: string[]): number[] => range(names.length).filter((index) => names[index]);
+
+/** The index of the requested column, or −1 if it is optional and absent. */
+function findColumn(names: string[], { name, optional }: ColumnRequest): number {
+  const named = namedColumns(names);
+  const list = (): string => `The columns are ${quoteAll(named.map((index) => names[index]))}.`;
+  if (name === undefined) {
+    if (named.length === 1) return named[0];
+    throw new InputError(`The file has several columns, so name those to use with --y. ${list()}`);
+  }
+  let found = named.filter((index) => names[index] === name);
+  if (found.length === 0) found = named.filter((index) => looseName(names[index]) === looseName(name));
+  if (found.length === 1) return found[0];
+  if (found.length > 1) {
+    const places = found.map((index) => index + 1).join(' and ');
+    throw new InputError(`The name ${quote(name)} fits columns ${places}. Give them different names in the file.`);
+  }
+  if (optional) return -1;
+  let advice = '';
+  if (named.length === 1 && /[^\p{L}\d_.]/u.test(names[named[0]])) advice = ' If that is several, use --delimiter.';
+  else if (names.some(looksNumeric)) advice = ' If the file has no header, use --no-header.';
+  throw new InputError(`There is no column ${quote(name)}. ${list()}${advice}`);
+}
+
+async function isNumeric(table: OpenTable, index: number, context: ReadContext): Promise<boolean> {
+  const missing = missingTexts(context);
+  return mostlyNumeric((await table.sample(index)).map(cellText).filter((text) => !missing.has(text)));
+}
+
+/** The mark that the first cells of the columns to be read prove or, failing that, that all other columns agree on. */
+async function detectDecimal(table: OpenTable, numeric: number[]): Promise<DecimalMark | undefined> {
+  const proofs = async (indices: number[]): Promise<DecimalMark[]> => {
+    const cells = (await Promise.all(indices.map((index) => table.sample(index)))).flat();
+    return cells.flatMap((cell) => (typeof cell === 'string' && provenMark(cellText(cell))) || []);
+  };
+  const own = await proofs(numeric);
+  if (own.length > 0) return own.filter((mark) => mark === ',').length * 2 > own.length ? ',' : '.';
+  const others = new Set(table.textual ? await proofs(namedColumns(table.names).slice(0, LIMITS.columns)) : []);
+  return others.size === 1 ? [...others][0] : undefined;
+}
+
+/** Whether the last value is the sum of the others, and far above each, as in a spreadsheet's row of totals. */
+function endsInTotal(values: Float64Array): boolean {
+  let total = 0;
+  let largest = 0;
+  for (let row = 0; row < values.length - 1; row++) {
+    if (Number.isNaN(values[row])) continue;
+    total += values[row];
+    largest = Math.max(largest, Math.abs(values[row]));
+  }
+  return Math.abs(total) > 4 * largest && Math.abs(values[values.length - 1] / total - 1) < 1e-5;
+}
+
+/** Reads a table. Only the wanted columns are kept, so text files of any length take little memory. */
+export function readTable(source: Source, options: ReadOptions = {}): Promise<Table> {
+  return withSource(source, options, async ({ context, open, warnings }) => {
+    const [, table] = await open();
+    const names = tidyNames(table);
+    if (!names.some(Boolean)) throw new InputError('The file has no columns.');
+    const requests = options.columns ?? names.filter(Boolean).map((name): ColumnRequest => ({ name, type: 'auto' }));
+    // The columns of other roles, such as the group, come on top of those that the limit is about.
+    if (requests.length > 2 * LIMITS.columns) checkLimit('columns', requests.length, 'columns');
+    const wanted = [];
+    for (const request of requests) {
+      const index = findColumn(names, request);
+      if (index < 0) continue;
+      const numeric = request.type === 'auto' ? await isNumeric(table, index, context) : request.type === 'number';
+      wanted.push({ request, index, numeric });
+    }
+
+    const targets: Target[] = [];
+    const log = new RowLog(context, targets);
+    const numericColumns = wanted.flatMap(({ index, numeric }) => (numeric ? index : []));
+    const conventions: Conventions = {
+      decimal: options.decimal ?? (await detectDecimal(table, numericColumns)),
+      continental: table.continental ?? false,
+      context,
+      locate: (row) => log.locator()(row),
+    };
+    for (const { request, index, numeric } of wanted)
+      targets.push({ index, builder: new (numeric ? NumberBuilder : LabelBuilder)(names[index], request, conventions) });
+    await table.read(targets, log);
+    log.finish();
+    if (log.count === 0) throw new InputError('The file has no rows of data.');
+
+    const columns = wanted.map(({ request, index }, i) => ({
+      name: names[index],
+      request,
+      values: targets[i].builder.finish(),
+    }));
+    const summed = columns.find(({ values }) => values instanceof Float64Array && endsInTotal(values));
+    if (summed && options.maxRows === undefined) {
+      throw new InputError(
+        `The last row, at ${conventions.locate(log.count - 1)}, looks like a row of totals: in column ${quote(summed.name)} it is ` +
+          `the sum of the others. Leave it out with --max-rows ${log.count - 1}, or keep it with --max-rows ${log.count}.`,
+      );
+    }
+    return { rows: log.count, columns, locate: log.locator(), warnings: warnings() };
+  });
+}
+
+/** The columns and the first `rows` rows. Of a text file, only the first megabyte is read. */
+export function previewTable(source: Source, options: FileOptions = {}, rows = 10): Promise<Preview> {
+  return withSource(source, options, async ({ context, open, warnings }) => {
+    const [format, table] = await open();
+    const names = tidyNames(table);
+    const columns: Preview['columns'] = [];
+    const cells: unknown[][] = [];
+    for (const index of namedColumns(names)) {
+      columns.push({ name: names[index], type: (await isNumeric(table, index, context)) ? 'number' : 'label' });
+      cells.push(await table.sample(index));
+    }
+    if (!cells[0]?.length) throw new InputError('The file has no rows of data.');
+    const top = range(Math.min(rows, cells[0].length)).map((row) => cells.map((column) => cellText(column[row])));
+    return { format, columns, rows: top, warnings: warnings() };
+  });
+}
+
+/** A whole text file, unzipped and decoded as tables are. */
+export function readText(source: Source, options: FileOptions = {}): Promise<{ text: string; warnings: string[] }> {
+  return withSource(source, options, async ({ context, stream, warnings }) => {
+    const text = decodeText(await (await openText(stream, options.encoding)).all(), context.warn);
+    return { text, warnings: warnings() };
+  });
+}

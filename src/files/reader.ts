@@ -1,0 +1,112 @@
+/** What each format's reader provides, and the record of where its rows stand in the file. */
+import { checkLimit } from '../limits.js';
+import type { ColumnBuilder } from './columns.js';
+import { count } from './text.js';
+import type { ReadOptions } from './types.js';
+
+/** How many of the first rows decide a column's type and the decimal mark. */
+export const SAMPLE_ROWS = 1000;
+
+export interface ReadContext extends ReadOptions {
+  /** Adds a sentence to the table's warnings, once for each `topic`. */
+  warn(topic: string, message: string): void;
+}
+
+export interface Target {
+  /** The column's place in `names`. */
+  index: number;
+  builder: ColumnBuilder;
+}
+
+/** A file whose start has been read. */
+export interface OpenTable {
+  names: string[];
+  /** Its numbers are likely to be written the continental way, so that 1.234 may be a thousand. */
+  continental?: boolean;
+  /** Its cells are stored as text, so that any column can show the decimal mark. */
+  textual?: boolean;
+  /** The first cells of a column. */
+  sample(index: number): unknown[] | Promise<unknown[]>;
+  /** Announces each row to `rows` and hands its cells to the targets, until `rows` is full. */
+  read(targets: Target[], rows: RowLog): void | Promise<void>;
+}
+
+/** Counts rows against the limits, and remembers their lines in memory that grows only with the gaps between them. */
+export class RowLog {
+  count = 0;
+  /** What the file's places are called. */
+  unit = 'line';
+  readonly most: number;
+  private readonly gapRows: number[] = [];
+  private readonly gapLines: number[] = [];
+  private nextLine = -1;
+  private blanks: number[] = [];
+  private skipped = 0;
+  private firstSkipped = 0;
+
+  constructor(
+    private readonly context: ReadContext,
+    private readonly targets: Target[],
+  ) {
+    this.most = context.maxRows ?? Infinity;
+  }
+
+  get full(): boolean {
+    return this.count >= this.most;
+  }
+
+  /** Announces `rows` rows from `line` on. Their cells must follow. */
+  add(line: number, rows = 1): void {
+    if (this.blanks.length) this.settleBlanks();
+    if (line !== this.nextLine) {
+      this.gapRows.push(this.count);
+      this.gapLines.push(line);
+    }
+    this.nextLine = line + rows;
+    this.count += rows;
+    if (rows > 1 || (this.count & 0xffff) === 0) this.expect(this.count);
+  }
+
+  /** A blank row matters only if a row follows it. */
+  blank(line: number): void {
+    if (this.count > 0 || this.context.keepBlankRows) this.blanks.push(line);
+  }
+
+  /** Refuses a table that will have this many rows. */
+  expect(rows: number): void {
+    checkLimit('rows', Math.min(rows, this.most), 'rows');
+    checkLimit('cells', Math.min(rows, this.most) * this.targets.length, 'cells');
+  }
+
+  finish(): void {
+    this.expect(this.count);
+    if (this.skipped === 0) return;
+    this.context.warn(
+      'blank',
+      `Skipped ${count(this.skipped, 'blank row')}, from ${this.unit} ${this.firstSkipped} on. Row numbers do not count blank rows.`,
+    );
+  }
+
+  /** Names the place of any row that has been announced. It holds on to nothing else. */
+  locator(): (row: number) => string {
+    const { gapRows, gapLines, unit } = this;
+    return (row) => {
+      const gap = gapRows.findLastIndex((first) => first <= row);
+      return `${unit} ${gapLines[gap] + row - gapRows[gap]}`;
+    };
+  }
+
+  private settleBlanks(): void {
+    const lines = this.blanks;
+    this.blanks = [];
+    if (!this.context.keepBlankRows) {
+      this.firstSkipped ||= lines[0];
+      this.skipped += lines.length;
+      return;
+    }
+    for (const line of lines) {
+      this.add(line);
+      for (const { builder } of this.targets) builder.add(null);
+    }
+  }
+}

@@ -1,0 +1,77 @@
+/** What the file readers take and give. */
+import type { Factor } from '../data/types.js';
+
+/** A file's content: its bytes, a `File` or `Blob`, or a stream. */
+export type Source = Uint8Array | ArrayBuffer | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+
+export const FORMATS = ['csv', 'json', 'jsonl', 'xlsx', 'parquet', 'arrow'] as const;
+export type Format = (typeof FORMATS)[number];
+
+/** Settles what a file leaves open. All but `name` are flags of the command, and are detected when left out. */
+export interface FileOptions {
+  /** The file's name, for messages. */
+  name?: string;
+  format?: Format;
+  /** A label that `TextDecoder` knows, such as `shift_jis`. */
+  encoding?: string;
+  /** One character, `tab`, or `space` for any run of spaces. */
+  delimiter?: string;
+  /** The decimal mark. */
+  decimal?: '.' | ',';
+  /** The number of lines above the header. */
+  skip?: number;
+  /** Without a header, the columns are called V1, V2, … */
+  header?: boolean;
+  /** A workbook's sheet, by name or counted from 1. */
+  sheet?: string;
+  /** The texts that mean a missing cell, in place of NA and its kin. An empty cell always does. */
+  missing?: string[];
+  /** Read only this many rows. */
+  maxRows?: number;
+}
+
+/** `auto` is `number` or `label`, as most of the cells are. `text` is `label` where only an empty cell is missing. */
+export type ColumnType = 'number' | 'label' | 'auto' | 'text';
+
+export interface ColumnRequest {
+  /** Matched exactly or, failing that, whatever its letter case, spaces and underscores. Left out: the only column. */
+  name?: string;
+  type: ColumnType;
+  /** The labels are groups, so that too many are refused at once. */
+  groups?: boolean;
+  /** Its absence is no error: the table then lacks it. */
+  optional?: boolean;
+}
+
+export interface ReadOptions extends FileOptions {
+  /** Only these are kept in memory. The default is every column, as `auto`. */
+  columns?: ColumnRequest[];
+  /** Blank rows between others count as rows of missing cells, instead of being skipped. */
+  keepBlankRows?: boolean;
+}
+
+export interface TableColumn {
+  /** As the file spells it. */
+  name: string;
+  request: ColumnRequest;
+  /** NaN, or code −1, is a missing cell. */
+  values: Float64Array | Factor;
+}
+
+export interface Table {
+  rows: number;
+  /** In the order of the requests. */
+  columns: TableColumn[];
+  /** Where a row, counted from 0, stands in the file, as in "line 12". */
+  locate(row: number): string;
+  /** What was guessed or skipped. */
+  warnings: string[];
+}
+
+export interface Preview {
+  format: Format;
+  columns: { name: string; type: 'number' | 'label' }[];
+  /** The first rows, as text. */
+  rows: string[][];
+  warnings: string[];
+}

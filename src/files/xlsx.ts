@@ -1,0 +1,24 @@
+/** Reads one sheet of an Excel workbook. */
+import readWorkbook from 'read-excel-file/universal';
+import { InputError } from '../errors.js';
+import type { ByteStream } from './bytes.js';
+import { isBlank, openGrid } from './grid.js';
+import type { OpenTable, ReadContext } from './reader.js';
+import { looseName, quote, quoteAll } from './text.js';
+
+export async function openXlsx(stream: ByteStream, context: ReadContext): Promise<OpenTable> {
+  const sheets = await readWorkbook((await stream.all()).buffer).catch((cause: unknown) => {
+    throw new InputError('This is not an xlsx workbook, or it is damaged. If it is a zip archive, unpack it.', { cause });
+  });
+  const names = quoteAll(sheets.map(({ sheet }) => sheet));
+  const wanted = context.sheet;
+  if (wanted !== undefined) {
+    const chosen = sheets.find(({ sheet }) => looseName(sheet) === looseName(`${wanted}`)) ?? sheets[Number(wanted) - 1];
+    if (!chosen) throw new InputError(`There is no sheet ${quote(`${wanted}`)}. The sheets are ${names}.`);
+    return openGrid(chosen.data, context);
+  }
+  const used = sheets.filter(({ data }) => !data.every(isBlank));
+  if (used.length > 1)
+    context.warn('sheet', `Of the sheets ${names}, ${quote(used[0].sheet)} was read. Choose another with --sheet.`);
+  return openGrid(used[0]?.data ?? [], context);
+}
