@@ -1,0 +1,166 @@
+/** A WebAssembly module with a memory to lay arrays out in, and threads to run its tasks on where they are allowed. */
+import { InputError } from '../../errors.js';
+import { platform } from '../../platform.js';
+import { type Task, Threads } from './threads.js';
+
+/** A module of src/generated, in base 64, for the two kinds of memory. */
+export interface Builds {
+  shared: string;
+  plain: string;
+}
+
+export interface PoolOptions {
+  /** The most threads to use, the caller's included. The default is one per core. Small problems should ask for 1. */
+  threads?: number;
+  warn(message: string): void;
+}
+
+type NumberArray = Float64Array | Float32Array | Uint32Array | Int32Array | Uint16Array;
+
+interface Workspace {
+  module: WebAssembly.Module;
+  memory: WebAssembly.Memory;
+  exports: WebAssembly.Exports;
+}
+
+const PAGE = 65536;
+/** One page short of 4 GiB, so that an array's end has an address too. */
+const MAX_PAGES = 65535;
+/** Threads start once the caller alone has spent as long on tasks as starting a thread takes. */
+const START_MILLISECONDS = 30;
+/** A new memory costs more than a small problem does, so a few small ones are kept for reuse. */
+const SPARE = { count: 8, bytes: 64 * PAGE };
+
+const compiled = new Map<string, { module: Promise<WebAssembly.Module>; spare: Workspace[] }>();
+
+async function openWorkspace(build: string, shared: boolean): Promise<Workspace> {
+  let entry = compiled.get(build);
+  if (!entry) {
+    entry = { module: WebAssembly.compile(Uint8Array.from(atob(build), (byte) => byte.charCodeAt(0))), spare: [] };
+    compiled.set(build, entry);
+  }
+  const spare = entry.spare.pop();
+  if (spare) return spare;
+  const module = await entry.module;
+  const memory = new WebAssembly.Memory({ initial: 2, maximum: MAX_PAGES, shared });
+  return { module, memory, exports: (await WebAssembly.instantiate(module, { env: { memory } })).exports };
+}
+
+/** Refuses a problem that cannot fit. Call it before taking memory. */
+export function checkMemory(bytes: number): void {
+  if (bytes > MAX_PAGES * PAGE)
+    throw new InputError(
+      `The CPU backend would need ${(bytes / 2 ** 30).toFixed(1)} GiB, and WebAssembly can address only 4 GiB. ` +
+        'Use fewer rows, columns or chains, or a GPU.',
+    );
+}
+
+export class Pool<Exports extends object> {
+  readonly exports: Exports;
+  /** Views of the whole memory: index them by address / element size. `reserve` and `store` may replace them. */
+  f64!: Float64Array;
+  f32!: Float32Array;
+  u32!: Uint32Array;
+  u16!: Uint16Array;
+  /** The first free address; the first page is the module's own. Set it back to free what was reserved since. */
+  top = PAGE;
+  private readonly workers: Threads | undefined;
+  private millisecondsAlone = 0;
+  private closed = false;
+
+  /** Without SharedArrayBuffer, as on a page that is not cross-origin isolated, there is one thread. */
+  static async open<Exports extends object>(builds: Builds, options: PoolOptions): Promise<Pool<Exports>> {
+    const threads = typeof SharedArrayBuffer === 'undefined' ? 1 : (options.threads ?? platform.cores());
+    if (threads > 1) {
+      try {
+        return new Pool(builds, await openWorkspace(builds.shared, true), threads, options.warn);
+      } catch (error) {
+        // A shared memory reserves all its addresses at once, which small devices refuse.
+        if (!(error instanceof RangeError)) throw error;
+        options.warn(`One core is in use, because there is no room for shared memory: ${error.message}`);
+      }
+    }
+    return new Pool(builds, await openWorkspace(builds.plain, false), 1, options.warn);
+  }
+
+  private constructor(
+    private readonly builds: Builds,
+    private readonly workspace: Workspace,
+    /** A task's `thread` is below this. */
+    readonly threads: number,
+    warn: PoolOptions['warn'],
+  ) {
+    this.exports = workspace.exports as Exports;
+    if (threads > 1) this.workers = new Threads(workspace.module, workspace.memory, workspace.exports, warn);
+    this.view();
+  }
+
+  /** How many tasks other threads have done. */
+  get helped(): number {
+    return this.workers?.helped ?? 0;
+  }
+
+  /** A closed pool's memory may already serve another. */
+  checkOpen(): void {
+    if (this.closed) throw new Error('The CPU backend is closed.');
+  }
+
+  /** Returns the address of `bytes` bytes that start a cache line. They are not cleared. */
+  reserve(bytes: number): number {
+    this.checkOpen();
+    const address = this.top;
+    const end = address + 64 * Math.ceil(bytes / 64);
+    if (end > 8 * this.f64.length) this.grow(end);
+    this.top = end;
+    return address;
+  }
+
+  /** Returns the address of a copy of `array`. */
+  store(array: NumberArray): number {
+    const size = array.BYTES_PER_ELEMENT;
+    const address = this.reserve(size * array.length);
+    const view = size === 8 ? this.f64 : size === 2 ? this.u16 : array instanceof Float32Array ? this.f32 : this.u32;
+    view.set(array, address / size);
+    return address;
+  }
+
+  /** Calls the exported `Task` for the tasks 0 … tasks − 1, in any order and on any thread. Calls must not overlap. */
+  run(name: keyof Exports & string, tasks: number, argument: number): Promise<void> | void {
+    const workers = tasks > 1 ? this.workers : undefined;
+    if (workers && this.millisecondsAlone > START_MILLISECONDS) {
+      workers.grow(Math.min(this.threads, tasks));
+      return workers.run(name, tasks, argument);
+    }
+    const start = workers ? performance.now() : 0;
+    const task = this.exports[name] as Task;
+    for (let i = 0; i < tasks; i++) task(argument, i, 0);
+    if (workers) this.millisecondsAlone += performance.now() - start;
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    const { spare } = compiled.get(this.workers ? this.builds.shared : this.builds.plain)!;
+    if (this.workers) this.workers.stop();
+    else if (spare.length < SPARE.count && this.f64.byteLength <= SPARE.bytes) spare.push(this.workspace);
+  }
+
+  private grow(bytes: number): void {
+    checkMemory(bytes);
+    const pages = Math.min(MAX_PAGES, Math.ceil(bytes / PAGE) + 4);
+    try {
+      this.workspace.memory.grow(pages - this.f64.byteLength / PAGE);
+    } catch (cause) {
+      throw new Error(`The CPU backend could not get ${Math.ceil(bytes / 2 ** 20)} MiB of memory.`, { cause });
+    }
+    this.view();
+  }
+
+  private view(): void {
+    const { buffer } = this.workspace.memory;
+    this.f64 = new Float64Array(buffer);
+    this.f32 = new Float32Array(buffer);
+    this.u32 = new Uint32Array(buffer);
+    this.u16 = new Uint16Array(buffer);
+  }
+}
