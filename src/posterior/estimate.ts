@@ -10,6 +10,13 @@ export interface Estimate {
   upper: number;
 }
 
+/** Posterior means and credible bounds at a list of points. */
+export interface Band {
+  mean: number[];
+  lower: number[];
+  upper: number[];
+}
+
 /** The probabilities of whole numbers, as `{ "3": 0.52, … }`. */
 export type Law = Record<string, number>;
 
@@ -33,6 +40,31 @@ export function estimate(values: ArrayLike<number>, level = DEFAULT_LEVEL): Esti
     lower: quantile(sorted, (1 - level) / 2),
     upper: quantile(sorted, (1 + level) / 2),
   };
+}
+
+/** Summarises `points` quantities. `fill` writes one's value in each of the `draws`, of which there is at least one. */
+export function bandOf(
+  points: number,
+  draws: number,
+  level: number | undefined,
+  fill: (point: number, values: Float64Array) => void,
+): Band {
+  const band = emptyBand();
+  const values = new Float64Array(draws);
+  for (let point = 0; point < points; point++) {
+    fill(point, values);
+    extendBand(band, values, level);
+  }
+  return band;
+}
+
+export const emptyBand = (): Band => ({ mean: [], lower: [], upper: [] });
+
+/** Adds a point to a band. It sorts `values`. */
+export function extendBand(band: Band, values: Float64Array, level = DEFAULT_LEVEL): void {
+  band.mean.push(mean(values.sort()));
+  band.lower.push(quantile(values, (1 - level) / 2));
+  band.upper.push(quantile(values, (1 + level) / 2));
 }
 
 export function lawOf(values: readonly number[]): Law {

@@ -98,12 +98,15 @@ export abstract class RunResult<R extends Run = Run> {
 
   /** A short readable summary, line by line, without the warnings. */
   describe(): string[] {
+    return [...this.findings(), ...this.describeSampling()];
+  }
+
+  protected describeSampling(): string[] {
     const { backend, chains, timing } = this.run;
     const { clusters, logLikelihood } = this.diagnostics();
     const adapter = backend.adapter === null ? '' : ` (${backend.adapter}${backend.software ? ', software' : ''})`;
     const seconds = (timing.warmupSeconds + timing.samplingSeconds).toFixed(1);
     return [
-      ...this.findings(),
       `Sampling: ${counted(this.trace('clusters').flat().length, 'draw')} from ${counted(chains.length, 'chain')} ` +
         `in ${seconds} s, on the ${backend.type} backend${adapter}.`,
       `Mixing: ${describeDiagnostic('clusters', clusters)}; ${describeDiagnostic('log-likelihood', logLikelihood)}.`,

@@ -1,8 +1,10 @@
 /** What a mixture's posterior answers. Everything is plain data in the data's own units, so workers can post it. */
 import type { AtomParameters } from '../kernels/types.js';
-import type { Estimate, Law } from './estimate.js';
+import type { Band, Estimate, Law } from './estimate.js';
 import type { RunSummary } from './result.js';
 import type { Loss } from './search.js';
+
+export type { Band };
 
 export interface MixtureSummary extends RunSummary {
   /** Input rows without a value. `rows` counts the others. */
@@ -33,13 +35,6 @@ export interface PartitionOptions extends DrawOptions {
   starts?: number;
   /** Label only these input rows, counted from 0, for a quick look at big data. Sizes are then estimates. */
   rows?: ArrayLike<number>;
-}
-
-/** Posterior means and credible bounds at a list of points. */
-export interface Band {
-  mean: number[];
-  lower: number[];
-  upper: number[];
 }
 
 export interface Cluster {

@@ -1,0 +1,21 @@
+/** Chooses the stored draws that an answer rests on. The choice depends on the run alone. */
+import type { Run } from '../engine/types.js';
+import type { RunSpec } from '../spec/run.js';
+
+/** At most `most` values, evenly spaced. */
+export function spread<Value>(values: readonly Value[], most: number): Value[] {
+  if (values.length <= most) return [...values];
+  return Array.from({ length: most }, (_, i) => values[Math.floor(((i + 0.5) * values.length) / most)]);
+}
+
+/** At most `most` stored draws, evenly spaced along the chains laid end to end. */
+export function spreadDraws<Draw>(run: Run<RunSpec, unknown, unknown, Draw>, most = Infinity): Draw[] {
+  return spread(
+    run.chains.flatMap((chain) => chain.draws),
+    most,
+  );
+}
+
+/** How many draws a budget pays for, within bounds. */
+export const affordable = (budget: number, costPerDraw: number, least: number, most: number): number =>
+  Math.max(least, Math.min(most, Math.floor(budget / costPerDraw)));
