@@ -75,4 +75,6 @@ export interface Dataset {
   grouped: boolean;
   /** For each input row, its (first) index in `rows`; for a row that was left out, −1 − its group's index. */
   rowOf: Int32Array;
+  /** Repeated measures with `center`: what was subtracted from the response in each group. */
+  centers?: number[];
 }

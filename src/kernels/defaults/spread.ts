@@ -1,0 +1,110 @@
+/** Where numeric columns lie, how far they spread, and how wide their clusters look, from a fixed subsample. */
+import { InputError } from '../../errors.js';
+import { mean, range } from '../../math/arrays.js';
+import { counterUniform } from '../../math/counter.js';
+
+export interface Spread {
+  centre: number;
+  /** A standard deviation, wild values aside. A constant column gets a nominal one. */
+  sd: number;
+  constant: boolean;
+  /** Values outside these are wild. */
+  low: number;
+  high: number;
+  /** A subsample of the observed values. */
+  sorted: Float64Array;
+}
+
+const SUBSAMPLE = 2 ** 15;
+const NEIGHBOUR_SUBSAMPLE = 400;
+
+/** At most `most` indices below `count`: one from each of equal stretches, so that periodic data cannot alias. */
+export function subsample(count: number, most: number): number[] {
+  if (count <= most) return range(count);
+  const start = (i: number): number => Math.floor((i * count) / most);
+  return range(most).map((i) => start(i) + Math.floor(counterUniform([1, 2], i, 0) * (start(i + 1) - start(i))));
+}
+
+/** `title` names the column in an error. It must have an observed value. */
+export function spreadOf(column: Float64Array, title: string): Spread {
+  const observed = column.includes(NaN) ? column.filter((value) => !Number.isNaN(value)) : column;
+  const sorted = Float64Array.from(subsample(observed.length, SUBSAMPLE), (row) => observed[row]).sort();
+  const trimmed = sorted.length < 5 ? 0 : Math.ceil(0.01 * sorted.length);
+  const [first, last] = [sorted[trimmed], sorted[sorted.length - 1 - trimmed]];
+  // Where nearly all values are equal, the rest are the only sign of scale, and none counts as wild.
+  const reach = 5 * (last - first) || Infinity;
+  const [low, high] = [first - reach, last + reach];
+  const tame = last > first ? sorted.filter((value) => value >= low && value <= high) : observed;
+  const centre = first + mean(tame.map((value) => value - first));
+  const constant = tame.every((value) => value === first);
+  const sd = constant
+    ? Math.max(1, 1e-6 * Math.abs(centre))
+    : Math.sqrt(tame.reduce((total, value) => total + (value - centre) ** 2, 0) / (tame.length - 1));
+  if (sd < 1e-100) throw new InputError(`The values of ${title} differ by less than 1e-100. Use a smaller unit.`);
+  return { centre, sd, constant, low, high, sorted };
+}
+
+/** A subsample of the rows, in standard units. Wild and missing cells are NaN. */
+export function standardRows(columns: Float64Array[], spreads: Spread[]): Float64Array[] {
+  return subsample(columns[0].length, NEIGHBOUR_SUBSAMPLE).map((row) =>
+    Float64Array.from(spreads, ({ centre, sd, low, high }, i) =>
+      columns[i][row] >= low && columns[i][row] <= high ? (columns[i][row] - centre) / sd : NaN,
+    ),
+  );
+}
+
+/**
+ * Each column's variance between near neighbours: half its mean squared difference between a row and the nearest
+ * hundredth of the rows. With many columns that is close to the variance within clusters, and with few far below it.
+ */
+export function neighbourVariances(rows: Float64Array[]): number[] {
+  const columns = rows[0].length;
+  const squares = new Float64Array(columns);
+  const pairs = new Float64Array(columns);
+  for (const row of rows) {
+    const distances = rows.map((other) => (other === row ? Infinity : meanSquaredDifference(row, other)));
+    for (let taken = 0; taken < rows.length / 100; taken++) {
+      const nearest = distances.indexOf(Math.min(...distances));
+      if (distances[nearest] === Infinity) break;
+      distances[nearest] = Infinity;
+      for (let i = 0; i < columns; i++) {
+        const difference = row[i] - rows[nearest][i];
+        if (Number.isNaN(difference)) continue;
+        squares[i] += difference * difference;
+        pairs[i]++;
+      }
+    }
+  }
+  return range(columns).map((i) => squares[i] / (2 * pairs[i] || 1));
+}
+
+function meanSquaredDifference(first: Float64Array, second: Float64Array): number {
+  let total = 0;
+  let shared = 0;
+  for (let i = 0; i < first.length; i++) {
+    const difference = first[i] - second[i];
+    if (Number.isNaN(difference)) continue;
+    total += difference * difference;
+    shared++;
+  }
+  return shared ? total / shared : Infinity;
+}
+
+/** For each column, whether it is a linear function of earlier ones, by Gram-Schmidt over the complete rows. */
+export function dependentColumns(rows: Float64Array[]): boolean[] {
+  const complete = rows.filter((row) => !row.includes(NaN));
+  const basis = [complete.map(() => complete.length ** -0.5)];
+  return range(rows[0].length).map((i) => {
+    // With as many directions as rows, every column would look dependent.
+    if (basis.length + 4 > complete.length) return false;
+    let rest = complete.map((row) => row[i]);
+    for (const unit of basis) {
+      const share = rest.reduce((total, value, row) => total + value * unit[row], 0);
+      rest = rest.map((value, row) => value - share * unit[row]);
+    }
+    const length = Math.hypot(...rest);
+    if (length > 1e-5) basis.push(rest.map((value) => value / length));
+    // A column that varies only outside the subsample is not thereby dependent.
+    return length <= 1e-5 && complete.some((row) => row[i] !== complete[0][i]);
+  });
+}
