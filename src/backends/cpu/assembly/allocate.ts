@@ -2,11 +2,11 @@
  * Draws the labels of a run of rows. Terms are summed in f32, and a row whose uniform falls within rounding error of
  * a boundary is drawn again in f64 from the same uniform. So the labels are those of f64, however rare the event.
  */
-import { Counter } from './counter';
+import { Counter, UNIFORM_ERROR } from './counter';
 import { drawExactly } from './exact';
 import { Field, TILE } from './fields';
 import { Job, NARROW, Tile } from './job';
-import { Lanes, Powers } from './powers';
+import { Lanes, Powers, ROUGH_SHIFT } from './powers';
 import { addSums } from './sums';
 import { addUnivariateTerms, logHeight, writeLogTerms } from './terms';
 import { loadTile } from './tile';
@@ -36,13 +36,13 @@ function sumTerms(order: usize, heavy: u32, level: f64): void {
       top0 = f32x4.pmax(top0, v128.load(term));
       top1 = f32x4.pmax(top1, v128.load(term, 16));
     }
-    v128.store(Tile.top + at, top0);
-    v128.store(Tile.top + at, top1, 16);
+    v128.store(Tile.top + at, f32x4.sub(top0, f32x4.splat(f32(ROUGH_SHIFT))));
+    v128.store(Tile.top + at, f32x4.sub(top1, f32x4.splat(f32(ROUGH_SHIFT))), 16);
     let total0 = f32x4.splat(0);
     let total1 = total0;
     for (let term = first; term < end; term += NARROW) {
-      total0 = f32x4.add(total0, Powers.exp2(f32x4.sub(v128.load(term), top0)));
-      total1 = f32x4.add(total1, Powers.exp2(f32x4.sub(v128.load(term, 16), top1)));
+      total0 = f32x4.add(total0, Powers.roughExp2(f32x4.sub(v128.load(term), top0)));
+      total1 = f32x4.add(total1, Powers.roughExp2(f32x4.sub(v128.load(term, 16), top1)));
       v128.store(term, total0);
       v128.store(term, total1, 16);
     }
@@ -56,18 +56,24 @@ function placeThresholds(totals: usize, log2Bound: f32): void {
   const uniforms = Tile.threshold;
   const span = Tile.span;
   for (let at: usize = 0, rows = Tile.rows; at < span; at += 16)
-    v128.store(uniforms + at, Counter.uniforms(key0, key1, v128.load(rows + at), 0));
-  for (let at: usize = 0, tops = Tile.top, lows = Tile.slots; at < span; at += 16) {
+    v128.store(uniforms + at, Counter.roughUniforms(key0, key1, v128.load(rows + at), 0));
+  const bounds = Tile.total;
+  const margins = Tile.slots;
+  for (let at: usize = 0, tops = Tile.top; at < span; at += 16) {
     const top = v128.load(tops + at);
+    v128.store(bounds + at, Powers.exp2(f32x4.pmin(f32x4.sub(f32x4.splat(log2Bound), top), f32x4.splat(100))));
+    v128.store(margins + at, f32x4.add(f32x4.splat(MARGIN), f32x4.mul(f32x4.abs(top), f32x4.splat(MARGIN_PER_BIT))));
+  }
+  for (let at: usize = 0; at < span; at += 16) {
     const total = v128.load(totals + at);
-    const bound = Powers.exp2(f32x4.pmin(f32x4.sub(f32x4.splat(log2Bound), top), f32x4.splat(100)));
-    const point = f32x4.mul(v128.load(uniforms + at), f32x4.add(total, bound));
-    const margin = f32x4.add(f32x4.splat(MARGIN), f32x4.mul(f32x4.abs(top), f32x4.splat(MARGIN_PER_BIT)));
-    const threshold = f32x4.sub(point, bound);
-    const error = f32x4.mul(point, margin);
+    const bound = v128.load(bounds + at);
+    const uniform = v128.load(uniforms + at);
+    const whole = f32x4.add(total, bound);
+    const threshold = f32x4.sub(f32x4.mul(uniform, whole), bound);
+    const error = f32x4.mul(f32x4.add(f32x4.mul(uniform, v128.load(margins + at)), f32x4.splat(UNIFORM_ERROR)), whole);
     const least = f32x4.sub(threshold, error);
     const usable = v128.and(f32x4.ge(least, f32x4.splat(0)), f32x4.gt(total, f32x4.splat(LEAST_TOTAL)));
-    v128.store(lows + at, least);
+    v128.store(margins + at, least);
     // All ones is NaN, which no running sum exceeds.
     v128.store(uniforms + at, v128.or(f32x4.add(threshold, error), v128.not(usable)));
   }
@@ -116,7 +122,7 @@ function drawTile(order: usize, heavy: u32, level: f64): f64 {
   const light = load<u16>(Job.word(Field.light) + 2 * Tile.group);
   const logBound = load<f64>(Job.word(Field.logBound) + 8 * Tile.group);
   const totals = Tile.terms + NARROW * (heavy - 1);
-  if (Job.word(Field.normal) == 1 && Job.word(Field.recordSize) == 3) sumUnivariateTerms(order, heavy, level);
+  if (Job.isUnivariate()) sumUnivariateTerms(order, heavy, level);
   else sumTerms(order, heavy, level);
   placeThresholds(totals, f32((logBound - level) * Math.LOG2E));
   countPassed(heavy);

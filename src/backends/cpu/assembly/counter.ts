@@ -2,6 +2,8 @@
 
 const STREAM_STEP: u32 = 0x9e3779b9;
 const WORD: f64 = 1.0 / 4294967296.0;
+/** More than twice what `roughUniforms` leaves out. */
+export const UNIFORM_ERROR: f32 = 1e-9;
 
 export class Counter {
   @inline static mix(x: u32): u32 {
@@ -43,5 +45,11 @@ export class Counter {
       low = v128.bitselect(f32x4.mul(f32x4.add(second, low), word), low, small);
     }
     return f32x4.mul(f32x4.add(high, low), word);
+  }
+
+  /** `uniform` of four rows, less up to 2⁻³¹ and rounded to f32. It can round up to 1. */
+  @inline static roughUniforms(key0: u32, key1: u32, rows: v128, draw: u32): v128 {
+    const high = i32x4.shr_u(Counter.words(key0, key1, rows, 2 * draw), 1);
+    return f32x4.mul(f32x4.convert_i32x4_s(high), f32x4.splat(f32(2 * WORD)));
   }
 }

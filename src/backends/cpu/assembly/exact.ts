@@ -1,7 +1,7 @@
 /** One row at a time in f64: for step 2 of the plan, and for the rows that f32 cannot decide. */
 import { Counter } from './counter';
 import { Field } from './fields';
-import { Job, Tile } from './job';
+import { Job, Tile, WIDE } from './job';
 
 export function logUnitScale(precision: f64): f64 {
   return 0.5 * Math.log(precision / (2 * Math.PI));
@@ -13,11 +13,21 @@ export function logTerm(row: u32, slot: u32): f64 {
   const normal = Job.word(Field.normal);
   const counts = Job.word(Field.counts);
   let total = Job.logWeight(slot);
-  for (let i: u32 = 0, entry: u32 = 0; i < normal; i++) {
+  const values = Tile.values + 8 * row;
+  const offsets = Tile.record;
+  const isFull = Job.word(Field.full) != 0;
+  const logScales = record + 8 * Job.word(Field.logScale);
+  let entry = record + 8 * Job.word(Field.whiten);
+  for (let i: usize = 0; i < normal; i++) {
+    const offset = load<f64>(values + WIDE * i) - load<f64>(record + 8 * i);
     let z: f64 = 0;
-    for (let j: u32 = Job.word(Field.full) ? 0 : i; j <= i; j++)
-      z += Job.parameter(record, Field.whiten, entry++) * (Tile.value(j, row) - load<f64>(record + 8 * j));
-    if (!isNaN(Tile.value(i, row))) total += Job.parameter(record, Field.logScale, i) - 0.5 * z * z;
+    if (isFull) {
+      store<f64>(offsets + 8 * i, offset);
+      for (let at = offsets, end = at + 8 * i; at < end; at += 8, entry += 8) z += load<f64>(entry) * load<f64>(at);
+    }
+    z += load<f64>(entry) * offset;
+    entry += 8;
+    if (!isNaN(offset)) total += load<f64>(logScales + 8 * i) - 0.5 * z * z;
   }
   if (counts) total += Tile.value(normal + counts + 1, row);
   for (let j: u32 = 0; j < counts; j++) {

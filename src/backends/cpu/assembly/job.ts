@@ -12,6 +12,11 @@ export class Job {
     return load<u32>(Job.address + 4 * field);
   }
 
+  /** Whether a row is one normal column and nothing else. */
+  @inline static isUnivariate(): bool {
+    return Job.word(Field.normal) == 1 && Job.word(Field.recordSize) == 3;
+  }
+
   @inline static record(slot: u32): usize {
     return Job.word(Field.atoms) + 8 * slot * Job.word(Field.recordSize);
   }

@@ -3,6 +3,8 @@
 /** Adding this rounds to a whole number, and leaves that number's biased exponent in the low bits. */
 const ROUND: f32 = 12582912 + 127;
 
+export const ROUGH_SHIFT: f64 = 6.705328978888239;
+
 export class Powers {
   /** 2^x for x < 127, within 2e-7. It is 0 from −127 down, also at −Infinity; NaN stays NaN. */
   @inline static exp2(x: v128): v128 {
@@ -15,6 +17,16 @@ export class Powers {
     p = f32x4.add(f32x4.mul(f, p), f32x4.splat(0.693146978));
     p = f32x4.add(f32x4.mul(f, p), f32x4.splat(1));
     return f32x4.mul(p, i32x4.shl(rounded, 23));
+  }
+
+  /** 2^(x + ROUGH_SHIFT), within 3e-6 and otherwise as `exp2`. A monic quartic in two factors has half the latency. */
+  @inline static roughExp2(x: v128): v128 {
+    x = f32x4.pmax(x, f32x4.splat(-127));
+    const rounded = f32x4.add(x, f32x4.splat(ROUND));
+    const f = f32x4.sub(x, f32x4.sub(rounded, f32x4.splat(ROUND)));
+    const first = f32x4.add(f32x4.mul(f32x4.add(f, f32x4.splat(0.794831875)), f), f32x4.splat(13.0966861));
+    const second = f32x4.add(f32x4.mul(f32x4.add(f, f32x4.splat(5.03917445)), f), f32x4.splat(7.96789745));
+    return f32x4.mul(f32x4.mul(first, second), i32x4.shl(rounded, 23));
   }
 
   /** Σ log₂ of at most 480 positive normal f32 at `address`, a multiple of four. It takes one logarithm in all. */

@@ -1,5 +1,5 @@
 /** The restricted pass of a split-merge move: finds the rows with one of two labels and divides them in two parts. */
-import { Counter } from './counter';
+import { Counter, UNIFORM_ERROR } from './counter';
 import { logTerm, rowUniform, softPlus } from './exact';
 import { Field, Mode, TILE } from './fields';
 import { Job, NARROW, Tile } from './job';
@@ -52,7 +52,7 @@ function divideTile(count: u32): f64 {
     const key0 = Job.word(Field.key0);
     const key1 = Job.word(Field.key1);
     for (let at: usize = 0, rows = Tile.rows; at < span; at += 16)
-      v128.store(uniforms + at, Counter.uniforms(key0, key1, v128.load(rows + at), 0));
+      v128.store(uniforms + at, Counter.roughUniforms(key0, key1, v128.load(rows + at), 0));
   }
 
   // With odds e ≤ 1 for the rarer part, a row has probability 1 / (1 + e), times e if it is in that part.
@@ -76,7 +76,10 @@ function divideTile(count: u32): f64 {
       const point = f32x4.mul(v128.load(uniforms + at), f32x4.add(one, odds));
       const excess = f32x4.sub(point, v128.bitselect(odds, one, secondIsRarer));
       part = f32x4.lt(excess, f32x4.splat(0));
-      sure = v128.and(sure, f32x4.gt(f32x4.abs(excess), f32x4.mul(point, f32x4.splat(MARGIN))));
+      sure = v128.and(
+        sure,
+        f32x4.gt(f32x4.abs(excess), f32x4.add(f32x4.mul(point, f32x4.splat(MARGIN)), f32x4.splat(UNIFORM_ERROR))),
+      );
     }
     v128.store(parts + at, i32x4.shr_u(part, 31));
     if (at + 16 > 4 * count) sure = v128.and(sure, i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count - u32(at / 4))));

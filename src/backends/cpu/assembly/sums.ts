@@ -31,6 +31,22 @@ function addDiagonal(column: u32): void {
   }
 }
 
+/** One normal column and nothing else, with its counts in the same pass. */
+function addUnivariate(): void {
+  const values = Tile.values;
+  const slots = Tile.slots;
+  const atoms = Job.word(Field.atoms);
+  const sums = Tile.sums;
+  const tallies = Tile.tallies;
+  for (let at: usize = 0, end = Tile.count * 4; at < end; at += 4) {
+    const slot = load<u32>(slots + at);
+    const offset = load<f64>(values + 2 * at) - load<f64>(atoms + 24 * slot);
+    store<u32>(tallies + 4 * slot, load<u32>(tallies + 4 * slot) + 1);
+    add(sums + 16 * slot, offset);
+    add(sums + 16 * slot + 8, offset * offset);
+  }
+}
+
 function addFull(): void {
   const bytes: usize = 8 * Job.word(Field.normal);
   const offsets = Tile.record;
@@ -103,6 +119,7 @@ function addUnits(): void {
 }
 
 export function addSums(): void {
+  if (Job.isUnivariate() && Job.word(Field.full)) return addUnivariate();
   const tallies = Tile.tallies;
   for (let at = Tile.slots, end = at + 4 * Tile.count; at < end; at += 4) {
     const tally = tallies + 4 * load<u32>(at);

@@ -2,7 +2,7 @@
 import { logUnitScale } from './exact';
 import { Field } from './fields';
 import { Job, NARROW, Tile, WIDE } from './job';
-import { Lanes, Powers } from './powers';
+import { Lanes, Powers, ROUGH_SHIFT } from './powers';
 import { subtractExactly } from './tile';
 
 /** Turns z into the root of log₂ e · z² / 2. */
@@ -40,10 +40,15 @@ export function addUnivariateTerms(target: usize, previous: usize, slot: u32, le
   const source = offsetsFrom(0, load<f64>(record), whiten);
   const mean = f32x4.splat(shift);
   const gain = f32x4.splat(f32(whiten * ROOT_HALF_LOG2E));
-  const height = f32x4.splat(f32((Job.logWeight(slot) + Job.parameter(record, Field.logScale) - level) * Math.LOG2E));
-  for (let at: usize = 0, end = Tile.span; at < end; at += 16) {
-    const z = f32x4.mul(f32x4.sub(v128.load(source + at), mean), gain);
-    v128.store(target + at, f32x4.add(v128.load(previous + at), Powers.exp2(f32x4.sub(height, f32x4.mul(z, z)))));
+  const logHeight = Job.logWeight(slot) + Job.parameter(record, Field.logScale) - level;
+  const height = f32x4.splat(f32(logHeight * Math.LOG2E - ROUGH_SHIFT));
+  for (let at: usize = 0, end = Tile.span; at < end; at += 32) {
+    const z0 = f32x4.mul(f32x4.sub(v128.load(source + at), mean), gain);
+    const z1 = f32x4.mul(f32x4.sub(v128.load(source + at, 16), mean), gain);
+    const term0 = Powers.roughExp2(f32x4.sub(height, f32x4.mul(z0, z0)));
+    const term1 = Powers.roughExp2(f32x4.sub(height, f32x4.mul(z1, z1)));
+    v128.store(target + at, f32x4.add(v128.load(previous + at), term0));
+    v128.store(target + at, f32x4.add(v128.load(previous + at, 16), term1), 16);
   }
 }
 
