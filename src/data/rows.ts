@@ -80,7 +80,7 @@ function readCategories(column: NamedColumn, room: number): Factor {
 
 function readExposure(column: NamedColumn, hasCounts: Uint8Array): ArrayLike<number> {
   const exposure = readNumbers(column, POSITIVE);
-  const lacking = hasCounts.findIndex((has, row) => has && Number.isNaN(exposure[row]));
+  const lacking = hasCounts.findIndex((has, row) => has === 1 && Number.isNaN(exposure[row]));
   if (lacking >= 0) throw cellError(column, lacking, 'is empty. Every row with a count needs an exposure.');
   return exposure;
 }
