@@ -1,0 +1,24 @@
+/** From a prior's spec to its sampler. */
+import type { PriorSpec } from '../spec/prior.js';
+import { HierarchicalPrior } from './hierarchical.js';
+import { HmfmPrior } from './hmfm.js';
+import { NggPrior } from './ngg.js';
+import { PitmanYorPrior } from './pitman-yor.js';
+import type { Prior } from './types.js';
+
+export function createPrior(spec: PriorSpec, groups: number): Prior {
+  switch (spec.type) {
+    case 'hdp':
+    case 'nrmi-py':
+    case 'hpy':
+      return new HierarchicalPrior(spec);
+    case 'hmfm':
+    case 'mfm':
+      return new HmfmPrior(spec, groups);
+    case 'dp':
+    case 'py':
+      return new PitmanYorPrior(spec);
+    case 'ngg':
+      return new NggPrior(spec);
+  }
+}

@@ -1,0 +1,32 @@
+/** How many sticks to keep, by Theorem 1 of Lijoi, Prünster and Rigon. */
+import { LIMITS } from '../limits.js';
+import type { Concentration } from '../spec/parse.js';
+
+const FEWEST = 20;
+const MOST = 250;
+/** The expected number of rows that would fall beyond the truncation. */
+const ROWS_BEYOND = 0.01;
+
+/** E(1 − v) for the stick at `position`, counted from 1. */
+export const expectedLeftover = (concentration: number, discount: number, position: number): number =>
+  (concentration + discount * position) / (concentration + discount * (position - 1) + 1);
+
+/** Roughly the value exceeded with probability `tail`: Wilson and Hilferty's cube, on Abramowitz and Stegun 26.2.22. */
+function upperQuantile(prior: Concentration, tail: number): number {
+  if (typeof prior === 'number') return prior;
+  const t = Math.sqrt(-2 * Math.log(tail));
+  const normal = t - (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t));
+  const variance = 1 / (9 * prior.shape);
+  return (prior.shape / prior.rate) * Math.max(1, 1 - variance + normal * Math.sqrt(variance)) ** 3;
+}
+
+/** More rows can pull a learnt concentration further into its prior's tail, so the quantile rises with them. */
+export function defaultTruncation(prior: Concentration, discount: number, rows: number, groups: number): number {
+  const concentration = upperQuantile(prior, 1 / Math.sqrt(Math.max(rows, 100)));
+  const most = Math.min(MOST, Math.floor(LIMITS.weights / groups));
+  let sticks = 0;
+  for (let beyond = rows; beyond > ROWS_BEYOND && sticks < most;) {
+    beyond *= expectedLeftover(concentration, discount, ++sticks);
+  }
+  return Math.max(FEWEST, sticks);
+}
