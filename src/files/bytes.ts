@@ -46,7 +46,7 @@ export class ByteStream {
   /** Grows `head` to at least `length` bytes, if there are so many. */
   async fill(length: number): Promise<this> {
     const chunks = [this.head];
-    for (let size = this.head.length; size < length && !this.ended; ) {
+    for (let size = this.head.length; size < length && !this.ended;) {
       const { value } = await this.rest.next();
       if (value) size += chunks[chunks.push(value) - 1].length;
       else this.ended = true;

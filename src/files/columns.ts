@@ -202,7 +202,9 @@ export class LabelBuilder implements ColumnBuilder {
     const most = this.request.groups ? LIMITS.groups : 8_000_000; // A Map holds 2²⁴ keys.
     if (this.levels.length > most) {
       const what = this.request.groups ? 'groups' : 'labels';
-      throw new InputError(`Too many ${what} in column ${quote(this.name)}. The limit is ${most.toLocaleString('en')}.`);
+      throw new InputError(
+        `Too many ${what} in column ${quote(this.name)}. The limit is ${most.toLocaleString('en')}.`,
+      );
     }
     return code;
   }

@@ -8,7 +8,6 @@ import { decodeText } from './text.js';
 import type { Format } from './types.js';
 
 const SIGNATURES: [string, Format][] = [
-  ['PAR1\x15', 'parquet'],
   ['ARROW1\0', 'arrow'],
   ['\xff\xff\xff\xff', 'arrow'],
   ['PK\x03\x04', 'xlsx'],
@@ -33,7 +32,9 @@ export async function openText(stream: ByteStream, encoding: string | undefined)
   return text;
 }
 
-function textFormat(head: Uint8Array, name = ''): Format {
+const TEXT_READERS = { csv: openDelimited, json: openJson, jsonl: openJsonLines };
+
+function textFormat(head: Uint8Array, name = ''): keyof typeof TEXT_READERS {
   const text = decodeText(head.subarray(0, 1 << 16)).trimStart();
   if (/\.(jsonl|ndjson)(\.gz)?$/i.test(name) || /^\{.*\}[ \t]*[\r\n]\s*\{/.test(text)) return 'jsonl';
   return /\.json(\.gz)?$/i.test(name) || /^(\{\s*["}]|\[\s*([[{"\]]|-?\d|null|NaN))/.test(text) ? 'json' : 'csv';
@@ -53,7 +54,6 @@ export async function openFormat(
 
   const text = await openText(stream, context.encoding);
   opened(text);
-  format ??= textFormat((await text.fill(1 << 16)).head, context.name);
-  const open = { csv: openDelimited, json: openJson, jsonl: openJsonLines }[format];
-  return [format, await open(text, context)];
+  const kind = format ?? textFormat((await text.fill(1 << 16)).head, context.name);
+  return [kind, await TEXT_READERS[kind](text, context)];
 }

@@ -110,7 +110,7 @@ class LineScanner {
 export async function openJsonLines(stream: ByteStream, context: ReadContext): Promise<OpenTable> {
   const { head, ended } = await stream.fill(1 << 20);
   const top: JsonObject[] = [];
-  for (let at = 0, scanner = new LineScanner(context); at < head.length; ) {
+  for (let at = 0, scanner = new LineScanner(context); at < head.length;) {
     if ((at = scanner.scan(head, at, ended)) < 0) break;
     if (scanner.record) top.push(scanner.record);
   }

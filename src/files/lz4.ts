@@ -11,8 +11,9 @@ export function decodeLz4Frame(input: Uint8Array): Uint8Array {
 
   /** A length of 15 goes on in the following bytes. */
   const extend = (value: number): number => {
-    if (value === 15) do value += input[at];
-    while (input[at++] === 255);
+    if (value === 15)
+      do value += input[at];
+      while (input[at++] === 255);
     return value;
   };
   const copyLiterals = (count: number): void => {

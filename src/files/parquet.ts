@@ -29,7 +29,8 @@ export async function openParquet(stream: ByteStream): Promise<OpenTable> {
         rowEnd: rowStart + rows,
         onChunk(chunk) {
           const end = Math.min(chunk.rowEnd, rowStart + rows);
-          for (let row = chunk.rowStart; row < end; row++) cells[row - rowStart] = chunk.columnData[row - chunk.rowStart];
+          for (let row = chunk.rowStart; row < end; row++)
+            cells[row - rowStart] = chunk.columnData[row - chunk.rowStart];
         },
       }).catch(refuse);
       return cells;

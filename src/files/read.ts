@@ -132,7 +132,10 @@ export function readTable(source: Source, options: ReadOptions = {}): Promise<Ta
       locate: (row) => log.locator()(row),
     };
     for (const { request, index, numeric } of wanted)
-      targets.push({ index, builder: new (numeric ? NumberBuilder : LabelBuilder)(names[index], request, conventions) });
+      targets.push({
+        index,
+        builder: new (numeric ? NumberBuilder : LabelBuilder)(names[index], request, conventions),
+      });
     await table.read(targets, log);
     log.finish();
     if (log.count === 0) throw new InputError('The file has no rows of data.');

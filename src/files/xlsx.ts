@@ -8,12 +8,15 @@ import { looseName, quote, quoteAll } from './text.js';
 
 export async function openXlsx(stream: ByteStream, context: ReadContext): Promise<OpenTable> {
   const sheets = await readWorkbook((await stream.all()).buffer).catch((cause: unknown) => {
-    throw new InputError('This is not an xlsx workbook, or it is damaged. If it is a zip archive, unpack it.', { cause });
+    throw new InputError('This is not an xlsx workbook, or it is damaged. If it is a zip archive, unpack it.', {
+      cause,
+    });
   });
   const names = quoteAll(sheets.map(({ sheet }) => sheet));
   const wanted = context.sheet;
   if (wanted !== undefined) {
-    const chosen = sheets.find(({ sheet }) => looseName(sheet) === looseName(`${wanted}`)) ?? sheets[Number(wanted) - 1];
+    const chosen =
+      sheets.find(({ sheet }) => looseName(sheet) === looseName(`${wanted}`)) ?? sheets[Number(wanted) - 1];
     if (!chosen) throw new InputError(`There is no sheet ${quote(`${wanted}`)}. The sheets are ${names}.`);
     return openGrid(chosen.data, context);
   }

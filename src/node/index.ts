@@ -2,3 +2,5 @@
 import './platform.js';
 
 export * from '../index.js';
+export { loadRun, recordRun, resumeRun, saveRun } from './runs.js';
+export type { ResultOptions, ResumeRunOptions, SaveOptions } from './runs.js';

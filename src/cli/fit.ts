@@ -1,0 +1,59 @@
+/** `stickbreak fit`. */
+import type { Command } from 'commander';
+import { fit } from '../analyses.js';
+import { type ColumnChoices, readMixtureInput } from '../files/mixture.js';
+import { type MixtureOptions, mixtureSchema } from '../spec/mixture.js';
+import { parseOptions } from '../spec/parse.js';
+import { runAnalysis } from './analysis.js';
+import { addFileFlags, addRunFlags, type FileFlags, list, type RunFlags } from './flags.js';
+import { openFile, readSpec } from './input.js';
+
+type FitFlags = RunFlags & FileFlags & ColumnChoices & Partial<Record<'prior' | 'kernel' | 'sampler', string>>;
+
+export const PRIORS = 'hdp, nrmi-py, hpy or hmfm for groups; dp, py, ngg or mfm for one sample';
+
+async function run(path: string, flags: FitFlags): Promise<void> {
+  const { prior, kernel, sampler, group, exposure, unit, covariates } = flags;
+  const options = (await readSpec(flags, { sampler }, { prior, kernel })) as MixtureOptions;
+  // A bad option should not have to wait for a long file.
+  parseOptions(mixtureSchema, options);
+  const settings = { columns: { group, exposure, unit, covariates } };
+  await runAnalysis(flags, { sources: [path], settings }, async (controls, addWarnings) => {
+    const [source, file] = openFile(path, flags);
+    const { input, kernel, warnings } = await readMixtureInput(source, flags, { ...file, kernel: options.kernel });
+    addWarnings(warnings);
+    return fit(input, { ...options, kernel, ...controls });
+  });
+}
+
+export function addFitCommand(program: Command): void {
+  const command = program
+    .command('fit')
+    .summary('fit a mixture model to a table')
+    .description('Fit a Bayesian nonparametric mixture, and write its clusters, densities and report into a folder.')
+    .argument('<data>', 'CSV or other delimited text, xlsx, JSON, JSON Lines, Parquet or Arrow; - is standard input')
+    .optionsGroup('Columns:')
+    .option('--y <columns>', 'the columns to cluster, parted by commas (default: the only column)', list)
+    .option('--group <column>', 'the groups, which share clusters in their own proportions')
+    .option('--frequency <column>', 'how many identical observations each row stands for')
+    .option('--normal <columns>', 'model these as normal (the default for numbers)', list)
+    .option('--counts <columns>', 'model these as Poisson counts', list)
+    .option('--categorical <columns>', 'treat these as categories, even if they are numbers', list)
+    .option('--exposure <column>', 'multiplies the rates of the counts')
+    .option('--unit <column>', 'repeated measures: cluster these units, each with several rows')
+    .option('--covariates <columns>', 'repeated measures: regressors, with coefficients per group', list)
+    .optionsGroup('Model:')
+    .option('--prior <type>', PRIORS)
+    .option('--kernel <type>', 'normal, poisson, categorical, mixed or repeated-measures (default: by the columns)')
+    .option('--sampler <type>', 'blocked (default) or marginal');
+  addFileFlags(addRunFlags(command, true))
+    .addHelpText(
+      'after',
+      `
+Examples:
+  stickbreak fit penguins.csv --y bill_length_mm,flipper_length_mm --group island
+  stickbreak fit stouffer-toby.csv --categorical A,B,C,D --group group --frequency frequency
+  stickbreak fit flights.parquet --y delay --group origin --prior hmfm --out flights`,
+    )
+    .action(run);
+}

@@ -1,0 +1,116 @@
+/** `stickbreak predict`, for any kind of run that has a predictor. */
+import { once } from 'node:events';
+import { mkdir, realpath, stat, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import type { Command } from 'commander';
+import { conclude } from '../analyses.js';
+import type { AnalysisKind } from '../engine/types.js';
+import { InputError } from '../errors.js';
+import { csvChunks } from '../files/csv.js';
+import { type ColumnChoices, readNewRows } from '../files/mixture.js';
+import { count, quoteAll } from '../files/text.js';
+import { explain, isSameFile, isStream, writeAtomically } from '../node/disk.js';
+import type { ResultOptions } from '../node/runs.js';
+import { FILES, type Manifest, readRun } from '../node/stored.js';
+import type { Posterior } from '../posterior/posterior.js';
+import type { OutputTable, RunResult } from '../posterior/result.js';
+import { predictionTable } from '../posterior/tables.js';
+import { addFileFlags, type FileFlags, list, numeric } from './flags.js';
+import { openFile } from './input.js';
+import { print, warn } from './terminal.js';
+
+export interface PredictFlags extends FileFlags, Pick<ColumnChoices, 'group' | 'exposure' | 'unit' | 'covariates'> {
+  out?: string;
+  draws?: number;
+  newGroup?: boolean;
+}
+
+/** Reads the file at `path` and predicts it. `settings` are those that the analysis gave `runAnalysis`. */
+export type Predictor<Result extends RunResult = RunResult, Flags = PredictFlags> = (
+  result: Result,
+  path: string,
+  flags: Flags,
+  settings: Manifest['settings'],
+) => Promise<{ table: OutputTable; warnings: string[] }>;
+
+const predictMixture: Predictor<Posterior> = async (posterior, path, flags, settings) => {
+  const { data } = posterior.run;
+  const fitted = (settings.columns ?? {}) as PredictFlags;
+  const { exposure = fitted.exposure, unit = fitted.unit, covariates = fitted.covariates } = flags;
+  const group = flags.newGroup ? undefined : (flags.group ?? fitted.group);
+  if (data.grouped && group === undefined && !flags.newGroup)
+    throw new InputError('Name the column of groups with --group, or put all rows in one new group with --new-group.');
+  const [source, file] = openFile(path, flags);
+  const { input, warnings } = await readNewRows(source, data, { group, exposure, unit, covariates }, file).catch(
+    (cause: Error) => {
+      if (group === undefined || !cause.message.includes(`no column ${quoteAll([group])}`)) throw cause;
+      throw new InputError(`${cause.message} Name the groups' column with --group, or pass --new-group.`, { cause });
+    },
+  );
+  const { loss } = settings as ResultOptions;
+  const prediction = posterior.predict(input, { draws: flags.draws, partition: { loss } });
+  const { newGroups, labels } = prediction;
+  if (group !== undefined && newGroups.length > 0)
+    warnings.push(`The fit has not seen these groups, so they were predicted as new: ${quoteAll(newGroups)}.`);
+  const empty = labels.reduce((total, label) => total + Number(label === 0), 0);
+  if (empty > 0) warnings.push(`${count(empty, 'row')} had no value, and got no prediction.`);
+  return { table: predictionTable(prediction), warnings };
+};
+
+const predictors = new Map<AnalysisKind, Predictor<never, never>>([['mixture', predictMixture]]);
+
+/** Lets `predict` serve another kind of run. Returns that command, for any flags that the kind adds. */
+export function addPredictor(program: Command, kind: AnalysisKind, predictor: Predictor<never, never>): Command {
+  predictors.set(kind, predictor);
+  return program.commands.find((command) => command.name() === 'predict')!.optionsGroup(`For ${kind}:`);
+}
+
+/** Writes CSV to a file, whole or not at all, or without a path to standard output. */
+export async function writeTable(table: OutputTable, path?: string): Promise<void> {
+  if (path === undefined || path === '-' || path === '/dev/stdout') {
+    for (const chunk of csvChunks(table)) {
+      if (process.stdout.write(chunk)) continue;
+      if ((await once(process.stdout, 'drain').catch(() => null)) === null) return;
+    }
+    return;
+  }
+  const existing = await stat(path).catch(() => undefined);
+  // A device or a pipe must be written to, not replaced.
+  if (isStream(path) || existing?.isFile() === false)
+    return writeFile(path, csvChunks(table)).catch(explain('write', path));
+  await mkdir(dirname(path), { recursive: true }).catch(explain('write', path));
+  await writeAtomically(existing ? await realpath(path) : path, csvChunks(table));
+}
+
+async function predict(folder: string, path: string, flags: PredictFlags): Promise<void> {
+  const { run, manifest } = await readRun(folder);
+  const predictor = predictors.get(run.kind) as Predictor | undefined;
+  if (!predictor) throw new InputError(`${folder} holds a ${run.kind} run, which has no predictions for new data.`);
+  const own = [...Object.values(FILES), ...manifest.results].map((name) => join(folder, name));
+  for (const kept of [path, ...own, ...manifest.sources.map((source) => source.path)]) {
+    if (flags.out !== undefined && !isStream(flags.out) && (await isSameFile(kept, flags.out)))
+      throw new InputError(`--out would write over ${kept}. Choose another file.`);
+  }
+  const { table, warnings } = await predictor(conclude(run), path, flags, manifest.settings);
+  warn(warnings);
+  await writeTable(table, flags.out);
+  if (flags.out !== undefined && !isStream(flags.out)) print([`Predictions: ${flags.out}`]);
+}
+
+export function addPredictCommand(program: Command): void {
+  const command = program
+    .command('predict')
+    .summary('predict new data from a saved run')
+    .description("Give new rows' cluster probabilities and log predictive densities, in known or new groups, as CSV.")
+    .argument('<dir>', "the run's folder")
+    .argument('<data>', 'a file with the columns that were fitted; - is standard input')
+    .option('-o, --out <file>', 'the CSV file to write (default: standard output)')
+    .option('--draws <n>', 'the most stored draws to average over', numeric)
+    .optionsGroup("Columns (default: the fit's):")
+    .option('--group <column>', 'the groups')
+    .option('--new-group', 'put all rows in one new group')
+    .option('--exposure <column>', 'multiplies the rates of the counts')
+    .option('--unit <column>', 'repeated measures: the units')
+    .option('--covariates <columns>', 'repeated measures: the regressors', list);
+  addFileFlags(command).action(predict);
+}

@@ -1,0 +1,116 @@
+/** Files that are written whole or not at all, and the system's errors in plain words. */
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { open, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { InputError } from '../errors.js';
+
+export type Content = string | Iterable<Uint8Array>;
+
+export const TEMPORARY = /^\..+\.\d+\.stickbreak-tmp$/;
+
+/** The user can mend these by naming another path. */
+const PATH_FAULTS: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+  EROFS: 'the disk is read-only',
+  EISDIR: 'it is a folder',
+  ENOTDIR: 'a file stands where a folder should be',
+  EEXIST: 'a file stands where a folder should be',
+  ENAMETOOLONG: 'the name is too long',
+};
+
+const DISK_FAULTS: Record<string, string> = {
+  ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'it exceeds the limit on file sizes',
+};
+
+/** The disk refused a write. Whatever was written before is intact. */
+export class DiskError extends Error {
+  override name = 'DiskError';
+}
+
+export const errorCode = (error: unknown): string => (error as NodeJS.ErrnoException | undefined)?.code ?? '';
+
+/** For `catch`: rethrows a system error as "Cannot read data.csv: …". */
+export const explain =
+  (action: string, path: string) =>
+  (cause: unknown): never => {
+    const code = errorCode(cause);
+    if (!(cause instanceof Error && 'syscall' in cause)) throw cause;
+    if (code in PATH_FAULTS) throw new InputError(`Cannot ${action} ${path}: ${PATH_FAULTS[code]}.`, { cause });
+    throw new DiskError(`Cannot ${action} ${path}: ${DISK_FAULTS[code] ?? cause.message}.`, { cause });
+  };
+
+/** For `catch`: an absent file gives undefined. */
+export function ifAbsent(error: unknown): undefined {
+  if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
+  throw error;
+}
+
+/** Makes a rename survive a power cut, where the system can. */
+async function syncFolder(path: string): Promise<void> {
+  const folder = await open(path, 'r').catch(() => undefined);
+  await folder?.sync().catch(() => {});
+  await folder?.close();
+}
+
+/** Whatever happens, `path` holds either what it held or all of `content`. */
+export async function writeAtomically(path: string, content: Content): Promise<void> {
+  const temporary = join(dirname(path), `.${basename(path)}.${process.pid}.stickbreak-tmp`);
+  try {
+    const file = await open(temporary, 'w');
+    try {
+      await writeFile(file, content);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await rename(temporary, path);
+  } catch (error) {
+    await rm(temporary, { force: true }).catch(() => {});
+    explain('write', path)(error);
+  }
+  await syncFolder(dirname(path));
+}
+
+export const streamFile = (path: string): AsyncIterable<Uint8Array> => ({
+  async *[Symbol.asyncIterator]() {
+    try {
+      yield* createReadStream(path, { highWaterMark: 1 << 20 });
+    } catch (error) {
+      explain('read', path)(error);
+    }
+  },
+});
+
+/** Unlike `readFile`, it goes beyond 2 GB. The size is that of the file opened, even if it is replaced meanwhile. */
+export async function readBytes(path: string): Promise<Uint8Array> {
+  const file = await open(path, 'r').catch(explain('read', path));
+  try {
+    const bytes = new Uint8Array((await file.stat()).size);
+    for (let at = 0, read = 1; at < bytes.length && read > 0; at += read)
+      read = (await file.read(bytes, at, Math.min(bytes.length - at, 1 << 30), at)).bytesRead;
+    return bytes;
+  } finally {
+    await file.close();
+  }
+}
+
+/** Names such as /dev/stdin and /dev/fd/63 mean something else to the next process. */
+export const isStream = (path: string): boolean => path === '-' || /^\/(dev\/(std|fd\/)|proc\/)/.test(path);
+
+/** The SHA-256 of a regular file. Undefined for a pipe, which cannot be read again, and for a file that is gone. */
+export async function hashFile(path: string): Promise<string | undefined> {
+  if (isStream(path) || !(await stat(path).catch(ifAbsent))?.isFile()) return undefined;
+  const hash = createHash('sha256');
+  for await (const chunk of streamFile(path)) hash.update(chunk);
+  return hash.digest('hex');
+}
+
+export async function isSameFile(first: string, second: string): Promise<boolean> {
+  const [a, b] = await Promise.all([first, second].map((path) => stat(path, { bigint: true }).catch(() => undefined)));
+  return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
+}

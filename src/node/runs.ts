@@ -1,0 +1,129 @@
+/** Runs that survive their process: saved in folders, loaded, resumed and combined. */
+import { combine, conclude, findings, report, resume } from '../analyses.js';
+import type { ResumeOptions } from '../engine/analyse.js';
+import type { Controls, Run } from '../engine/types.js';
+import { csvChunks } from '../files/csv.js';
+import type { Posterior } from '../posterior/posterior.js';
+import type { OutputTable, RunResult } from '../posterior/result.js';
+import type { PartitionOptions } from '../posterior/types.js';
+import type { Content } from './disk.js';
+import { jsonText, RunFolder } from './folder.js';
+import { readRun, refuseChangedData, type StoredRun } from './stored.js';
+
+/** Which results a folder gets. */
+export interface ResultOptions {
+  /** The loss that a mixture's point estimate minimises. */
+  loss?: PartitionOptions['loss'];
+  /** Whether to write `report.html`. The default is true. */
+  report?: boolean;
+  /** Whether to write the report's plots into `plots/`. */
+  svg?: boolean;
+}
+
+export interface SaveOptions extends ResultOptions {
+  /** Write into a folder that is not empty, replacing any run there. */
+  force?: boolean;
+  /** The files that the data came from. `resumeRun` refuses to go on if one has changed. */
+  sources?: string[];
+}
+
+export interface ResumeRunOptions extends Omit<ResumeOptions<RunResult>, 'onCheckpoint'>, ResultOptions {
+  /** Go on with the folder's copy of the data, even if its file has changed. */
+  storedData?: boolean;
+}
+
+/** The methods of any result, of which some take options. */
+export interface Answers {
+  tables(options: Pick<ResultOptions, 'loss'>): Record<string, () => OutputTable>;
+  describe(options: Pick<ResultOptions, 'loss'>): string[];
+}
+
+export const isFinished = ({ chains, spec }: Run, draws = spec.draws): boolean =>
+  draws === spec.draws && chains[0].sweeps >= spec.warmup + spec.draws * spec.thin;
+
+/** Writes the results under the folder's earlier options and the given ones, which it returns together. */
+export async function writeResults(folder: RunFolder, result: RunResult, given: ResultOptions): Promise<ResultOptions> {
+  const earlier = folder.manifest.settings as ResultOptions;
+  const { loss = earlier.loss, report: page = earlier.report, svg = earlier.svg } = given;
+  const options = { loss, report: page, svg };
+  Object.assign(folder.manifest.settings, options);
+
+  const files: Record<string, () => Content | Promise<Content>> = {};
+  for (const [name, table] of Object.entries((result as Answers).tables({ loss })))
+    files[name] = () => csvChunks(table());
+  files['summary.json'] = () => jsonText(result.summary());
+  if (page ?? true) files['report.html'] = () => report(result, { loss });
+  if (svg) {
+    const { figureFiles } = await import('../report/page.js');
+    const figures = await figureFiles(result, findings(result, { loss }));
+    for (const [name, text] of Object.entries(figures)) files[`plots/${name}`] = () => text;
+  }
+  await folder.writeResults(files);
+  return options;
+}
+
+export async function using<T>(folder: RunFolder, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } finally {
+    await folder.release();
+  }
+}
+
+/**
+ * Runs an analysis with checkpoints in a new folder, and then writes its results there:
+ * `recordRun('out', (controls) => fit(input, { ...options, ...controls }))`.
+ */
+export async function recordRun<Result extends RunResult>(
+  path: string,
+  start: (controls: Required<Pick<Controls<Result>, 'onCheckpoint'>>) => Promise<Result>,
+  { force, sources, ...options }: SaveOptions = {},
+): Promise<Result> {
+  const folder = await RunFolder.create(path, { force, sources });
+  return using(folder, async () => {
+    const result = await start({ onCheckpoint: (run) => folder.checkpoint(run) });
+    if (!folder.saved) await folder.checkpoint(result.run);
+    await writeResults(folder, result, options);
+    return result;
+  });
+}
+
+/** Stores a result, finished or not, in a new folder, with the files that the command writes. */
+export async function saveRun(path: string, result: RunResult, options: SaveOptions = {}): Promise<void> {
+  await recordRun(path, async () => result, options);
+}
+
+/** The result of the run in a folder, as of its last checkpoint. For other analyses than `fit`, name the result's type. */
+export async function loadRun<Result extends RunResult = Posterior>(path: string): Promise<Result> {
+  return conclude((await readRun(path)).run) as Result;
+}
+
+/** Goes on from the folder's checkpoint. A run that has the wanted draws opens no backend. */
+export async function continueRun(folder: RunFolder, run: Run, options: ResumeRunOptions): Promise<RunResult> {
+  const { storedData, draws, threads, signal, onProgress, checkpointSeconds } = options;
+  if (!storedData) await refuseChangedData(folder.manifest);
+  if (isFinished(run, draws)) return conclude(run);
+  const onCheckpoint = (next: Run): Promise<void> => folder.checkpoint(next);
+  return resume(run, { draws, threads, signal, onProgress, checkpointSeconds, onCheckpoint });
+}
+
+/** Finishes the run in a folder, or extends it to `draws`, with checkpoints, and writes its results again. */
+export async function resumeRun<Result extends RunResult = Posterior>(
+  path: string,
+  options: ResumeRunOptions = {},
+): Promise<Result> {
+  const { folder, run } = await RunFolder.open(path);
+  return using(folder, async () => {
+    const result = await continueRun(folder, run, options);
+    await writeResults(folder, result, options);
+    return result as Result;
+  });
+}
+
+/** The result of the chains in several folders, with the first folder's record of the data and the settings. */
+export async function readCombined(paths: string[]): Promise<{ result: RunResult; first: StoredRun }> {
+  const stored: StoredRun[] = [];
+  for (const path of paths) stored.push(await readRun(path, stored[0]));
+  const runs = stored.map(({ run }) => run);
+  return { result: combine(runs, paths), first: stored[0] };
+}
