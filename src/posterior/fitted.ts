@@ -2,14 +2,16 @@
 import type { Dataset, Rows } from '../data/types.js';
 import { InputError } from '../errors.js';
 import { createKernel } from '../kernels/create.js';
-import { rowDensity } from '../kernels/density.js';
+import { rowDensity, type RowDensity } from '../kernels/density.js';
 import type { AtomParameters, Kernel } from '../kernels/types.js';
 import { mean, range } from '../math/arrays.js';
 import { Rng } from '../math/rng.js';
+import { drawNormal } from '../math/variates.js';
 import type { MixtureDraw, MixtureRun } from '../sampler/types.js';
+import { forColumn } from '../spec/kernel.js';
 import { spread, spreadDraws } from './draws.js';
 import { indexOfName } from './options.js';
-import { NEW_GROUP, Responsibilities, type RowDensity } from './responsibilities.js';
+import { NEW_GROUP, Responsibilities } from './responsibilities.js';
 import type { GroupOptions } from './types.js';
 
 /** Curves are given for this many groups unless others are asked for. */
@@ -45,7 +47,7 @@ export class Fitted {
   /** The cost of weighing one row in one draw, in univariate normal densities. */
   readonly rowCost: number;
 
-  constructor(run: MixtureRun) {
+  constructor(private readonly run: MixtureRun) {
     const { rows, groups } = (this.data = run.data);
     this.kernel = createKernel(run.spec.kernel, run.data);
     this.density = rowDensity(rows);
@@ -82,11 +84,12 @@ export class Fitted {
   /** A group's β. Groups share nothing about it, so a new group's is a draw from its prior, fixed for each draw. */
   coefficients(draw: MixtureDraw, group: number): Float64Array {
     const covariates = draw.coefficients.length / this.groupSizes.length;
-    if (group !== NEW_GROUP || !covariates)
-      return draw.coefficients.subarray(group * covariates, (group + 1) * covariates);
-    const fresh = this.kernel.startCoefficients();
-    this.kernel.updateCoefficients(new Rng(`new group ${draw.coefficients[0]}`), [], [], fresh);
-    return fresh.slice(0, covariates);
+    const { kernel } = this.run.spec;
+    if (group !== NEW_GROUP) return draw.coefficients.subarray(group * covariates, (group + 1) * covariates);
+    if (kernel.type !== 'repeated-measures' || !covariates) return new Float64Array(0);
+    const { mean, sd } = kernel.coefficients;
+    const rng = new Rng(`new group ${draw.coefficients[0]}`);
+    return new Float64Array(covariates).map((_, i) => forColumn(mean, i) + forColumn(sd, i) * drawNormal(rng));
   }
 
   groupIndex(label: string | number | null): number {

@@ -91,7 +91,8 @@ export function adaptiveGrid(slices: Slice[], points: number, whole: boolean): {
   const clusters = guide.filter(({ occupied }) => occupied).map(({ law }) => law);
   let ends = central(guide, TAIL);
   for (const { mean, sd } of clusters)
-    if (mean < ends[0] || mean > ends[1]) ends = [Math.min(ends[0], mean - 4 * sd), Math.max(ends[1], mean + 4 * sd)];
+    if (mean - sd < ends[0] || mean + sd > ends[1])
+      ends = [Math.min(ends[0], mean - 4 * sd), Math.max(ends[1], mean + 4 * sd)];
   if (whole) ends = wholeInterval(ends);
   ends = [Math.min(ends[0], bulk[0]), Math.max(ends[1], bulk[1])];
 

@@ -1,8 +1,6 @@
 /** The law of a row's label given one draw. Given the draw, rows are independent, so no labels need to be stored. */
-import type { rowDensity } from '../kernels/density.js';
+import type { RowDensity } from '../kernels/density.js';
 import type { MixtureDraw } from '../sampler/types.js';
-
-export type RowDensity = ReturnType<typeof rowDensity>;
 
 /** Stands for a group that the fit has not seen. */
 export const NEW_GROUP = -1;

@@ -1,12 +1,13 @@
 /** What a mixture's posterior answers. Everything is plain data in the data's own units, so workers can post it. */
 import type { AtomParameters } from '../kernels/types.js';
+import type { MixtureRun } from '../sampler/types.js';
 import type { Band, Estimate, Law } from './estimate.js';
 import type { RunSummary } from './result.js';
 import type { Loss } from './search.js';
 
 export type { Band };
 
-export interface MixtureSummary extends RunSummary {
+export interface MixtureSummary extends RunSummary<MixtureRun> {
   /** Input rows without a value. `rows` counts the others. */
   rowsLeftOut: number;
   groups: number;
