@@ -4,20 +4,28 @@ import { analyse, resumeAnalysis, type ResumeOptions } from './engine/analyse.js
 import { combineRuns } from './engine/combine.js';
 import type { Analysis, AnalysisKind, Controls, Run } from './engine/types.js';
 import { InputError } from './errors.js';
+import type { Findings, FindingsOptions } from './plots/types.js';
 import type { Posterior } from './posterior/posterior.js';
 import type { RunResult } from './posterior/result.js';
+import { mixtureFindings } from './report/mixture.js';
+import { figureFiles, reportPage } from './report/page.js';
 import { mixtureAnalysis } from './sampler/mixture.js';
 import type { MixtureOptions } from './spec/mixture.js';
 import type { RunSpec } from './spec/run.js';
 
-type AnyAnalysis = Analysis<never, never, RunSpec, unknown, unknown, unknown, RunResult>;
+interface Entry {
+  analysis: Analysis<never, never, RunSpec, unknown, unknown, unknown, RunResult>;
+  findings(result: RunResult, options: FindingsOptions): Findings;
+}
 
-const ANALYSES: Partial<Record<AnalysisKind, AnyAnalysis>> = { mixture: mixtureAnalysis };
+const ANALYSES: Partial<Record<AnalysisKind, Entry>> = {
+  mixture: { analysis: mixtureAnalysis, findings: mixtureFindings },
+};
 
-function analysisOf({ kind }: Run): AnyAnalysis {
-  const analysis = ANALYSES[kind];
-  if (!analysis) throw new InputError(`This version does not know runs of the kind ${JSON.stringify(kind)}.`);
-  return analysis;
+function entryOf({ kind }: Run): Entry {
+  const entry = ANALYSES[kind];
+  if (!entry) throw new InputError(`This version does not know runs of the kind ${JSON.stringify(kind)}.`);
+  return entry;
 }
 
 export type FitOptions = MixtureOptions & Controls<Posterior>;
@@ -27,16 +35,23 @@ export const fit = (input: MixtureInput, options: FitOptions = {}): Promise<Post
   analyse(mixtureAnalysis, input, options);
 
 /** The result of a run, finished or not. */
-export const conclude = (run: Run): RunResult => analysisOf(run).conclude(run);
+export const conclude = (run: Run): RunResult => entryOf(run).analysis.conclude(run);
 
 /** Finishes or extends a run. */
 export const resume = async (run: Run, options: ResumeOptions<RunResult> = {}): Promise<RunResult> =>
-  resumeAnalysis(analysisOf(run), run, options);
+  resumeAnalysis(entryOf(run).analysis, run, options);
 
 /** The result of chains that ran apart, under the option `chainId`. `names` label the runs in messages. */
 export const combine = (runs: Run[], names?: string[]): RunResult => conclude(combineRuns(runs, names));
 
+/** What a result says, as sentences, tables and figures. */
+export const findings = (result: RunResult, options: FindingsOptions = {}): Findings =>
+  entryOf(result.run).findings(result, options);
+
 /** A result as one self-contained HTML page. */
-export async function report(result: RunResult): Promise<string> {
-  return (await import('./report/mixture.js')).mixtureReport(result as Posterior);
-}
+export const report = (result: RunResult, options?: FindingsOptions): Promise<string> =>
+  reportPage(result, findings(result, options));
+
+/** The report's plots as SVG, by file name. */
+export const plots = (result: RunResult, options?: FindingsOptions): Promise<Record<string, string>> =>
+  figureFiles(result, findings(result, options));

@@ -1,5 +1,5 @@
 /** The public API. Whatever is exported here is kept working in later releases. */
-export { combine, conclude, fit, report, resume, type FitOptions } from './analyses.js';
+export { combine, conclude, findings, fit, plots, report, resume, type FitOptions } from './analyses.js';
 export type { BackendInfo } from './backends/types.js';
 export type { Column, Factor, MixtureInput } from './data/types.js';
 export type { ResumeOptions } from './engine/analyse.js';
@@ -7,3 +7,9 @@ export type { Controls, Progress, Run } from './engine/types.js';
 export { BackendError, InputError } from './errors.js';
 export { LIMITS } from './limits.js';
 export type { MixtureOptions, MixtureSpec } from './spec/mixture.js';
+
+export * from './files/index.js';
+export * from './plots/index.js';
+export * from './posterior/index.js';
+export * from './report/index.js';
+export * from './simulate/index.js';

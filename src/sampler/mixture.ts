@@ -3,7 +3,6 @@ import { prepareMixtureData } from '../data/prepare.js';
 import type { Dataset, MixtureInput } from '../data/types.js';
 import type { Analysis } from '../engine/types.js';
 import { createKernel } from '../kernels/create.js';
-import { checkLimit } from '../limits.js';
 import { Posterior } from '../posterior/posterior.js';
 import { createPrior } from '../priors/create.js';
 import { mixtureSchema, type MixtureOptions, type MixtureSpec } from '../spec/mixture.js';
@@ -34,10 +33,15 @@ export const mixtureAnalysis: Analysis<
     const { groupStart } = data.rows;
     const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
     const prior = resolvePrior(parsed.prior, { sizes, grouped: data.grouped });
-    if ('truncation' in prior)
-      checkLimit('weights', sizes.length * Number(prior.truncation), 'weights (groups × truncation)');
+    if (parsed.sampler === 'marginal' && parsed.prior && 'truncation' in parsed.prior) {
+      warn('The marginal sampler is not truncated: prior.truncation only sets how many atoms a stored draw has.');
+    }
     return { spec: { ...parsed, prior, kernel }, data };
   },
-  open: (spec, data, context) => openBlockedSampler(createModel(spec, data), data.rows, spec, context),
+  async open(spec, data, context) {
+    const open =
+      spec.sampler === 'marginal' ? (await import('../marginal/sampler.js')).openMarginalSampler : openBlockedSampler;
+    return open(createModel(spec, data), data.rows, spec, context);
+  },
   conclude: (run) => new Posterior(run),
 };
