@@ -1,5 +1,6 @@
 /** How many sticks to keep, by Theorem 1 of Lijoi, Prünster and Rigon. */
 import { LIMITS } from '../limits.js';
+import { normalQuantile } from '../math/distributions.js';
 import type { Concentration } from '../spec/parse.js';
 
 const FEWEST = 20;
@@ -11,11 +12,10 @@ const ROWS_BEYOND = 0.01;
 export const expectedLeftover = (concentration: number, discount: number, position: number): number =>
   (concentration + discount * position) / (concentration + discount * (position - 1) + 1);
 
-/** Roughly the value exceeded with probability `tail`: Wilson and Hilferty's cube, on Abramowitz and Stegun 26.2.22. */
+/** Roughly the value exceeded with probability `tail`, by Wilson and Hilferty's cube. */
 function upperQuantile(prior: Concentration, tail: number): number {
   if (typeof prior === 'number') return prior;
-  const t = Math.sqrt(-2 * Math.log(tail));
-  const normal = t - (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t));
+  const normal = -normalQuantile(tail);
   const variance = 1 / (9 * prior.shape);
   return (prior.shape / prior.rate) * Math.max(1, 1 - variance + normal * Math.sqrt(variance)) ** 3;
 }
