@@ -23,7 +23,7 @@ export function binEdges(values: ArrayLike<number>, [low, high]: [number, number
   return range(Math.max(1, Math.ceil((high - start) / width - 1e-9)) + 1).map((bin) => start + bin * width);
 }
 
-/** The density in each of the even bins. Values outside them count in the total, and missing ones (NaN) do not. */
+/** The density in each of the even bins. Values outside them count in the total, and missing ones (NaN, or the code −1) do not. */
 export function histogram(
   values: ArrayLike<number>,
   edges: number[],
@@ -33,7 +33,7 @@ export function histogram(
   const counts = new Array<number>(edges.length - 1).fill(0);
   let total = 0;
   for (const at of spread(values.length, most)) {
-    if (Number.isNaN(values[at])) continue;
+    if (Number.isNaN(values[at]) || (values instanceof Int32Array && values[at] < 0)) continue;
     total++;
     const bin = Math.floor((values[at] - edges[0]) / width);
     if (bin >= 0 && bin < counts.length) counts[bin]++;
