@@ -19,7 +19,7 @@ function addDiagonal(column: u32): void {
   const sumsBytes = 8 * Job.word(Field.sumsSize);
   const first = Tile.sums + 8 * column;
   const square = 8 * Job.word(Field.square);
-  const observed = Job.word(Field.full) ? 0 : 8 * Job.word(Field.observed);
+  const observed = 8 * Job.word(Field.observed);
   for (let at: usize = 0, end = Tile.count * 4; at < end; at += 4) {
     const slot = load<u32>(slots + at);
     const offset = load<f64>(values + 2 * at) - load<f64>(means + slot * recordBytes);
@@ -27,7 +27,7 @@ function addDiagonal(column: u32): void {
     const sums = first + slot * sumsBytes;
     add(sums, offset);
     add(sums + square, offset * offset);
-    if (observed) add(sums + observed, 1);
+    add(sums + observed, 1);
   }
 }
 
@@ -47,25 +47,48 @@ function addUnivariate(): void {
   }
 }
 
+/** Returns the address of y − mean in f64, row by row. It takes the place of the f32 columns, whose work is done. */
+function offsetsByRow(bytes: usize): usize {
+  const slots = Tile.slots;
+  const recordBytes = 8 * Job.word(Field.recordSize);
+  for (let i: usize = 0, values = Tile.values; i < bytes; i += 8, values += WIDE) {
+    const means = Job.word(Field.atoms) + i;
+    for (let at: usize = 0, end = Tile.count * 4, target = Tile.centred + i; at < end; at += 4, target += bytes)
+      store<f64>(target, load<f64>(values + 2 * at) - load<f64>(means + load<u32>(slots + at) * recordBytes));
+  }
+  return Tile.centred;
+}
+
+/** Takes the columns in pairs, and so the triangle in blocks of two by two. */
 function addFull(): void {
   const bytes: usize = 8 * Job.word(Field.normal);
-  const offsets = Tile.record;
-  for (let row: u32 = 0; row < Tile.count; row++) {
-    const slot = load<u32>(Tile.slots + 4 * row);
-    const means = Job.record(slot);
-    const sums = Tile.sums + 8 * slot * Job.word(Field.sumsSize);
-    for (let i: usize = 0, cell = Tile.values + 8 * row; i < bytes; i += 8, cell += WIDE) {
-      const offset = load<f64>(cell) - load<f64>(means + i);
-      store<f64>(offsets + i, offset);
-      add(sums + i, offset);
+  const sumsBytes = 8 * Job.word(Field.sumsSize);
+  const allSums = Tile.sums;
+  let offsets = offsetsByRow(bytes);
+  for (let at = Tile.slots, end = at + 4 * Tile.count; at < end; at += 4, offsets += bytes) {
+    const sums = allSums + load<u32>(at) * sumsBytes;
+    let upper = sums + bytes;
+    let i: usize = 0;
+    for (; i + 8 < bytes; i += 16) {
+      const lower = upper + i + 8;
+      const pair = v128.load(offsets + i);
+      const first = v128.load64_splat(offsets + i);
+      const second = v128.load64_splat(offsets + i, 8);
+      for (let j: usize = 0; j < i; j += 16) {
+        const earlier = v128.load(offsets + j);
+        addPair(upper + j, f64x2.mul(first, earlier));
+        addPair(lower + j, f64x2.mul(second, earlier));
+      }
+      addPair(sums + i, pair);
+      add(upper + i, f64x2.extract_lane(f64x2.mul(first, first), 0));
+      addPair(lower + i, f64x2.mul(second, pair));
+      upper = lower + i + 16;
     }
-    let square = sums + bytes;
-    for (let i: usize = 0; i < bytes; i += 8, square += i) {
-      const offset = v128.load64_splat(offsets + i);
-      let j: usize = 0;
-      for (; j < i; j += 16) addPair(square + j, f64x2.mul(offset, v128.load(offsets + j)));
-      if (j == i) add(square + j, load<f64>(offsets + i) * load<f64>(offsets + i));
-    }
+    if (i == bytes) continue;
+    const last = load<f64>(offsets + i);
+    for (let j: usize = 0; j < i; j += 16) addPair(upper + j, f64x2.mul(f64x2.splat(last), v128.load(offsets + j)));
+    add(sums + i, last);
+    add(upper + i, last * last);
   }
 }
 
@@ -126,7 +149,7 @@ export function addSums(): void {
     store<u32>(tally, load<u32>(tally) + 1);
   }
   const normal = Job.word(Field.normal);
-  if (Job.word(Field.full) && normal > 1) addFull();
+  if (Job.word(Field.full) && normal) addFull();
   else for (let column: u32 = 0; column < normal; column++) addDiagonal(column);
   addCounts();
   addCategories();

@@ -69,48 +69,63 @@ function addDiagonal(target: usize, record: usize): void {
   }
 }
 
-function addFull(target: usize, record: usize): void {
+/**
+ * Writes an f32 matrix to `Tile.record`, each row led by a constant, that takes some columns to z. Returns the columns:
+ * the centred ones, with the mean in the constants, unless that would cancel.
+ */
+function packWhitening(record: usize): usize {
   const normal = Job.word(Field.normal);
-  const span = Tile.span;
-  const whiten = Tile.record;
-  for (let j: u32 = 0; j < normal; j++) {
-    let gain: f64 = 0;
-    for (let i = j, at = (j * (j + 3)) / 2; i < normal; at += ++i) {
-      const entry = Job.parameter(record, Field.whiten, at);
-      store<f32>(whiten + 4 * at, f32(entry * ROOT_HALF_LOG2E));
-      gain += abs(entry);
+  const centres = Job.word(Field.centres);
+  let source = record + 8 * Job.word(Field.whiten);
+  let isNear = true;
+  for (let i: u32 = 0, target = Tile.record; i < normal; target += 4 * (++i + 1)) {
+    let constant: f64 = 0;
+    let reach: f64 = 0;
+    for (let j: u32 = 0; j <= i; j++, source += 8) {
+      const entry = load<f64>(source) * ROOT_HALF_LOG2E;
+      const product = entry * (load<f64>(record + 8 * j) - load<f64>(centres + 8 * j));
+      store<f32>(target + 4 * j, f32(entry), 4);
+      constant -= product;
+      reach += product * product;
     }
-    const source = offsetsFrom(j, load<f64>(record + 8 * j), gain);
-    const offsets = Tile.offsets + NARROW * j;
-    if (source == offsets) continue;
-    const mean = f32x4.splat(shift);
-    for (let at: usize = 0; at < span; at += 32) {
-      v128.store(offsets + at, f32x4.sub(v128.load(source + at), mean));
-      v128.store(offsets + at, f32x4.sub(v128.load(source + at, 16), mean), 16);
-    }
+    store<f32>(target, f32(constant));
+    if (!(reach < NEAR * NEAR)) isNear = false;
   }
-  // Sixteen rows share each load of a matrix entry.
-  for (let at: usize = 0; at < span; at += 64) {
-    let t0 = v128.load(target + at);
-    let t1 = v128.load(target + at, 16);
-    let t2 = v128.load(target + at, 32);
-    let t3 = v128.load(target + at, 48);
-    const first = Tile.offsets + at;
-    let entry = whiten;
-    for (let last = first, end = first + NARROW * normal; last < end; last += NARROW) {
-      let w = v128.load32_splat(entry);
-      let z0 = f32x4.mul(w, v128.load(first));
-      let z1 = f32x4.mul(w, v128.load(first, 16));
-      let z2 = f32x4.mul(w, v128.load(first, 32));
-      let z3 = f32x4.mul(w, v128.load(first, 48));
+  if (isNear) return Tile.centred;
+  for (let i: u32 = 0, target = Tile.record; i < normal; target += 4 * (++i + 1)) {
+    store<f32>(target, 0);
+    subtractExactly(Tile.offsets + NARROW * i, i, load<f64>(record + 8 * i));
+  }
+  return Tile.offsets;
+}
+
+/** Sixteen rows share each load of a matrix entry. */
+function writeFull(target: usize, record: usize, height: f32): void {
+  const columns = packWhitening(record);
+  const width = NARROW * Job.word(Field.normal);
+  for (let at: usize = 0, span = Tile.span, matrix = Tile.record; at < span; at += 64) {
+    let t0 = f32x4.splat(height);
+    let t1 = t0;
+    let t2 = t0;
+    let t3 = t0;
+    const first = columns + at;
+    let entry = matrix;
+    for (let last = first; last < first + width; last += NARROW) {
+      let z0 = v128.load32_splat(entry);
+      let z1 = z0;
+      let z2 = z0;
+      let z3 = z0;
       entry += 4;
-      for (let column = first + NARROW; column <= last; column += NARROW, entry += 4) {
-        w = v128.load32_splat(entry);
+      let column = first;
+      do {
+        const w = v128.load32_splat(entry);
         z0 = f32x4.add(z0, f32x4.mul(w, v128.load(column)));
         z1 = f32x4.add(z1, f32x4.mul(w, v128.load(column, 16)));
         z2 = f32x4.add(z2, f32x4.mul(w, v128.load(column, 32)));
         z3 = f32x4.add(z3, f32x4.mul(w, v128.load(column, 48)));
-      }
+        entry += 4;
+        column += NARROW;
+      } while (column <= last);
       t0 = f32x4.sub(t0, f32x4.mul(z0, z0));
       t1 = f32x4.sub(t1, f32x4.mul(z1, z1));
       t2 = f32x4.sub(t2, f32x4.mul(z2, z2));
@@ -192,14 +207,13 @@ function addUnits(target: usize, record: usize): void {
 
 /** Writes log₂ of a slot's term / exp(level). Overflow leaves NaN or −Infinity. */
 export function writeLogTerms(target: usize, slot: u32, level: f64): void {
-  const height = f32x4.splat(f32((logHeight(slot) - level) * Math.LOG2E));
-  for (let at = target, end = target + Tile.span; at < end; at += 32) {
-    v128.store(at, height);
-    v128.store(at, height, 16);
-  }
+  const height = f32((logHeight(slot) - level) * Math.LOG2E);
   const record = Job.record(slot);
-  if (Job.word(Field.full) && Job.word(Field.normal) > 1) addFull(target, record);
-  else addDiagonal(target, record);
+  if (Job.word(Field.full) && Job.word(Field.normal)) writeFull(target, record, height);
+  else {
+    for (let at = target, end = target + Tile.span; at < end; at += 16) v128.store(at, f32x4.splat(height));
+    addDiagonal(target, record);
+  }
   if (Job.word(Field.counts)) addCounts(target, record);
   if (Job.word(Field.categories)) addCategories(target, record);
   if (Job.word(Field.measures)) addUnits(target, record);
