@@ -1,7 +1,7 @@
 /** Random ways to divide one normal into two, as the start of a split. */
 import { addOuter, dot, multiplySymmetric } from '../../math/linear.js';
 import type { Rng } from '../../math/rng.js';
-import { drawNormal } from '../../math/variates.js';
+import { drawExponential, drawNormal } from '../../math/variates.js';
 
 export interface Normal {
   mean: Float64Array;
@@ -12,8 +12,8 @@ export interface Normal {
 /** The mean of a half-normal: how far each side of a central cut lies from it, in standard deviations. */
 const HALF_MEAN = Math.sqrt(2 / Math.PI);
 
-/** `units` holds a length for each column, which says what a long axis is. */
-export function halveNormal(rng: Rng, whole: Normal, units: Float64Array): [Normal, Normal] {
+/** `whole` was fitted to `count` rows. `units` holds a length for each column, which says what a long axis is. */
+export function halveNormal(rng: Rng, whole: Normal, count: number, units: Float64Array): [Normal, Normal] {
   const { mean, covariance } = whole;
   const normal = cutDirection(rng, covariance, units);
   // The change in y that goes with one standard deviation across the cut.
@@ -27,19 +27,24 @@ export function halveNormal(rng: Rng, whole: Normal, units: Float64Array): [Norm
     addOuter(narrowed, step, variance - 1);
     return { mean: mean.map((value, i) => value + position * step[i]), covariance: narrowed };
   };
+  const scaled = (logFactor: number): Normal => ({
+    mean,
+    covariance: covariance.map((entry) => entry * Math.exp(logFactor)),
+  });
 
   const way = rng.uniform();
-  if (way < 0.8) {
+  if (way < 0.62) {
     // An off-centre cut finds a small cluster in the tail of a large one.
-    const cut = way < 0.6 ? 0 : 1.5 * drawNormal(rng);
+    const cut = way < 0.5 ? 0 : 1.5 * drawNormal(rng);
     return [part(cut - HALF_MEAN, 1 - HALF_MEAN ** 2), part(cut + HALF_MEAN, 1 - HALF_MEAN ** 2)];
   }
   // A narrow bump somewhere on the whole.
-  if (way < 0.88) return [whole, part(drawNormal(rng), 0.1)];
+  if (way < 0.67) return [whole, part(drawNormal(rng), 0.1)];
   // A core and a halo. Radii concentrate as columns are added, so the contrast shrinks.
-  const contrast = Math.exp(1 / Math.sqrt(mean.length));
-  const scaled = (by: number): Normal => ({ mean, covariance: covariance.map((entry) => entry * by) });
-  return [scaled(1 / contrast), scaled(contrast)];
+  if (way < 0.75) return [scaled(-(mean.length ** -0.5)), scaled(mean.length ** -0.5)];
+  // A halo so thin that it takes only outliers: rows whose squared radius is past what one in `count` would reach.
+  const tail = Math.log(count + 1) + drawExponential(rng);
+  return [whole, scaled(1 + Math.sqrt((2 * tail) / mean.length) + (2 * tail) / mean.length)];
 }
 
 /** The normal of a cutting plane: one column, a random direction, or one drawn towards the long axes. */

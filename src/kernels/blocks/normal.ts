@@ -88,7 +88,7 @@ export abstract class NormalBlock implements Block {
 
   halve(rng: Rng, statistics: Statistics, first: Atom, second: Atom): void {
     const units = this.vector.map((_, i) => Math.sqrt(this.prior.scale[packed(i, i)]));
-    const halves = halveNormal(rng, this.fitted(statistics), units);
+    const halves = halveNormal(rng, this.fitted(statistics), statistics[this.at.statistics], units);
     this.write(halves[0], first);
     this.write(halves[1], second);
   }
