@@ -6,6 +6,7 @@ import { addDevicesCommand } from './devices.js';
 import { addFitCommand } from './fit.js';
 import { addFolderCommands } from './folders.js';
 import { addPredictCommand } from './predict.js';
+import { addPriorCommand } from './prior.js';
 
 export { runProgram } from './program.js';
 
@@ -28,6 +29,7 @@ Exit status: 0 done, 2 bad input or usage, 1 any other failure.`,
   addFitCommand(program);
   addFolderCommands(program);
   addPredictCommand(program);
+  addPriorCommand(program);
   addDevicesCommand(program);
   return program;
 }

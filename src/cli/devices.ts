@@ -1,8 +1,8 @@
 /** `stickbreak devices`. */
 import type { Command } from 'commander';
 import { listAdapters } from '../backends/webgpu/device.js';
-import { count } from '../files/text.js';
 import { platform } from '../platform.js';
+import { counted } from '../posterior/estimate.js';
 import { print } from './terminal.js';
 
 async function devices({ json }: { json?: boolean }): Promise<void> {
@@ -14,7 +14,7 @@ async function devices({ json }: { json?: boolean }): Promise<void> {
     return `gpu  ${name}: ${traits.filter(Boolean).join(', ')}`;
   });
   if (lines.length === 0) lines.push(`No WebGPU adapter was found. ${platform.adapterAdvice}`);
-  print([...lines, `cpu  WebAssembly SIMD: ${count(threads, 'thread')}`]);
+  print([...lines, `cpu  WebAssembly SIMD: ${counted(threads, 'thread')}`]);
 }
 
 export function addDevicesCommand(program: Command): void {

@@ -66,14 +66,17 @@ function withType(spec: Spec, key: string, type: string | undefined): Spec {
 
 /**
  * `--spec`, overridden by the run's flags, by those of `overrides` that are defined, and last by `--set`.
- * `types` holds the flags that choose a part's type, such as `{ prior: 'hdp' }`.
+ * `types` holds the flags that choose a part's type, such as `{ prior: 'hdp' }`. A file that holds just one
+ * part, such as `{ "type": "hdp" }`, is taken as the option named `part`.
  */
 export async function readSpec(
   flags: SpecFlags & RunFlags,
   overrides: Spec = {},
   types: Record<string, string | undefined> = {},
+  part?: string,
 ): Promise<Spec> {
   let spec = flags.spec === undefined ? {} : await readSpecFile(flags.spec);
+  if (part && 'type' in spec) spec = { [part]: spec };
   for (const [key, type] of Object.entries(types)) spec = withType(spec, key, type);
   const { chains, warmup, draws, thin, seed, chainId, backend, adapter, threads } = flags;
   const given = { chains, warmup, draws, thin, seed, chainId, backend, adapter, threads, ...overrides };

@@ -8,10 +8,11 @@ import type { AnalysisKind } from '../engine/types.js';
 import { InputError } from '../errors.js';
 import { csvChunks } from '../files/csv.js';
 import { type ColumnChoices, readNewRows } from '../files/mixture.js';
-import { count, quoteAll } from '../files/text.js';
+import { quoteAll } from '../files/text.js';
 import { explain, isSameFile, isStream, writeAtomically } from '../node/disk.js';
 import type { ResultOptions } from '../node/runs.js';
 import { FILES, type Manifest, readRun } from '../node/stored.js';
+import { counted } from '../posterior/estimate.js';
 import type { Posterior } from '../posterior/posterior.js';
 import type { OutputTable, RunResult } from '../posterior/result.js';
 import { predictionTable } from '../posterior/tables.js';
@@ -53,7 +54,7 @@ const predictMixture: Predictor<Posterior> = async (posterior, path, flags, sett
   if (group !== undefined && newGroups.length > 0)
     warnings.push(`The fit has not seen these groups, so they were predicted as new: ${quoteAll(newGroups)}.`);
   const empty = labels.reduce((total, label) => total + Number(label === 0), 0);
-  if (empty > 0) warnings.push(`${count(empty, 'row')} had no value, and got no prediction.`);
+  if (empty > 0) warnings.push(`${counted(empty, 'row')} had no value, and got no prediction.`);
   return { table: predictionTable(prediction), warnings };
 };
 

@@ -1,11 +1,12 @@
 /** Reads CSV and its kin as a stream. */
 import { InputError } from '../errors.js';
+import { counted } from '../posterior/estimate.js';
 import { type ByteStream, concat } from './bytes.js';
 import { detectDialect, firstRows, type Head, namedDialect } from './dialect.js';
-import { findLayout } from './header.js';
+import { findLayout, wantedNames } from './header.js';
 import { type OpenTable, type ReadContext, SAMPLE_ROWS } from './reader.js';
 import { type Dialect, RecordScanner } from './records.js';
-import { count, decodeText } from './text.js';
+import { decodeText } from './text.js';
 
 const HEAD_BYTES = 1 << 20;
 const LONGEST_RECORD = 1 << 26;
@@ -47,7 +48,7 @@ function raggedError(scanner: RecordScanner, width: number, dialect: Dialect): I
     ? 'In aligned text a missing cell needs a mark such as NA, and a label with spaces needs quotes.'
     : 'A field that holds the delimiter needs quotes.';
   return new InputError(
-    `The row at line ${scanner.line} has ${count(scanner.fields, 'field')}, but the header has ${width}. ${advice} ` +
+    `The row at line ${scanner.line} has ${counted(scanner.fields, 'field')}, but the header has ${width}. ${advice} ` +
       'See also --delimiter, --skip for lines above the header, and --max-rows for notes below the table.',
   );
 }
@@ -61,7 +62,7 @@ export async function openDelimited(stream: ByteStream, context: ReadContext): P
 
   const delimiter = context.delimiter ?? declared;
   const head: Head = { bytes: stream.head, line: skipped + 1, ended: stream.ended };
-  const dialect = delimiter === undefined ? detectDialect(head) : namedDialect(delimiter);
+  const dialect = delimiter === undefined ? detectDialect(head, wantedNames(context)) : namedDialect(delimiter);
   const { rows, fault } = firstRows(head, dialect, SAMPLE_ROWS);
   if (fault && rows.length < 2) throw fault;
   if (rows.length === 0 && !head.ended) throw new InputError('The first megabyte of the file holds no whole row.');

@@ -1,7 +1,7 @@
 /** Finds what parts the fields of a text file, by trying each delimiter on its first lines. */
 import { InputError } from '../errors.js';
 import { sum } from '../math/arrays.js';
-import { HEADER_ROWS, isWordy, mode, type TextRow } from './header.js';
+import { hasNames, HEADER_ROWS, isWordy, mode, type TextRow } from './header.js';
 import { looksNumeric } from './numbers.js';
 import { type Dialect, RecordScanner } from './records.js';
 import { cellText, quote } from './text.js';
@@ -53,9 +53,11 @@ interface Trial {
   headed: boolean;
   /** The characters in fields that are numbers. A wrong delimiter cuts numbers or leaves them joined. */
   digits: number;
+  /** Whether a row has all the wanted names. */
+  named: boolean;
 }
 
-function attempt(head: Head, dialect: Dialect): Trial {
+function attempt(head: Head, dialect: Dialect, wanted: string[]): Trial {
   const { rows } = firstRows(head, dialect, 2 * HEADER_ROWS);
   const width = mode(rows.slice(rows.length >> 1).map((row) => row.cells.length));
   const from = rows.findIndex((row) => row.cells.length === width);
@@ -68,23 +70,29 @@ function attempt(head: Head, dialect: Dialect): Trial {
     regularity: width > 1 ? Math.max(regular.length / (rows.length - from), ragged ? 0.6 : 0) : 0,
     headed: from === 0 || ragged || (digits > 0 && isWordy(regular[0])),
     digits,
+    named: rows.some((row) => hasNames(row, wanted)),
   };
 }
 
 const best = (trials: Trial[]): Trial | undefined =>
   trials.reduce<Trial | undefined>((a, b) => (a && a.digits >= b.digits ? a : b), undefined);
 
-export function detectDialect(head: Head): Dialect {
-  const marks = ['\t', ';', ',', '|'].map((mark) => attempt(head, namedDialect(mark)));
-  const marked = marks.filter((trial) => trial.regularity > 0.5);
+/** Punctuation comes before spaces, which labels and names often hold. */
+export function detectDialect(head: Head, wanted: string[]): Dialect {
+  const dialects = [...['\t', ';', ',', '|', ' '].map(namedDialect), { delimiter: 32, gap: 2 }];
+  const all = dialects.map((dialect) => attempt(head, dialect, wanted));
+  const trials = all.filter((trial) => trial.regularity > 0.5 && (trial.named || !all.some(({ named }) => named)));
+  const marked = trials.filter((trial) => !trial.dialect.gap);
   const headed = best(marked.filter((trial) => trial.headed));
   if (headed) return headed.dialect;
 
-  const gaps = [1, 2].map((gap) => attempt(head, { delimiter: 32, gap }));
-  const aligned = gaps
-    .filter((trial) => trial.regularity > 0.5 && (trial.headed || trial.digits > 0))
+  const aligned = trials
+    .filter((trial) => trial.dialect.gap && (trial.headed || trial.digits > 0))
     .sort((a, b) => Number(b.headed) - Number(a.headed) || b.regularity - a.regularity)
     .slice(0, 1);
   if (aligned[0]?.headed) return aligned[0].dialect;
-  return best([...marked, ...aligned, attempt(head, { delimiter: -1 })])!.dialect;
+  const single = attempt(head, { delimiter: -1 }, wanted);
+  // Rows too ragged for any trial still get the delimiter that shows the names, so that the fault can be named.
+  const named = single.named ? undefined : all.find((trial) => trial.named);
+  return (named ? (best([...marked, ...aligned]) ?? named) : best([...marked, ...aligned, single])!).dialect;
 }

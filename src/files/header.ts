@@ -1,8 +1,9 @@
 /** Finds the header among the first rows of a text file or a sheet. */
 import { InputError } from '../errors.js';
+import { counted } from '../posterior/estimate.js';
 import { looksNumeric } from './numbers.js';
 import type { ReadContext } from './reader.js';
-import { count, looseName, quote } from './text.js';
+import { looseName, quote } from './text.js';
 
 /** A row that is not blank. */
 export interface TextRow {
@@ -30,6 +31,14 @@ export function mode(values: number[]): number {
 const filled = (row: TextRow): number => row.cells.filter(Boolean).length;
 export const isWordy = (row: TextRow): boolean => !row.cells.some(looksNumeric);
 
+export const wantedNames = ({ columns = [] }: ReadContext): string[] =>
+  columns.flatMap(({ name }) => (name === undefined ? [] : looseName(name)));
+
+export function hasNames(row: TextRow, wanted: string[]): boolean {
+  const names = wanted.length > 0 ? row.cells.map(looseName) : [];
+  return wanted.every((name) => names.includes(name));
+}
+
 /** A title or a note fills fewer cells than the header does, or stands apart from it. */
 function headerByShape(rows: TextRow[]): number {
   const body = rows.slice(rows.length >> 1);
@@ -52,8 +61,8 @@ function headerByShape(rows: TextRow[]): number {
 
 /** The row that has every wanted name, where the row at `guess` does not. A label that recurs is no name. */
 function headerByNames(rows: TextRow[], guess: number, wanted: string[]): number {
+  if (hasNames(rows[guess], wanted)) return guess;
   const top = rows.slice(0, HEADER_ROWS).map((row) => row.cells.map(looseName));
-  if (wanted.every((name) => top[guess].includes(name))) return guess;
   const isOnly = (name: string, at: number): boolean => top.every((cells, i) => cells.includes(name) === (i === at));
   const found = top.findIndex((_, at) => isWordy(rows[at]) && wanted.every((name) => isOnly(name, at)));
   return found >= 0 && rows.slice(0, found).every((row) => isWordy(row) || filled(row) <= 2) ? found : guess;
@@ -61,17 +70,17 @@ function headerByNames(rows: TextRow[], guess: number, wanted: string[]): number
 
 export function findLayout(rows: TextRow[], unit: string, context: ReadContext): Layout {
   if (rows.length === 0) throw new InputError(context.skip ? 'Nothing is left after --skip.' : 'The file is empty.');
-  const wanted = (context.columns ?? []).flatMap(({ name, optional }) => (name && !optional ? looseName(name) : []));
+  const wanted = wantedNames(context);
   const fixed = context.skip !== undefined || context.header === false;
   const at = fixed ? 0 : headerByNames(rows, headerByShape(rows), wanted);
   const { cells, line } = rows[at];
   if (at > 0) {
     const title = quote(rows[0].cells.filter(Boolean).join(' '));
-    const skipped = `Skipped ${count(at, unit)} above the table, from ${title} on.`;
+    const skipped = `Skipped ${counted(at, unit)} above the table, from ${title} on.`;
     context.warn('title', `${skipped} If the table does not start at ${unit} ${line}, use --skip.`);
   }
 
-  const asked = wanted.length > 0 && wanted.every((name) => cells.map(looseName).includes(name));
+  const asked = wanted.length > 0 && hasNames(rows[at], wanted);
   if (!(context.header ?? (asked || !cells.every((cell) => !cell || looksNumeric(cell))))) {
     const note = `The first ${unit} holds only numbers, so it was read as data and the columns are called V1, V2, … If it is a header, use --header.`;
     if (context.header === undefined) context.warn('header', note);

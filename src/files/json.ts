@@ -1,11 +1,12 @@
 /** Reads JSON in the shapes that R, pandas and JavaScript write tables, and JSON Lines as a stream. */
 import { InputError } from '../errors.js';
+import { counted } from '../posterior/estimate.js';
 import type { ByteStream } from './bytes.js';
 import { openColumnar } from './columnar.js';
 import { forEachRecord } from './delimited.js';
 import { openGrid } from './grid.js';
 import { type OpenTable, type ReadContext, SAMPLE_ROWS } from './reader.js';
-import { count, decodeText, escapeControls, quote } from './text.js';
+import { decodeText, escapeControls, quote } from './text.js';
 
 type JsonObject = Record<string, unknown>;
 
@@ -55,7 +56,7 @@ function openRecords(values: unknown[]): OpenTable {
 function openColumns(names: string[], columns: unknown[][]): OpenTable {
   const odd = columns.findIndex((column) => column.length !== columns[0].length);
   if (odd >= 0) {
-    const [first, other] = [0, odd].map((i) => `${quote(names[i])} has ${count(columns[i].length, 'value')}`);
+    const [first, other] = [0, odd].map((i) => `${quote(names[i])} has ${counted(columns[i].length, 'value')}`);
     throw new InputError(`The columns differ in length: ${first}, and ${other}.`);
   }
   return openColumnar(names, [{ rows: columns[0]?.length ?? 0, column: (index) => columns[index] }]);

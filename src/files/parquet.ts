@@ -12,8 +12,9 @@ function refuse(cause: Error): never {
 
 export async function openParquet(stream: ByteStream): Promise<OpenTable> {
   const { buffer: file } = await stream.all();
-  const metadata = await parquetMetadataAsync(file).catch(refuse);
-  const names = parquetSchema(metadata).children.map((child) => child.element.name);
+  const [metadata, names] = await parquetMetadataAsync(file)
+    .then((found) => [found, parquetSchema(found).children.map((child) => child.element.name)] as const)
+    .catch(refuse);
   let next = 0;
   const batches = metadata.row_groups.map((group) => {
     const rowStart = next;

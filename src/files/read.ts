@@ -54,8 +54,7 @@ async function withSource<T>(source: Source, options: ReadOptions, use: (session
 const tidyNames = (table: OpenTable): string[] => table.names.map((name) => cellText(name).normalize('NFC'));
 const namedColumns = (names: string[]): number[] => range(names.length).filter((index) => names[index]);
 
-/** The index of the requested column, or −1 if it is optional and absent. */
-function findColumn(names: string[], { name, optional }: ColumnRequest): number {
+function findColumn(names: string[], { name }: ColumnRequest): number {
   const named = namedColumns(names);
   const list = (): string => `The columns are ${quoteAll(named.map((index) => names[index]))}.`;
   if (name === undefined) {
@@ -69,7 +68,6 @@ function findColumn(names: string[], { name, optional }: ColumnRequest): number 
     const places = found.map((index) => index + 1).join(' and ');
     throw new InputError(`The name ${quote(name)} fits columns ${places}. Give them different names in the file.`);
   }
-  if (optional) return -1;
   let advice = '';
   if (named.length === 1 && /[^\p{L}\d_.]/u.test(names[named[0]])) advice = ' If that is several, use --delimiter.';
   else if (names.some(looksNumeric)) advice = ' If the file has no header, use --no-header.';
@@ -117,7 +115,6 @@ export function readTable(source: Source, options: ReadOptions = {}): Promise<Ta
     const wanted = [];
     for (const request of requests) {
       const index = findColumn(names, request);
-      if (index < 0) continue;
       const numeric = request.type === 'auto' ? await isNumeric(table, index, context) : request.type === 'number';
       wanted.push({ request, index, numeric });
     }

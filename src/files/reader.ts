@@ -1,7 +1,7 @@
 /** What each format's reader provides, and the record of where its rows stand in the file. */
 import { checkLimit } from '../limits.js';
+import { counted } from '../posterior/estimate.js';
 import type { ColumnBuilder } from './columns.js';
-import { count } from './text.js';
 import type { ReadOptions } from './types.js';
 
 /** How many of the first rows decide a column's type and the decimal mark. */
@@ -83,7 +83,7 @@ export class RowLog {
     if (this.skipped === 0) return;
     this.context.warn(
       'blank',
-      `Skipped ${count(this.skipped, 'blank row')}, from ${this.unit} ${this.firstSkipped} on. Row numbers do not count blank rows.`,
+      `Skipped ${counted(this.skipped, 'blank row')}, from ${this.unit} ${this.firstSkipped} on. Row numbers do not count blank rows.`,
     );
   }
 

@@ -42,9 +42,6 @@ export function quoteAll(texts: string[]): string {
   return texts.length > 50 ? `${shown} and ${texts.length - 50} more` : shown;
 }
 
-export const count = (number: number, noun: string): string =>
-  `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
-
 /** A cell of any format as text, without the spaces and NULs that pad it. */
 export function cellText(cell: unknown): string {
   if (typeof cell === 'string') return (cell.includes('\0') ? cell.replaceAll('\0', '') : cell).trim();

@@ -39,8 +39,6 @@ export interface ColumnRequest {
   type: ColumnType;
   /** The labels are groups, so that too many are refused at once. */
   groups?: boolean;
-  /** Its absence is no error: the table then lacks it. */
-  optional?: boolean;
 }
 
 export interface ReadOptions extends FileOptions {

@@ -1,5 +1,5 @@
 /** Runs that survive their process: saved in folders, loaded, resumed and combined. */
-import { combine, conclude, findings, report, resume } from '../analyses.js';
+import { combine, conclude, plots, report, resume } from '../analyses.js';
 import type { ResumeOptions } from '../engine/analyse.js';
 import type { Controls, Run } from '../engine/types.js';
 import { csvChunks } from '../files/csv.js';
@@ -53,11 +53,8 @@ export async function writeResults(folder: RunFolder, result: RunResult, given: 
     files[name] = () => csvChunks(table());
   files['summary.json'] = () => jsonText(result.summary());
   if (page ?? true) files['report.html'] = () => report(result, { loss });
-  if (svg) {
-    const { figureFiles } = await import('../report/page.js');
-    const figures = await figureFiles(result, findings(result, { loss }));
-    for (const [name, text] of Object.entries(figures)) files[`plots/${name}`] = () => text;
-  }
+  for (const [name, text] of Object.entries(svg ? await plots(result, { loss }) : {}))
+    files[`plots/${name}`] = () => text;
   await folder.writeResults(files);
   return options;
 }
