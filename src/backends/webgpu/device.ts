@@ -59,22 +59,26 @@ export async function listAdapters(): Promise<AdapterDescription[]> {
 }
 
 /** The first adapter with `wanted` in its name; with no name, the first in hardware, or else in software. */
-async function findAdapter(wanted: string | undefined): Promise<[GPUAdapter, AdapterDescription]> {
+async function findAdapter(wanted?: string, hardwareOnly = false): Promise<[GPUAdapter, AdapterDescription]> {
   const passed: [GPUAdapter, AdapterDescription][] = [];
   for await (const found of adapters()) {
     const { name, software } = found[1];
     if (wanted ? name.toLowerCase().includes(wanted.toLowerCase()) : !software) return found;
     passed.push(found);
   }
-  if (!passed.length) throw new BackendError(`No WebGPU adapter was found. ${platform.adapterAdvice}`);
+  if (!passed.length || hardwareOnly) throw new BackendError(`No WebGPU adapter was found. ${platform.adapterAdvice}`);
   if (!wanted) return passed[0];
   const names = [...new Set(passed.map(([, { name }]) => name))].join(', ');
   throw new BackendError(`No WebGPU adapter has "${wanted}" in its name. Found: ${names}. ${platform.adapterAdvice}`);
 }
 
+export interface GpuOptions extends Pick<BackendOptions, 'adapter' | 'warn'> {
+  hardwareOnly?: boolean;
+}
+
 /** Opens a device of the caller's own, and warns if it is software. Throws a BackendError if there is none. */
-export async function openGpu(options: Pick<BackendOptions, 'adapter' | 'warn'>): Promise<Gpu> {
-  const [adapter, { name, software }] = await findAdapter(options.adapter);
+export async function openGpu(options: GpuOptions): Promise<Gpu> {
+  const [adapter, { name, software }] = await findAdapter(options.adapter, options.hardwareOnly);
   const requiredFeatures = (['subgroups', 'timestamp-query'] as const).filter((name) => adapter.features.has(name));
   const device = await adapter.requestDevice({ requiredFeatures }).catch((error: Error) => {
     throw new BackendError(`The WebGPU adapter ${name} gave no device: ${error.message}`);

@@ -23,17 +23,17 @@ function withIncludes(name: string, included: Set<string>): string {
     .replace(/#include "(.+)"/g, (_, other) => withIncludes(other, included));
 }
 
-function lookUp(values: ShaderValues, path: string): unknown {
-  if (path.startsWith('!')) return !lookUp(values, path.slice(1));
+function lookUp(values: ShaderValues, path: string, isCondition: boolean): unknown {
+  if (path.startsWith('!')) return !lookUp(values, path.slice(1), isCondition);
   const value = path.split('.').reduce<unknown>((parent, key) => (parent as ShaderValues | undefined)?.[key], values);
-  if (value === undefined) throw new Error(`The shader needs a value for "${path}".`);
-  return value;
+  // Only the branches that are kept need their values.
+  return value ?? (isCondition ? false : `<no ${path}>`);
 }
 
 function unroll(lines: string[]): string[] {
   const unrolled: string[] = [];
   for (let at = 0; at < lines.length; at++) {
-    const loop = /#for (\w+) in (\S+)\.\.(\S+)/.exec(lines[at]);
+    const loop = /#for (\w+) in (.+?)\.\.(.+)/.exec(lines[at]);
     if (!loop) {
       unrolled.push(lines[at]);
       continue;
@@ -44,6 +44,7 @@ function unroll(lines: string[]): string[] {
       depth += Number(lines[at].includes('#for ')) - Number(lines[at].includes('#endfor'));
     }
     const [from, to] = [loop[2], loop[3]].map((bound) => sum(bound.split('+').map(Number)));
+    if (Number.isNaN(to - from)) throw new Error(`"${lines[start - 1].trim()}" needs numbers.`);
     const variable = new RegExp(`\\$${loop[1]}(?![a-zA-Z])`, 'g');
     for (let i = from; i < to; i++)
       unrolled.push(unroll(lines.slice(start, at).map((line) => line.replace(variable, String(i)))).join('\n'));
@@ -54,7 +55,9 @@ function unroll(lines: string[]): string[] {
 export function shaderCode(name: ShaderName, values: ShaderValues = {}): string {
   const parts = withIncludes(name, new Set()).split(/\$\{(.+?)\}/);
   const text = parts.filter((_, i) => i % 2 === 0);
-  const inserted = parts.filter((_, i) => i % 2 === 1).map((path) => lookUp(values, path));
+  const inserted = parts
+    .filter((_, i) => i % 2 === 1)
+    .map((path, i) => lookUp(values, path, /#(el)?if\s+$/.test(text[i])));
   return unroll(wgsl(text, ...inserted).split('\n')).join('\n');
 }
 

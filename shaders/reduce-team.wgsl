@@ -1,0 +1,39 @@
+// The reduction for graphics cards: a workgroup takes a tile, and each thread holds the labels of up to 32 rows in
+// registers. The team goes through the slots that occur, in rising order, and pools its sums for each.
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
+  if (id.x == 0u && thread == 0u) { deferred[id.z] = 0u; }
+  let tile = tiles[chunk.firstTile + id.x];
+  let request = requests[id.z];
+
+  var slots: array<u32, ${threadRows}>;
+  var lowest = NO_SLOT;
+  #for r in 0..${threadRows}
+  {
+    let offset = $r * THREADS + thread;
+    slots[$r] = NO_SLOT;
+    if (offset < tile.rows) {
+      slots[$r] = slotOf(request, labels[labelWord(request, tile.start + offset)] >> (offset % 2u * 16u));
+    }
+    lowest = min(lowest, slots[$r]);
+  }
+  #endfor
+
+  loop {
+    let slot = teamMinimum(thread, lowest);
+    if (slot == NO_SLOT) { break; }
+    var members = 0u;
+    lowest = NO_SLOT;
+    #for r in 0..${threadRows}
+    members |= u32(slots[$r] == slot) << $r;
+    lowest = min(lowest, select(NO_SLOT, slots[$r], slots[$r] > slot));
+    #endfor
+    let job = Job(request, tile.group, id.y, slot);
+    startSlot(job);
+    for (var left = members; left != 0u; left &= left - 1u) {
+      addRow(job, tile.start + firstTrailingBit(left) * THREADS + thread);
+    }
+    finishSlot(job, thread, countOneBits(members));
+  }
+}

@@ -1,0 +1,73 @@
+/** Keeps a run going when its device is lost or runs out of memory: on a new device, or else on the CPU. */
+import type { BackendOptions } from './types.js';
+import { type Gpu, openGpu } from './webgpu/device.js';
+
+/** After this many, the fault is taken to be lasting. */
+const NEW_DEVICES = 2;
+
+interface Closable {
+  close(): void;
+}
+
+export interface Openers<Backend> {
+  /** The backend takes over the device, and closes it. */
+  gpu(gpu: Gpu): Promise<Backend>;
+  cpu(): Promise<Backend>;
+  /** Brings a new backend to where the last finished call left the old one. */
+  restore(backend: Backend): Promise<void>;
+}
+
+export interface Recovering<Backend> extends Closable {
+  readonly current: Backend;
+  /** Runs `work`, and runs it again on a new backend if the device fails. */
+  call<Result>(work: (backend: Backend) => Promise<Result>): Promise<Result>;
+}
+
+/** A RangeError from a device's backend means that the problem does not fit, so no new device is tried. */
+export async function recovering<Backend extends Closable>(
+  first: Gpu,
+  open: Openers<Backend>,
+  { warn }: Pick<BackendOptions, 'warn'>,
+): Promise<Recovering<Backend>> {
+  let gpu: Gpu | null = first;
+  let current: Backend;
+  let devicesLeft = NEW_DEVICES;
+  let closed = false;
+
+  async function replace(error: unknown): Promise<void> {
+    if (!gpu || closed) throw error;
+    const { adapter } = gpu.info;
+    gpu.close();
+    const retry = !(error instanceof RangeError) && devicesLeft-- > 0;
+    gpu = retry ? await openGpu({ adapter: adapter!, warn: () => {} }).catch(() => null) : null;
+    const cause = (error as Error).message.split('\n')[0].replace(/\.$/, '');
+    warn(`WebGPU failed on ${adapter} (${cause}). The run goes on ${gpu ? 'on a new device' : 'on the CPU'}.`);
+    try {
+      current = await (gpu ? open.gpu(gpu) : open.cpu());
+      if (closed) current.close();
+      await open.restore(current);
+    } catch (next) {
+      await replace(next);
+    }
+  }
+
+  await open.gpu(first).then((backend) => (current = backend), replace);
+  return {
+    get current() {
+      return current;
+    },
+    async call(work) {
+      for (;;) {
+        try {
+          return await work(current);
+        } catch (error) {
+          await replace(error);
+        }
+      }
+    },
+    close() {
+      closed = true;
+      current.close();
+    },
+  };
+}

@@ -1,0 +1,55 @@
+/** One kind of column on the device: how its cells and parameters become f32, and how its sums come back. */
+import { type Frame, frameOf } from '../../f32.js';
+import type { ShaderValues } from '../shader.js';
+
+export interface Part {
+  /** Its files in `shaders/density` and `shaders/sums`, and what they are specialised with. */
+  name: 'normal' | 'counts' | 'levels' | 'units';
+  values: ShaderValues;
+  /** The f32 values that it takes in a row, and in a record. */
+  rowWords: number;
+  recordWords: number;
+  /** The reduction has `panels` jobs of `panelSums` sums. A slot has `totals` totals, which start with those. */
+  panels: number;
+  panelSums: number;
+  totals: number;
+  /** Rough arithmetic for one density; loop iterations for one density, and for reading one row. */
+  work: number;
+  densityLoops: number;
+  rowLoops: number;
+  /** The device's log density of an average row exceeds that in the data's units by this. */
+  logShift: number;
+
+  packRow(row: number, target: Float32Array, at: number): void;
+  /** Returns the constant of the record's log density on the device, which joins the log weight. */
+  packRecord(atoms: Float64Array, from: number, target: Float32Array, at: number, beta: Float64Array): number;
+  /** Writes `shape.measures` values per group. */
+  packCoefficients?(beta: Float64Array, target: Float32Array, at: number): void;
+  /** Converts the totals of `count` rows to the sums that start at `at`. Only repeated measures have them per group. */
+  unpack(total: (index: number) => number, count: number, sums: Float64Array, at: number, group: number): void;
+}
+
+export const clamp = (value: number, limit: number): number => Math.max(-limit, Math.min(limit, value));
+
+/** A natural logarithm as the device takes it: to base 2, and finite. */
+export const deviceLog = (log: number): number => clamp(log * Math.LOG2E, 1e32);
+
+/** Locations and reciprocal scales are capped so that their products are finite in f32. */
+export const LARGEST_LOCATION = 2 ** 50;
+export const LARGEST_FACTOR = 2 ** 60;
+
+/** Writes two f32 values whose sum holds 48 bits of `value`. */
+export function writePair(target: Float32Array, at: number, value: number): void {
+  const capped = clamp(value, LARGEST_LOCATION);
+  target[at] = capped;
+  target[at + 1] = capped - target[at];
+}
+
+/** A frame in which even the farthest cell is well below `LARGEST_LOCATION`. */
+export function boundedFrame(column: Float64Array): Frame {
+  const { centre, scale } = frameOf(column);
+  let reach = 0;
+  for (let row = 0; row < column.length; row++)
+    if (Math.abs(column[row] - centre) > reach) reach = Math.abs(column[row] - centre);
+  return { centre, scale: Math.max(scale, 2 ** (Math.ceil(Math.log2(reach)) - 40)) };
+}

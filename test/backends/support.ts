@@ -1,0 +1,170 @@
+/** Holds an allocator to the f64 reference: its labels, and its counts and sums over its own labels. */
+import { expect } from 'vitest';
+import { openReferenceAllocator, restrictedPass } from '../../src/backends/reference.js';
+import { recordLayout, sumsLayout, triangle } from '../../src/kernels/layout.js';
+import { rowAdder } from '../../src/kernels/sums.js';
+import { openAllocator } from '../../src/backends/open.js';
+import { range } from '../../src/math/arrays.js';
+
+/** Fails on any warning but that of a software adapter, so that no test passes by falling back to the CPU. */
+export const open = (rows, lanes, options) =>
+  openAllocator(rows, lanes, { ...options, warn: (message) => expect(message).toMatch(/is software/) });
+
+export const differences = (first, second) => first.reduce((count, value, i) => count + Number(value !== second[i]), 0);
+
+/** One normal column in one group, and a request from [weight, mean, sd] triples. */
+export function univariate(values: Float64Array, components: number[][]) {
+  const shape = { normal: 1, covariance: 'full' as const, counts: 0, levels: [], measures: 0 };
+  const groupStart = Uint32Array.of(0, values.length);
+  const layout = recordLayout(shape);
+  const atoms = new Float64Array(components.length * layout.size);
+  components.forEach(([, mean, sd], slot) => {
+    atoms[slot * layout.size + layout.mean] = mean;
+    atoms[slot * layout.size + layout.whiten] = 1 / sd;
+    atoms[slot * layout.size + layout.logScale] = -Math.log(sd * Math.sqrt(2 * Math.PI));
+  });
+  return {
+    rows: {
+      count: values.length,
+      shape,
+      groupStart,
+      normal: [values],
+      counts: [],
+      exposure: null,
+      categories: [],
+      units: [],
+    },
+    request: {
+      lane: 0,
+      key: [1, 2] as const,
+      slots: components.length,
+      logWeights: Float64Array.from(components, ([weight]) => Math.log(weight)),
+      atoms,
+      coefficients: new Float64Array(0),
+      typicalLogDensity: -2,
+    },
+  };
+}
+
+/** `slotOf` gives each row's slot, or −1. */
+export function exactTotals(rows, request, slotOf) {
+  const groups = rows.groupStart.length - 1;
+  const counts = new Uint32Array(groups * request.slots);
+  const sums = new Float64Array(request.slots * sumsLayout(rows.shape, groups).size);
+  const addRow = rowAdder(rows);
+  for (let group = 0; group < groups; group++)
+    for (let row = rows.groupStart[group]; row < rows.groupStart[group + 1]; row++) {
+      const slot = slotOf(row);
+      if (slot < 0) continue;
+      counts[group * request.slots + slot]++;
+      addRow(row, group, request, slot, sums);
+    }
+  return { counts, sums };
+}
+
+/**
+ * The largest error in the sums, as a multiple of its tolerance: 1e-5 sd for a mean, and 1e-4 of the variances for a
+ * covariance. A cluster of under 30 rows has no sd to speak of, so its spread is taken about the record's mean.
+ */
+function worstError(rows, slots, actual, exact): number {
+  const { normal, covariance, counts, measures } = rows.shape;
+  const groups = rows.groupStart.length - 1;
+  const layout = sumsLayout(rows.shape, groups);
+  let worst = 0;
+  const note = (error, tolerance) => (worst = Math.max(worst, error === 0 ? 0 : Math.abs(error) / tolerance));
+
+  function moments(size, columns, firstAt, productAt) {
+    const mean = (sums, i) => sums[firstAt + i] / size;
+    const central = (sums, i, j) => sums[productAt(i, j)] / size - (size < 30 ? 0 : mean(sums, i) * mean(sums, j));
+    const sd = (i) => Math.sqrt(central(exact.sums, i, i));
+    for (let i = 0; size && i < columns; i++) {
+      // A lone error of a unit is a difference of f32 values near one.
+      const floor = measures && size < 30 ? 1 : 0;
+      note(mean(actual.sums, i) - mean(exact.sums, i), 1e-5 * (sd(i) + floor));
+      for (let j = 0; j <= i; j++)
+        note(central(actual.sums, i, j) - central(exact.sums, i, j), 1e-4 * (sd(i) * sd(j) + floor));
+    }
+  }
+
+  for (let slot = 0, at = 0; slot < slots; slot++, at += layout.size) {
+    const size = range(groups).reduce((total, group) => total + exact.counts[group * slots + slot], 0);
+    if (covariance === 'full')
+      moments(size, normal, at + layout.offset, (i, j) => at + layout.square + triangle(i) + j);
+    else
+      for (let i = at; i < at + normal; i++)
+        moments(exact.sums[i + layout.observed], 1, i + layout.offset, () => i + layout.square);
+    for (let i = at + layout.observed; i < at + layout.unit; i++) {
+      const isExposure = i >= at + layout.exposure && i < at + layout.exposure + counts;
+      note(actual.sums[i] - exact.sums[i], (isExposure ? 1e-7 : 1e-12) * exact.sums[i]);
+    }
+    for (let unit = at + layout.unit; unit < at + layout.size; unit += layout.unitSize) {
+      note(actual.sums[unit] - exact.sums[unit], 1e-9);
+      moments(exact.sums[unit], measures, unit + 1, (i, j) => unit + 1 + measures + triangle(i) + j);
+    }
+  }
+  return worst;
+}
+
+export function expectTotals(rows, request, actual, slotOf): void {
+  const exact = exactTotals(rows, request, slotOf);
+  expect([actual.counts.length, actual.sums.length]).toEqual([exact.counts.length, exact.sums.length]);
+  expect(differences(actual.counts, exact.counts)).toBe(0);
+  expect(worstError(rows, request.slots, actual, exact)).toBeLessThan(1);
+}
+
+const referenceSweeps = new WeakMap();
+
+async function referenceSweep(rows, request) {
+  const reference = openReferenceAllocator(rows);
+  const [{ logLikelihood }] = await reference.allocate([request]);
+  return { logLikelihood, labels: await reference.labels(request.lane) };
+}
+
+/** At least 99.99% of the labels agree, which below 10,000 rows is all of them. Returns the labels. */
+export async function expectSweep(allocator, rows, request): Promise<Uint16Array> {
+  if (!referenceSweeps.has(request)) referenceSweeps.set(request, await referenceSweep(rows, request));
+  const expected = referenceSweeps.get(request);
+  const [actual] = await allocator.allocate([request]);
+  const labels = await allocator.labels(request.lane);
+  expect(differences(labels, expected.labels)).toBeLessThanOrEqual(1e-4 * rows.count);
+  expectTotals(rows, request, actual, (row) => labels[row]);
+  expect(Math.abs(actual.logLikelihood - expected.logLikelihood)).toBeLessThanOrEqual(
+    3e-6 * (rows.count + Math.abs(expected.logLikelihood)),
+  );
+  return labels;
+}
+
+/** Scores, tries, commits and scores again a division of two clusters of the lane's last sweep. */
+export async function expectRestricted(allocator, rows, pair, among): Promise<void> {
+  const restrict = async (mode) => (await allocator.restrict([{ ...pair, among, mode }]))[0];
+  const before = await allocator.labels(pair.lane);
+  const [scored, tried] = [await restrict('score'), await restrict('try')];
+  expect(differences(await allocator.labels(pair.lane), before)).toBe(0);
+  expect(await restrict('commit')).toEqual(tried);
+  const after = await allocator.labels(pair.lane);
+  expect(await restrict('score')).toEqual(tried);
+
+  const reference = restrictedPass(rows);
+  const drawn = before.slice();
+  reference({ ...pair, among, mode: 'commit' }, drawn);
+  expect(differences(after, drawn)).toBeLessThanOrEqual(1e-4 * rows.count);
+  for (const [actual, labels] of [
+    [scored, before],
+    [tried, after],
+  ]) {
+    expectTotals(rows, pair, actual, (row) => among.indexOf(labels[row]));
+    const { logProposal, counts } = reference({ ...pair, among, mode: 'score' }, labels);
+    const size = counts.reduce((total, count) => total + count, 0);
+    expect(size).toBeGreaterThan(0);
+    expect(Math.abs(actual.logProposal - logProposal)).toBeLessThan(3e-6 * (size + Math.abs(logProposal)));
+  }
+}
+
+/** The two largest clusters, the larger second. */
+export function largestTwo(labels: Uint16Array): number[] {
+  const sizes = new Uint32Array(4096);
+  for (const label of labels) sizes[label]++;
+  return range(4096)
+    .sort((a, b) => sizes[a] - sizes[b])
+    .slice(-2);
+}
