@@ -13,7 +13,7 @@ const SCORED_ROWS = 10_000;
 export function criteria(fitted: Fitted, options: CriteriaOptions): Criteria {
   const data = fitted.data.rows;
   const rows = scatteredIndices(new Rng('criteria'), data.count, options.rows ?? SCORED_ROWS);
-  const draws = spread(fitted.draws, options.draws ?? affordable(1.5e7, rows.length * fitted.rowCost, 100, 4000));
+  const draws = spread(fitted.draws, options.draws ?? affordable(1e7, rows.length * fitted.rowCost, 100, 4000));
   const laws = draws.map((draw) => fitted.responsibilities(draw));
   const [deviances, penalties, logOrdinates] = [0, 1, 2].map(() => new Float64Array(rows.length));
   const logs = new Float64Array(draws.length);

@@ -15,7 +15,7 @@ const COUNT_POINTS = 1024;
 
 /** The draws that `evaluations` of each component's law, in the given number of groups, can afford. */
 export const curveDraws = (fitted: Fitted, evaluations: number, groups: number): number =>
-  affordable(2e8, evaluations * (fitted.width * (20 + groups) + 40 * groups), 100, 1000);
+  affordable(2e8, evaluations * (fitted.width * (20 + groups) + 40 * groups), 100, 500);
 
 /** Answers for each chosen column from its slices. Without draws there are no answers. */
 function byColumn<Answer>(

@@ -2,7 +2,6 @@
 import type { Dataset, Rows } from '../data/types.js';
 import { InputError } from '../errors.js';
 import { createKernel } from '../kernels/create.js';
-import { rowDensity, type RowDensity } from '../kernels/density.js';
 import type { AtomParameters, Kernel } from '../kernels/types.js';
 import { mean, range } from '../math/arrays.js';
 import { Rng } from '../math/rng.js';
@@ -11,7 +10,7 @@ import type { MixtureDraw, MixtureRun } from '../sampler/types.js';
 import { forColumn } from '../spec/kernel.js';
 import { spread, spreadDraws } from './draws.js';
 import { indexOfName } from './options.js';
-import { NEW_GROUP, Responsibilities } from './responsibilities.js';
+import { NEW_GROUP, Responsibilities, RowReader } from './responsibilities.js';
 import type { GroupOptions } from './types.js';
 
 /** Curves are given for this many groups unless others are asked for. */
@@ -36,7 +35,7 @@ export function inputGroups({ rows, rowOf }: Dataset): Int32Array {
 export class Fitted {
   readonly data: Dataset;
   readonly kernel: Kernel;
-  readonly density: RowDensity;
+  private readonly reader: RowReader;
   /** Every stored draw. */
   readonly draws: MixtureDraw[];
   readonly groupSizes: number[];
@@ -50,7 +49,7 @@ export class Fitted {
   constructor(private readonly run: MixtureRun) {
     const { rows, groups } = (this.data = run.data);
     this.kernel = createKernel(run.spec.kernel, run.data);
-    this.density = rowDensity(rows);
+    this.reader = new RowReader(rows);
     this.draws = spreadDraws(run);
     this.groupSizes = groups.map((_, group) => rows.groupStart[group + 1] - rows.groupStart[group]);
     this.negligible = Math.min(1e-4, 0.02 / rows.count);
@@ -64,7 +63,7 @@ export class Fitted {
   }
 
   responsibilities(draw: MixtureDraw, negligible = this.negligible): Responsibilities {
-    return new Responsibilities(this.density, draw, negligible);
+    return new Responsibilities(this.reader, draw, negligible);
   }
 
   requireDraws(purpose: string): void {

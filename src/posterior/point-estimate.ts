@@ -32,13 +32,14 @@ export class PointEstimate {
     const { count } = fitted.data.rows;
     this.draws = spread(
       fitted.draws,
-      draws ?? affordable(8e6, Math.min(count, searchRows) * fitted.rowCost, 100, 1000),
+      draws ?? affordable(5e6, Math.min(count, searchRows) * fitted.rowCost, 100, 1000),
     );
     this.sample = subsample(fitted, this.draws.at(-1)!, searchRows, rows ? QUICK_POOL * searchRows : count);
     this.complete = this.sample.rows.length === count;
 
     const rng = new Rng('labels');
-    const labelDraws = this.draws.map((draw) => {
+    const searched = spread(this.draws, draws ?? affordable(3e5, this.sample.rows.length, 100, Infinity));
+    const labelDraws = searched.map((draw) => {
       const law = fitted.responsibilities(draw);
       return this.sample.rows.map((row, i) => {
         law.weigh(row, this.sample.groups[i]);

@@ -211,7 +211,7 @@ export function searchPartition(labelDraws: readonly ArrayLike<number>[], option
   const total = sum(weights);
   const widest = draws.reduce((most, { clusters }) => Math.max(most, clusters), 0);
   const capacity = Math.min(items.length, widest + SPARE_CLUSTERS);
-  const starts = options.starts ?? Math.max(2, Math.min(32, Math.floor(1.5e6 / (items.length * draws.length))));
+  const starts = options.starts ?? Math.max(2, Math.min(32, Math.floor(1e6 / (items.length * draws.length))));
   const rng = new Rng('partition search');
   // One cluster is a frequent optimum that greedy steps miss, so it is the candidate to beat.
   const drawsTerm = sum(componentSizes.map(f)) / draws.length;

@@ -25,7 +25,7 @@ export function similarity(fitted: Fitted, chosen?: ArrayLike<number>, mostDraws
 
   const size = rows.length;
   const groups = observations.map((row) => groupOfRow(fitted.data.rows, row));
-  const draws = spread(fitted.draws, mostDraws ?? affordable(2e8, size * (fitted.rowCost + size / 5), 100, Infinity));
+  const draws = spread(fitted.draws, mostDraws ?? affordable(1e8, size * (fitted.rowCost + size / 5), 100, Infinity));
   const matrix = rows.map(() => new Float64Array(size));
   for (const draw of draws) {
     const law = fitted.responsibilities(draw, Math.min(NEGLIGIBLE, fitted.negligible));

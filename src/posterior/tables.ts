@@ -75,10 +75,13 @@ export const sharesTable = ({ clusters, groups }: Partition): OutputTable =>
     ),
   );
 
-export const clusterCountsTable = ({ groups }: ClusterCounts): OutputTable =>
+/** The law over all groups comes first, with an empty group. */
+export const clusterCountsTable = ({ overall, groups }: ClusterCounts): OutputTable =>
   fromLines(
     ['group', 'clusters', 'probability'],
-    groups.flatMap(({ group, law }) => Object.entries(law).map(([clusters, p]) => [group, Number(clusters), p])),
+    [{ group: '', law: overall }, ...groups].flatMap(({ group, law }) =>
+      Object.entries(law).map(([clusters, p]) => [group, Number(clusters), p]),
+    ),
   );
 
 export const coefficientsTable = (coefficients: CoefficientEstimate[]): OutputTable =>
