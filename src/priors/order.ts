@@ -161,11 +161,12 @@ function swapNeighbours(rng: Rng, { concentration, discount }: Gem, order: Order
 /** The label swaps: moves that leave the law of the order, given the tally, invariant. */
 export function reorder(rng: Rng, gem: Gem, order: Order, tally: Tally): void {
   if (!redraw(rng, gem, order, tally)) swapNeighbours(rng, gem, order, tally);
+  // Only the next two moves change who is last. They cost more than the rest, and seldom do.
+  if (rng.uniform() > 0.25) return;
 
   const occupied: number[] = [];
   for (let slot = 0; slot < order.length; slot++) if (tally[slot] > 0) occupied.push(slot);
   if (occupied.length === 0) return;
-  // Only the next two moves change who is last.
   const mover = occupied[rng.below(occupied.length)];
   withdraw(order, mover);
   order.set(placements(gem, order, tally, mover).draw(rng));

@@ -95,7 +95,7 @@ class DiscountedTables implements TableCounts {
 
   /** Near σ = 1, "one large table" and "all single" compete as two modes, unless the rows are many. */
   private isLogConcave(rows: number): boolean {
-    return this.discount <= 0.75 || (1 - this.discount) ** 2 * rows ** this.discount >= 4;
+    return this.discount <= 0.8 || (1 - this.discount) ** 2 * rows ** this.discount >= 0.5;
   }
 
   /** The saddle-point mean and standard deviation. They steer the work and never affect a result's law. */
