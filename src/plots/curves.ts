@@ -49,7 +49,7 @@ function curveMarks(curve: Curve, colour: string, discrete: boolean): Plot.Marki
   ];
 }
 
-function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor: number): Plot.Markish {
+function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor: number, inset: number): Plot.Markish {
   return [
     spans &&
       Plot.rect(spans, {
@@ -67,7 +67,8 @@ function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor
           x2: (bin) => histogram.edges[bin + 1],
           y1: floor,
           y2: (bin) => histogram.heights[bin],
-          insetRight: 0.7,
+          insetLeft: inset,
+          insetRight: inset,
           fill: GREY,
           fillOpacity: 0.34,
         },
@@ -78,8 +79,8 @@ function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor
 
 export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
   const { panels, xNames, logX, logY, discrete = false } = chart;
-  const gap = panels.some(({ title }) => title !== undefined) ? 19 : 8;
-  const inner = Math.max(panels.length > 6 ? 34 : 46, (HEIGHT - AXIS_HEIGHT) / Math.max(1, panels.length) - gap);
+  const gap = panels.some(({ title }) => title !== undefined) ? 22 : 8;
+  const inner = Math.max(panels.length > 6 ? 32 : 42, (HEIGHT - AXIS_HEIGHT) / Math.max(1, panels.length) - gap);
   const xDomain = extent(panels.flatMap(xValues), logX);
   const yDomains = panels.map((panel) => extent((chart.freeY ? [panel] : panels).flatMap(yValues), logY));
   const yTicks = yDomains.map((domain) => ticksOf(domain, inner, { spacing: Math.min(36, inner / 3.2), log: logY }));
@@ -109,7 +110,7 @@ export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
     const last = index === panels.length - 1;
     const marginBottom = last ? AXIS_HEIGHT : 0;
     if (panel.title !== undefined)
-      sheet.add('text', { x: marginLeft, y: sheet.height + 15, 'font-weight': 600 }, shorten(panel.title, 44));
+      sheet.add('text', { x: marginLeft, y: sheet.height + 17, 'font-weight': 600 }, shorten(panel.title, 44));
     sheet.plot({
       height: gap + inner + marginBottom,
       marginTop: gap,
@@ -120,7 +121,7 @@ export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
       color: { type: 'identity' },
       marks: [
         yValues(panel).some(Boolean) ? yAxis(yTicks[index]) : null,
-        dataMarks(sheet, panel, yDomains[index][0]),
+        dataMarks(sheet, panel, yDomains[index][0], xNames ? (0.12 * length) / xNames.length : 0.35),
         Plot.frame({ anchor: 'bottom', strokeOpacity: 0.35 }),
         panel.curves.map((curve) => curveMarks(curve, colourOf(sheet, curve), discrete)),
         last ? xAxis(sheet, chart.xLabel, xTicks) : null,

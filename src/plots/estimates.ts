@@ -22,7 +22,7 @@ export function drawEstimates(sheet: Sheet, chart: EstimatesChart): void {
   const marginLeft = 12 + CHARACTER * all.reduce((most, estimate) => Math.max(most, nameOf(estimate).length), 2);
   const ticks = ticksOf(domain, width - marginLeft - 6);
   const lines = Math.max(1, ...panels.map(({ estimates }) => estimates.length));
-  const lineHeight = panels.length > 1 ? 16 : Math.max(15, Math.min(40, 232 / lines));
+  const lineHeight = Math.max(16, Math.min(40, (264 / Math.ceil(panels.length / across) - 48) / lines));
   const marginTop = panels.some(({ title }) => title !== undefined) ? 24 : 8;
   const height = marginTop + lines * lineHeight + 24;
   const top = sheet.height;

@@ -18,11 +18,21 @@ export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
 
   const cells = range(rows.length).flatMap((y) => range(columns.length).map((x) => ({ x, y, share: values[y][x] })));
   const largest = cells.reduce((most, { share }) => Math.max(most, share), 1e-12);
-  // The root keeps small shares visible beside large ones.
-  const depth = (share: number): number => 0.06 + 0.94 * Math.sqrt(share / largest);
+  // Small shares stay visible beside large ones, and the deepest shade stays light enough to write on.
+  const depth = (share: number): number => 0.06 + 0.66 * (share / largest) ** 0.75;
   const clusters = (names: (string | number)[]): number[] =>
     range(names.length).filter((at) => typeof names[at] === 'number');
   const every = Math.ceil((slanted ? 13 : 16) / cellWidth);
+  const written = cellWidth >= 27;
+  if (!written)
+    sheet.legend(
+      [0.1, 0.5, 1].map((part) => ({
+        name: formatShare(part * largest),
+        colour: ACCENT,
+        opacity: depth(part * largest),
+      })),
+      marginLeft,
+    );
   const top = sheet.height;
 
   sheet.plot({
@@ -45,13 +55,15 @@ export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
         title: ({ x, y, share }) =>
           `${shorten(String(rows[y]), 40)}, ${shorten(String(columns[x]), 40)}: ${formatShare(share)}`,
       }),
-      Plot.text(cellWidth < 27 ? [] : cells.filter(({ share }) => share >= (cellWidth < 40 ? 0.0095 : 1e-12)), {
-        x: 'x',
-        y: 'y',
-        text: ({ share }) => formatShare(share),
-        fontSize: cellWidth < 36 ? 10 : 11,
-        fill: ({ share }) => (depth(share) > 0.8 ? '#fff' : 'currentColor'),
-      }),
+      Plot.text(
+        cells.filter(({ share }) => written && share >= (cellWidth < 40 ? 0.0095 : 1e-12)),
+        {
+          x: 'x',
+          y: 'y',
+          text: ({ share }) => formatShare(share),
+          fontSize: cellWidth < 36 ? 10 : 11,
+        },
+      ),
       Plot.cell(clusters(columns), {
         x: (at) => at,
         fill: (at) => sheet.colour(columns[at] as number),

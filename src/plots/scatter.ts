@@ -22,11 +22,24 @@ const MOST_LABELS = 40;
 
 const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
+/** The range of the values, without a few that lie so far out that they would squeeze the rest into a corner. */
+function bulk(values: Iterable<number>): [number, number] {
+  const sorted = Float64Array.from(values).filter(Number.isFinite).sort();
+  const skipped = Math.floor(sorted.length / 50);
+  const [low, high] = [sorted[skipped], sorted[sorted.length - 1 - skipped]];
+  return extent([high > low ? sorted.filter((value) => value > 2 * low - high && value < 2 * high - low) : sorted]);
+}
+
 export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
   const { x, y, yNames } = chart;
+  const xDomain = bulk(x);
+  const yDomain: [number, number] = yNames ? [yNames.length - 0.5, -0.5] : bulk(y);
+  const complete = range(x.length).filter((row) => Number.isFinite(x[row] + y[row]));
+  const within = (value: number, [from, to]: [number, number]): boolean =>
+    value >= Math.min(from, to) && value <= Math.max(from, to);
+  const shown = complete.filter((row) => within(x[row], xDomain) && within(y[row], yDomain));
   const members = new Map<number, number[]>();
-  for (const row of range(x.length)) {
-    if (!Number.isFinite(x[row] + y[row])) continue;
+  for (const row of shown) {
     if (!members.has(chart.cluster[row])) members.set(chart.cluster[row], []);
     members.get(chart.cluster[row])!.push(row);
   }
@@ -40,8 +53,6 @@ export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
       y: median(rows.map((row) => y[row])),
     }));
 
-  const xDomain = extent([x]);
-  const yDomain: [number, number] = yNames ? [yNames.length - 0.5, -0.5] : extent([y]);
   const yTicks = yNames ? namedTicks(yNames, 12) : ticksOf(yDomain, HEIGHT - AXIS_HEIGHT, { spacing: 32 });
   const marginLeft = leftMargin(yTicks);
   const top = sheet.height;
@@ -81,4 +92,10 @@ export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
     ],
   });
   yLabel(sheet, chart.yLabel, top);
+  if (shown.length < complete.length)
+    sheet.add(
+      'text',
+      { x: sheet.width - 14, y: top + 8, 'text-anchor': 'end', 'font-size': 10, 'fill-opacity': 0.7 },
+      `${complete.length - shown.length} beyond the axes`,
+    );
 }

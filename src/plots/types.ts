@@ -4,7 +4,7 @@
  */
 import type { Loss } from '../posterior/search.js';
 
-type Numbers = ArrayLike<number>;
+type Numbers = ArrayLike<number> & Iterable<number>;
 
 export interface Curve {
   x: Numbers;

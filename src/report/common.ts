@@ -16,7 +16,7 @@ export function clusterCountFigure(result: RunResult, noun = 'clusters', prior?:
   return {
     id: 'cluster-count',
     title: `Number of ${noun}`,
-    caption: `The ${prior ? 'prior and posterior laws' : 'posterior law'} of the number of occupied ${noun}. It counts tiny ones too.`,
+    caption: `The law of the number of occupied ${noun}, counting tiny ones too.`,
     chart: { type: 'law', xLabel: noun, posterior: lawOf(result.trace('clusters').flat()), prior },
   };
 }

@@ -1,6 +1,7 @@
 /** Shows a mixture's fitted laws beside the data, group by group: densities, probabilities and regressions. */
 import { range } from '../math/arrays.js';
-import { formatCount } from '../plots/text.js';
+import { shorten } from '../plots/text.js';
+import { counted } from '../posterior/estimate.js';
 import type { Curve, CurvePanel, Figure } from '../plots/types.js';
 import type { Band, GroupOptions, Marginal } from '../posterior/types.js';
 import { binEdges, histogram, spread } from './histogram.js';
@@ -15,10 +16,12 @@ const optionsOf = ({ data, quick }: View, groups: number[]): GroupOptions => ({
   ...(quick && { draws: 40 }),
 });
 
-const titleOf = ({ data, sizes }: View, group: number): string | undefined =>
-  data.grouped
-    ? `${data.groups[group].slice(0, 24)} · ${formatCount(sizes[group])} ${itemName(data)}${sizes[group] === 1 ? '' : 's'}`
+function titleOf({ data, sizes }: View, group: number): string | undefined {
+  const label = shorten(data.groups[group], 26);
+  return data.grouped
+    ? `${/^\d+$/.test(label) ? 'Group ' : ''}${label} · ${counted(sizes[group], itemName(data))}`
     : undefined;
+}
 
 function curveAt(points: number[], x: number[], { mean, lower, upper }: Band): Curve {
   const pick = (values: number[]): number[] => points.map((at) => values[at]);

@@ -1,7 +1,7 @@
 /** The findings of a mixture: its headline, and the figures that suit its kernel. */
 import type { Dataset } from '../data/types.js';
 import { sum } from '../math/arrays.js';
-import { formatCount, formatShare, shorten } from '../plots/text.js';
+import { formatCount, formatShare } from '../plots/text.js';
 import type { Figure, Findings, FindingsOptions } from '../plots/types.js';
 import { counted, describeLaw, type Law, lawOf } from '../posterior/estimate.js';
 import type { Posterior } from '../posterior/posterior.js';
@@ -20,18 +20,17 @@ import { clusterCountFigure } from './common.js';
 import { marginalFigures, regressionFigure } from './marginals.js';
 import { isMain, itemName, type View, viewOf } from './view.js';
 
-/** A live view asks again and again about the same run. */
-const priorLaws = new WeakMap<Dataset, Law | undefined>();
+/** With more groups, simulating the prior would take longer than the rest of the report. */
+const MOST_PRIOR_GROUPS = 2000;
 
-function priorLaw({ posterior, data, sizes, quick }: View): Law | undefined {
-  if (quick && priorLaws.has(data)) return priorLaws.get(data);
-  const simulations = Math.min(quick ? 1000 : 4000, Math.floor((quick ? 2e4 : 2e5) / sizes.length));
-  const law =
-    simulations < 100
-      ? undefined
-      : describePrior(posterior.run.spec.prior, sizes.filter(Boolean), { simulations }).clusterCount;
-  priorLaws.set(data, law);
-  return law;
+/** A live view asks again and again about the same run. */
+const priorLaws = new WeakMap<Dataset, Law>();
+
+function priorLaw({ posterior, data, sizes }: View): Law | undefined {
+  if (sizes.length > MOST_PRIOR_GROUPS) return undefined;
+  if (!priorLaws.has(data))
+    priorLaws.set(data, describePrior(posterior.run.spec.prior, sizes.filter(Boolean)).clusterCount);
+  return priorLaws.get(data);
 }
 
 /** The numeric columns to show. A live view keeps to the first, since a choice by the clusters would keep changing. */
@@ -93,21 +92,21 @@ function sentencesOf(view: View): string[] {
     partition.clusters.slice(0, Math.min(4, main.length || 4)).map(({ share }) => formatShare(share)),
   );
   const subject =
-    main.length === 1 ? 'It holds' : main.length && main.length <= 4 ? 'They hold' : 'The four largest hold';
+    main.length === 1 ? 'it holds' : main.length && main.length <= 4 ? 'they hold' : 'the four largest hold';
   const rest =
     main.length && tiny.length
       ? `; ${counted(tiny.length, 'tiny cluster')} ${tiny.length === 1 ? 'holds' : 'hold'} ${formatShare(sum(tiny.map(({ share }) => share)))}`
       : '';
   return [
-    `${subject} ${shares} of the ${items}${rest}.${data.groups.length > 1 && main.length ? ` ${sharingSentence(view)}` : ''}`,
-    `Counting tiny ones too, the most probable number of clusters is ${describeLaw(lawOf(posterior.trace('clusters').flat()))}.`,
+    `In the point estimate ${subject} ${shares} of the ${items}${rest}.${data.groups.length > 1 && main.length ? ` ${sharingSentence(view)}` : ''}`,
+    `Over all draws, and counting tiny ones too, the most probable number of clusters is ${describeLaw(lawOf(posterior.trace('clusters').flat()))}.`,
   ];
 }
 
 function modelName({ run: { spec, data } }: Posterior): string {
   const { normal, counts, categories, measures } = data.names;
   const columns = [...normal, ...counts, ...categories, ...measures.slice(0, 1)];
-  return `${spec.prior.type.toUpperCase()} mixture · ${spec.kernel.type} kernel · ${columns.length > 1 ? counted(columns.length, 'column') : shorten(columns[0], 30)}`;
+  return `${spec.prior.type.toUpperCase()} mixture · ${spec.kernel.type} kernel · ${counted(columns.length, 'column')}`;
 }
 
 export function mixtureFindings(posterior: Posterior, options: FindingsOptions = {}): Findings {

@@ -16,7 +16,7 @@ h3 { font-size: 15px; margin: 0; }
 p { margin: 0 0 8px; max-width: 46em; }
 a { color: var(--link); }
 .model { color: var(--soft); font-size: 13px; font-weight: 600; letter-spacing: 0.06em; text-transform: uppercase; }
-.lead { font-size: 17px; }
+.lead { font-size: 16px; max-width: none; }
 .caption { color: var(--soft); font-size: 13px; line-height: 1.4; margin: 2px 0 10px; }
 .warnings { margin: 22px 0 0; padding: 14px 18px; background: var(--warn); border-left: 3px solid var(--warn-rule); }
 .warnings ul { margin: 4px 0 0; padding-left: 20px; }

@@ -68,4 +68,5 @@ export const cutNote = (shown: number, all: number, plural: string, which = 'lar
 export const isMain = ({ share, size }: Cluster): boolean => share >= 0.01 || (share >= 0.001 && size >= 100);
 
 /** What is clustered. */
-export const itemName = ({ rows }: Dataset): string => (rows.shape.measures ? 'unit' : 'row');
+export const itemName = ({ rows, rowOf }: Dataset): string =>
+  rows.shape.measures ? 'unit' : rows.count > rowOf.length ? 'observation' : 'row';
