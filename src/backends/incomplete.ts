@@ -31,10 +31,11 @@ export async function withIncompleteRows(
   const gapped = rows.shape.covariance === 'full' ? rows.normal.filter((column) => column.includes(NaN)) : [];
   if (!gapped.length) return open(rows);
 
-  const all = new Uint32Array(rows.count).map((_, row) => row);
-  const hasGap = (row: number): boolean => gapped.some((column) => Number.isNaN(column[row]));
-  const completeIndices = all.filter((row) => !hasGap(row));
-  const incompleteIndices = all.filter(hasGap);
+  const hasGap = new Uint8Array(rows.count);
+  for (const column of gapped)
+    for (let row = 0; row < rows.count; row++) if (Number.isNaN(column[row])) hasGap[row] = 1;
+  const completeIndices = indicesOf(hasGap, 0);
+  const incompleteIndices = indicesOf(hasGap, 1);
   const backend = await (completeIndices.length ? open : openReferenceAllocator)(subsetRows(rows, completeIndices));
 
   const incomplete = subsetRows(rows, incompleteIndices);
@@ -77,6 +78,12 @@ export async function withIncompleteRows(
     },
     close: () => backend.close(),
   };
+}
+
+function indicesOf(flags: Uint8Array, wanted: number): Uint32Array {
+  const indices = new Uint32Array(flags.reduce((count, flag) => count + Number(flag === wanted), 0));
+  for (let row = 0, next = 0; row < flags.length; row++) if (flags[row] === wanted) indices[next++] = row;
+  return indices;
 }
 
 type Totals = Pick<Allocation | RestrictedAllocation, 'counts' | 'sums'>;

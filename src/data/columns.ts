@@ -25,13 +25,15 @@ export const COUNT: NumberRule = {
 };
 export const POSITIVE: NumberRule = { allowed: 'a finite number above 0', test: (x) => x > 0 && x <= 1e100 };
 
+const MOST_LISTED = 12;
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 export const quote = (text: string): string => JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 
 /** The first few of `items`, for a message. */
-export const listSome = (items: string[], most = 12): string =>
-  items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+export const listSome = (items: string[]): string =>
+  items.slice(0, MOST_LISTED).join(', ') +
+  (items.length > MOST_LISTED ? ` and ${items.length - MOST_LISTED} more` : '');
 
 export const listNames = (names: string[]): string => listSome(names.map(quote));
 
@@ -89,7 +91,8 @@ export function readNumbers(column: NamedColumn, rule: NumberRule): ArrayLike<nu
   const refuse = (row: number, cell: unknown): never => {
     const text =
       typeof cell === 'string' ? quote(cell) : typeof cell === 'object' ? 'a list or an object' : String(cell);
-    throw cellError(column, row, `holds ${text}, but it must be ${rule.allowed}.`);
+    const fault = typeof cell === 'number' ? `but it must be ${rule.allowed}` : 'which is not a number';
+    throw cellError(column, row, `holds ${text}, ${fault}.`);
   };
   const numbers = isTyped(values) ? values : new Float64Array(lengthOf(column));
   if (isFactor(values)) {

@@ -32,7 +32,7 @@ export function chooseKernel(
     const type = labelled.length
       ? { type: 'mixed' as const, poisson: { columns: numeric } }
       : { type: 'poisson' as const };
-    return choose(type, `there is an exposure column: ${listNames(numeric)} are taken as counts`);
+    return choose(type, `there is an exposure column, which makes counts of ${listNames(numeric)}`);
   }
   if (!labelled.length) return { ...options, type: 'normal' };
   return choose(

@@ -12,12 +12,16 @@ export function centreSums(values: Float64Array, size: number, at: number): void
   const count = values[at];
   if (count === 0) return;
   const mean = at + 1;
-  for (let i = 0, entry = mean + size; i < size; i++) {
+  const scatter = mean + size;
+  // Sums made in f32 can leave one row with a scatter, a variance below zero, or a correlation above one.
+  for (let i = 0; i < size; i++) {
     values[mean + i] /= count;
-    // Sums made in f32 can leave one row with a scatter, or a variance below zero.
-    for (let j = 0; j <= i; j++, entry++)
-      values[entry] = count === 1 ? 0 : values[entry] - count * values[mean + i] * values[mean + j];
-    values[entry - 1] = Math.max(0, values[entry - 1]);
+    const diagonal = scatter + packed(i, i);
+    values[diagonal] = count === 1 ? 0 : Math.max(0, values[diagonal] - count * values[mean + i] ** 2);
+    for (let j = 0, entry = diagonal - i; j < i; j++, entry++) {
+      const bound = Math.sqrt(values[diagonal]) * Math.sqrt(values[scatter + packed(j, j)]);
+      values[entry] = Math.max(-bound, Math.min(bound, values[entry] - count * values[mean + i] * values[mean + j]));
+    }
   }
 }
 

@@ -1,6 +1,6 @@
 /** Where numeric columns lie, how far they spread, and how wide their clusters look, from a fixed subsample. */
 import { InputError } from '../../errors.js';
-import { mean, range } from '../../math/arrays.js';
+import { range } from '../../math/arrays.js';
 import { counterUniform } from '../../math/counter.js';
 
 export interface Spread {
@@ -19,15 +19,24 @@ const SUBSAMPLE = 2 ** 15;
 const NEIGHBOUR_SUBSAMPLE = 400;
 
 /** At most `most` indices below `count`: one from each of equal stretches, so that periodic data cannot alias. */
-export function subsample(count: number, most: number): number[] {
+function subsample(count: number, most: number): number[] {
   if (count <= most) return range(count);
   const start = (i: number): number => Math.floor((i * count) / most);
   return range(most).map((i) => start(i) + Math.floor(counterUniform([1, 2], i, 0) * (start(i + 1) - start(i))));
 }
 
+/** A typed array's own `filter` would take several times the column's memory. */
+function observedValues(column: Float64Array): Float64Array {
+  if (!column.includes(NaN)) return column;
+  const observed = new Float64Array(column.length);
+  let count = 0;
+  for (let row = 0; row < column.length; row++) if (!Number.isNaN(column[row])) observed[count++] = column[row];
+  return observed.subarray(0, count);
+}
+
 /** `title` names the column in an error. It must have an observed value. */
 export function spreadOf(column: Float64Array, title: string): Spread {
-  const observed = column.includes(NaN) ? column.filter((value) => !Number.isNaN(value)) : column;
+  const observed = observedValues(column);
   const sorted = Float64Array.from(subsample(observed.length, SUBSAMPLE), (row) => observed[row]).sort();
   const trimmed = sorted.length < 5 ? 0 : Math.ceil(0.01 * sorted.length);
   const [first, last] = [sorted[trimmed], sorted[sorted.length - 1 - trimmed]];
@@ -35,7 +44,7 @@ export function spreadOf(column: Float64Array, title: string): Spread {
   const reach = 5 * (last - first) || Infinity;
   const [low, high] = [first - reach, last + reach];
   const tame = last > first ? sorted.filter((value) => value >= low && value <= high) : observed;
-  const centre = first + mean(tame.map((value) => value - first));
+  const centre = first + tame.reduce((total, value) => total + (value - first), 0) / tame.length;
   const constant = tame.every((value) => value === first);
   const sd = constant
     ? Math.max(1, 1e-6 * Math.abs(centre))
