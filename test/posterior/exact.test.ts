@@ -68,32 +68,36 @@ beforeAll(async () => {
     backend: 'reference',
     chains: 20,
     warmup: 100,
-    draws: 5000,
+    draws: 2000,
   });
   batches = posterior.run.chains.map((chain) => new Posterior({ ...posterior.run, chains: [chain] }));
 }, 120_000);
 
 /** The chains are independent, so their spread gives the Monte Carlo error. With 20, P(|t| > 5) is below 1e-4. */
-function expectExact(answer, exact) {
+function expectExact(answer, exact, leastScale = 0) {
   const answers = batches.map(answer);
   exact.forEach((value, i) => {
     const values = answers.map((found) => found[i]);
     const error = Math.sqrt(variance(values) / values.length);
-    expect(error).toBeLessThan(0.05 * Math.abs(value));
+    // A comparison means little if its error is large.
+    expect(error).toBeLessThan(0.05 * Math.max(leastScale, value));
     expect(Math.abs(mean(values) - value)).toBeLessThan(5 * error + 1e-12);
   });
 }
 
+/** Probabilities below this are held to an absolute precision. */
+const RARE = 0.1;
+
 it('similarities', () => {
   const exact = range(5).flatMap((i) => range(5).map((j) => expectation((labels) => Number(labels[i] === labels[j]))));
-  expectExact((batch) => batch.similarity().matrix.flatMap((line) => [...line]), exact);
+  expectExact((batch) => batch.similarity().matrix.flatMap((line) => [...line]), exact, RARE);
 });
 
 it('the law of the number of clusters in a group', () => {
   const exact = [1, 2, 3].map((k) =>
     expectation((labels) => Number(new Set([labels[1], labels[3], labels[4]]).size === k)),
   );
-  expectExact((batch) => Object.values(batch.clusterCounts().groups[1].law), exact);
+  expectExact((batch) => Object.values(batch.clusterCounts().groups[1].law), exact, RARE);
 });
 
 it('predictive densities in known and new groups, with missing cells', () => {

@@ -1,0 +1,152 @@
+/** `stickbreak query`: the answers of a mixture that are given on request, as CSV. */
+import { join } from 'node:path';
+import { Argument, type Command, InvalidArgumentError } from 'commander';
+import { conclude } from '../analyses.js';
+import type { Dataset } from '../data/types.js';
+import { InputError } from '../errors.js';
+import { range } from '../math/arrays.js';
+import { isSameFile, isStream } from '../node/disk.js';
+import { FILES, readRun } from '../node/stored.js';
+import { MOST_GROUPS } from '../posterior/fitted.js';
+import { Posterior } from '../posterior/posterior.js';
+import type { OutputTable } from '../posterior/result.js';
+import * as tables from '../posterior/tables.js';
+import type { DensityOptions } from '../posterior/types.js';
+import { list, numeric, repeatable } from './flags.js';
+import { writeTable } from './predict.js';
+import { print, warn } from './terminal.js';
+
+interface QueryFlags extends Omit<DensityOptions, 'given'> {
+  given?: string[];
+  newGroup?: boolean;
+  probabilities?: number[];
+  rows?: [number, number][];
+  share?: number;
+  out?: string;
+}
+
+type Request = Omit<QueryFlags, 'given' | 'newGroup' | 'out'> & Pick<DensityOptions, 'given'>;
+
+const CURVE_FLAGS = ['columns', 'groups', 'newGroup', 'level', 'draws'];
+const GRID_FLAGS = [...CURVE_FLAGS, 'given', 'points', 'x'];
+
+function twoColumns(columns: Request['columns'], meaning: string): [string, string] {
+  if (columns?.length !== 2) throw new InputError(`Name two columns with --columns: ${meaning}.`);
+  return [columns[0], columns[1]];
+}
+
+/** Ranges of rows counted from 1, as the library's rows counted from 0. */
+function chosenRows({ rowOf }: Dataset, ranges: [number, number][]): number[] {
+  return ranges.flatMap(([first, last]) => {
+    if (last > rowOf.length) throw new InputError(`--rows must be from 1 to ${rowOf.length}, but has ${last}.`);
+    if (first === last && rowOf[first - 1] < 0)
+      throw new InputError(`Row ${first} was left out of the fit, so it has no cluster.`);
+    return range(last - first + 1)
+      .map((i) => first - 1 + i)
+      .filter((row) => rowOf[row] >= 0);
+  });
+}
+
+const QUESTIONS: Record<string, { flags: string[]; answer(posterior: Posterior, request: Request): OutputTable }> = {
+  density: { flags: GRID_FLAGS, answer: (posterior, request) => tables.densityTable(posterior.density(request)) },
+  cdf: { flags: GRID_FLAGS, answer: (posterior, request) => tables.densityTable(posterior.cdf(request)) },
+  quantiles: {
+    flags: [...CURVE_FLAGS, 'given', 'probabilities'],
+    answer: (posterior, { probabilities, ...rest }) => tables.quantilesTable(posterior.quantiles(probabilities, rest)),
+  },
+  pair: {
+    flags: [...CURVE_FLAGS, 'points'],
+    answer: (posterior, { columns, ...rest }) =>
+      tables.pairTable(posterior.pairDensity(...twoColumns(columns, 'x, then y'), rest)),
+  },
+  regression: {
+    flags: GRID_FLAGS,
+    answer: (posterior, { columns, ...rest }) =>
+      tables.regressionTable(posterior.regression(...twoColumns(columns, 'the response, then the predictor'), rest)),
+  },
+  similarity: {
+    flags: ['rows', 'draws'],
+    answer: (posterior, { rows, draws }) =>
+      tables.similarityTable(posterior.similarity(rows && chosenRows(posterior.run.data, rows), { draws })),
+  },
+  'cluster-counts': {
+    flags: ['share'],
+    answer: (posterior, { share }) => tables.clusterCountsTable(posterior.clusterCounts(share)),
+  },
+};
+
+const numbers = (text: string): number[] => list(text).map(numeric);
+
+function rowRanges(text: string): [number, number][] {
+  return list(text).map((item) => {
+    const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(item) ?? [];
+    if (Number(first) >= 1 && Number(last) >= Number(first)) return [Number(first), Number(last)];
+    throw new InvalidArgumentError('It must hold rows counted from 1, as in 3,10-20.');
+  });
+}
+
+/** Names and levels may hold "=" themselves. */
+function readCondition({ names }: Dataset, text: string): [string, number | string] {
+  const category = names.categories.find((name) => text.startsWith(`${name}=`));
+  if (category !== undefined) return [category, text.slice(category.length + 1)];
+  const at = text.lastIndexOf('=');
+  if (at < 1) throw new InputError(`--given must be column=value, but it is ${JSON.stringify(text)}.`);
+  return [text.slice(0, at), numeric(text.slice(at + 1))];
+}
+
+async function query(folder: string, question: string, { out, ...flags }: QueryFlags): Promise<void> {
+  const { flags: allowed, answer } = QUESTIONS[question];
+  const written = (flag: string): string => (flag === 'newGroup' ? '--new-group' : `--${flag}`);
+  const stray = Object.keys(flags).find((flag) => !allowed.includes(flag));
+  if (stray) throw new InputError(`${question} has no ${written(stray)}. It takes ${allowed.map(written).join(', ')}.`);
+
+  const { run, manifest } = await readRun(folder);
+  const posterior = conclude(run);
+  if (!(posterior instanceof Posterior)) throw new InputError(`${folder} holds a ${run.kind} run, not a mixture.`);
+  if (!posterior.summary().draws) throw new InputError(`The run in ${folder} has no draws yet. Resume it first.`);
+  const own = [...Object.values(FILES), ...manifest.results].map((name) => join(folder, name));
+  const toFile = out !== undefined && !isStream(out);
+  for (const kept of [...own, ...manifest.sources.map(({ path }) => path)])
+    if (toFile && (await isSameFile(kept, out)))
+      throw new InputError(`--out would write over ${kept}. Choose another file.`);
+
+  const { data } = posterior.run;
+  const { given, newGroup, ...rest } = flags;
+  const request: Request = rest;
+  if (given) request.given = Object.fromEntries(given.map((text) => readCondition(data, text)));
+  if (newGroup) request.groups = [...(flags.groups ?? []), null];
+  if (allowed.includes('groups') && !request.groups && data.groups.length > MOST_GROUPS)
+    warn([`The answer covers the ${MOST_GROUPS} largest groups. Name others with --groups.`]);
+  await writeTable(answer(posterior, request), out);
+  if (toFile) print([`Written: ${out}`]);
+}
+
+export function addQueryCommand(program: Command): void {
+  program
+    .command('query')
+    .summary('ask a saved mixture for more: quantiles, regressions, similarities, …')
+    .description('Write one further answer of a saved mixture as CSV, with credible bands where they apply.')
+    .argument('<dir>', "the run's folder")
+    .addArgument(new Argument('<question>', 'what to give').choices(Object.keys(QUESTIONS)))
+    .option('--columns <columns>', 'the columns; for pair, x and y; for regression, response and predictor', list)
+    .option('--groups <groups>', 'only these groups', list)
+    .option('--new-group', 'a group with no rows yet, whose label is an empty cell')
+    .option('--given <column=value>', 'condition on another column (repeatable)', repeatable)
+    .option('--x <values>', 'the grid', numbers)
+    .option('--points <n>', 'the size of the grid', numeric)
+    .option('--probabilities <values>', 'for quantiles (default: 0.25,0.5,0.75)', numbers)
+    .option('--rows <rows>', 'for similarity: rows counted from 1, as in 3,10-20 (default: all)', rowRanges)
+    .option('--share <share>', 'for cluster-counts: count only clusters above this share of the rows', numeric)
+    .option('--level <p>', 'the probability inside credible bands (default: 0.95)', numeric)
+    .option('--draws <n>', 'the most stored draws to use', numeric)
+    .option('-o, --out <file>', 'the CSV file to write (default: standard output)')
+    .addHelpText(
+      'after',
+      `
+Examples:
+  stickbreak query run quantiles --probabilities 0.1,0.9 --new-group
+  stickbreak query run regression --columns mass,length --given depth=17
+  stickbreak query run similarity --rows 1-50 --out similarity.csv`,
+    )
+    .action(query);
+}
