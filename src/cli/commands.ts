@@ -7,6 +7,7 @@ import { addFitCommand } from './fit.js';
 import { addFolderCommands } from './folders.js';
 import { addPredictCommand } from './predict.js';
 import { addPriorCommand } from './prior.js';
+import { addQueryCommand } from './query.js';
 
 export { runProgram } from './program.js';
 
@@ -29,6 +30,7 @@ Exit status: 0 done, 2 bad input or usage, 1 any other failure.`,
   addFitCommand(program);
   addFolderCommands(program);
   addPredictCommand(program);
+  addQueryCommand(program);
   addPriorCommand(program);
   addDevicesCommand(program);
   return program;

@@ -1,24 +1,20 @@
 /** `stickbreak predict`, for any kind of run that has a predictor. */
-import { once } from 'node:events';
-import { mkdir, realpath, stat, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { conclude } from '../analyses.js';
 import type { AnalysisKind } from '../engine/types.js';
 import { InputError } from '../errors.js';
-import { csvChunks } from '../files/csv.js';
 import { type ColumnChoices, readNewRows } from '../files/mixture.js';
 import { quoteAll } from '../files/text.js';
-import { explain, isSameFile, isStream, writeAtomically } from '../node/disk.js';
 import type { ResultOptions } from '../node/runs.js';
-import { FILES, type Manifest, readRun } from '../node/stored.js';
+import { type Manifest, readRun } from '../node/stored.js';
 import { counted } from '../posterior/estimate.js';
 import type { Posterior } from '../posterior/posterior.js';
 import type { OutputTable, RunResult } from '../posterior/result.js';
 import { predictionTable } from '../posterior/tables.js';
 import { addFileFlags, type FileFlags, list, numeric } from './flags.js';
 import { openFile } from './input.js';
-import { print, warn } from './terminal.js';
+import { protectRun, writeTable } from './output.js';
+import { warn } from './terminal.js';
 
 export interface PredictFlags extends FileFlags, Pick<ColumnChoices, 'group' | 'exposure' | 'unit' | 'covariates'> {
   out?: string;
@@ -66,36 +62,14 @@ export function addPredictor(program: Command, kind: AnalysisKind, predictor: Pr
   return program.commands.find((command) => command.name() === 'predict')!.optionsGroup(`For ${kind}:`);
 }
 
-/** Writes CSV to a file, whole or not at all, or without a path to standard output. */
-export async function writeTable(table: OutputTable, path?: string): Promise<void> {
-  if (path === undefined || path === '-' || path === '/dev/stdout') {
-    for (const chunk of csvChunks(table)) {
-      if (process.stdout.write(chunk)) continue;
-      if ((await once(process.stdout, 'drain').catch(() => null)) === null) return;
-    }
-    return;
-  }
-  const existing = await stat(path).catch(() => undefined);
-  // A device or a pipe must be written to, not replaced.
-  if (isStream(path) || existing?.isFile() === false)
-    return writeFile(path, csvChunks(table)).catch(explain('write', path));
-  await mkdir(dirname(path), { recursive: true }).catch(explain('write', path));
-  await writeAtomically(existing ? await realpath(path) : path, csvChunks(table));
-}
-
 async function predict(folder: string, path: string, flags: PredictFlags): Promise<void> {
   const { run, manifest } = await readRun(folder);
   const predictor = predictors.get(run.kind) as Predictor | undefined;
   if (!predictor) throw new InputError(`${folder} holds a ${run.kind} run, which has no predictions for new data.`);
-  const own = [...Object.values(FILES), ...manifest.results].map((name) => join(folder, name));
-  for (const kept of [path, ...own, ...manifest.sources.map((source) => source.path)]) {
-    if (flags.out !== undefined && !isStream(flags.out) && (await isSameFile(kept, flags.out)))
-      throw new InputError(`--out would write over ${kept}. Choose another file.`);
-  }
+  await protectRun(flags.out, folder, manifest, [path]);
   const { table, warnings } = await predictor(conclude(run), path, flags, manifest.settings);
   warn(warnings);
   await writeTable(table, flags.out);
-  if (flags.out !== undefined && !isStream(flags.out)) print([`Predictions: ${flags.out}`]);
 }
 
 export function addPredictCommand(program: Command): void {

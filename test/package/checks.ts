@@ -1,0 +1,70 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { expect, it } from 'vitest';
+import { ROOT } from '../cli/support.js';
+
+const EXAMPLE = 'node_modules/stickbreak/examples/penguins.csv';
+
+const PROGRAM = `
+import { createReadStream } from 'node:fs';
+import { fit, readMixtureInput, saveRun } from 'stickbreak';
+const columns = { y: ['bill_length_mm', 'flipper_length_mm'], group: 'island' };
+const { input } = await readMixtureInput(createReadStream('${EXAMPLE}'), columns);
+await saveRun('imported', await fit(input, { chains: 2, warmup: 50, draws: 20, backend: 'cpu' }), { report: false });
+`;
+
+const typed = (extra) => `
+import { fit, type Posterior } from 'stickbreak';
+const posterior: Posterior = await fit({ y: [1, 2] }, { prior: { type: 'hdp' } });
+export const labels: Uint16Array = posterior.partition().labels;
+// @ts-expect-error There is no such prior.
+await fit({ y: [1, 2] }, { prior: { type: 'none' } });
+${extra}`;
+
+/** What must hold in a `workspace()` where the package is installed. `command` is the program and its first arguments. */
+export function checkInstalled({ folder, path, text, exec }, command) {
+  it('fits the example by the command and by the import, to the same draws', async () => {
+    const flags = '--y bill_length_mm,flipper_length_mm --group island --chains 2 --warmup 50 --draws 20 --backend cpu';
+    const { stdout } = await exec(command[0], [...command.slice(1), 'fit', EXAMPLE, ...flags.split(' '), '-o', 'run']);
+    expect(stdout).toContain('342 rows in 3 groups');
+    expect(text('run', 'report.html')).toContain('<svg');
+    writeFileSync(path('program.mjs'), PROGRAM);
+    await exec(process.execPath, ['program.mjs']);
+    expect(text('imported', 'draws.csv')).toBe(text('run', 'draws.csv'));
+  });
+
+  it.each([
+    ['nodenext', 'nodenext', "export { loadRun } from 'stickbreak';"],
+    ['bundler', 'esnext', "// @ts-expect-error Folders are for Node.\nexport { loadRun } from 'stickbreak';"],
+  ])('has types under %s resolution', async (moduleResolution, module, extra) => {
+    writeFileSync(path('typed.mts'), typed(extra));
+    const compilerOptions = { module, moduleResolution, target: 'es2022', strict: true, noEmit: true, types: [] };
+    // The package's own declarations are checked too, so that none leans on a development dependency.
+    writeFileSync(
+      path('tsconfig.json'),
+      JSON.stringify({ compilerOptions: { ...compilerOptions, skipDefaultLibCheck: true }, files: ['typed.mts'] }),
+    );
+    await exec(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc')]);
+  });
+
+  it('bundles for a browser without Dawn or Node', async () => {
+    const { metafile } = await build({
+      stdin: { contents: "export * from 'stickbreak';", resolveDir: folder },
+      absWorkingDir: folder,
+      outfile: 'bundle.js',
+      bundle: true,
+      format: 'esm',
+      platform: 'browser',
+      metafile: true,
+      logLevel: 'silent',
+    });
+    const inputs = Object.keys(metafile.inputs);
+    expect(inputs).toContain('node_modules/stickbreak/dist/index.js');
+    expect(inputs.filter((name) => name.includes('node_modules/webgpu/'))).toEqual([]);
+    expect(metafile.outputs['bundle.js'].imports).toEqual([]);
+    expect(
+      readFileSync(path('bundle.js'), 'utf8').match(/(from|import|require)\s*\(?["'](node:|webgpu["']).*/g),
+    ).toBeNull();
+  });
+}
