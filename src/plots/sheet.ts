@@ -68,7 +68,7 @@ export class Sheet {
     let x = left;
     for (const { name, colour, opacity = 1 } of entries) {
       const text = shorten(name, 28);
-      const width = 26 + CHARACTER * text.length;
+      const width = 22 + CHARACTER * text.length;
       if (x > left && x + width - 12 > this.width) [x, this.height] = [left, this.height + 16];
       this.add('rect', { x, y: this.height + 3, width: 10, height: 10, rx: 2, fill: colour, 'fill-opacity': opacity });
       this.add('text', { x: x + 14, y: this.height + 12 }, text);

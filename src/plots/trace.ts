@@ -2,17 +2,16 @@
 import * as Plot from '@observablehq/plot';
 import { range } from '../math/arrays.js';
 import { clusterColour, PALETTE_SIZE } from './palette.js';
-import { AXIS_HEIGHT, extent, leftMargin, type Sheet, ticksOf, xAxis, yAxis, yLabel } from './sheet.js';
+import { AXIS_HEIGHT, extent, HEIGHT, leftMargin, type Sheet, ticksOf, xAxis, yAxis, yLabel } from './sheet.js';
 import type { TraceChart } from './types.js';
-
-const HEIGHT = 170;
 
 export function drawTrace(sheet: Sheet, { chains, ...chart }: TraceChart): void {
   const xDomain = extent([[0], ...chains.map(({ x }) => x)]);
   const yDomain = extent(chains.map(({ y }) => y));
   const whole = chains.every(({ y }) => Array.from(y).every(Number.isInteger));
-  const yTicks = ticksOf(yDomain, HEIGHT - AXIS_HEIGHT, { spacing: 22, whole });
+  const yTicks = ticksOf(yDomain, HEIGHT - AXIS_HEIGHT, { spacing: 34, whole });
   const marginLeft = leftMargin(yTicks);
+  const start = sheet.height;
   if (chains.length <= PALETTE_SIZE)
     sheet.legend(
       chains.map(({ id }) => ({ name: `Chain ${id}`, colour: clusterColour(id) })),
@@ -20,7 +19,7 @@ export function drawTrace(sheet: Sheet, { chains, ...chart }: TraceChart): void 
     );
   const top = sheet.height;
   sheet.plot({
-    height: HEIGHT,
+    height: HEIGHT - (top - start),
     marginTop: 6,
     marginBottom: AXIS_HEIGHT,
     marginLeft,

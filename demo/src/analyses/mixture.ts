@@ -1,0 +1,153 @@
+/** The mixtures' view. */
+/// <reference types="vite/client" />
+import { type Analysis, type Field, numericColumns, shipped } from '../catalogue.js';
+
+const priorIs =
+  (...types: string[]): NonNullable<Field['when']> =>
+  (values) =>
+    types.includes(values['prior.type']);
+
+export const kernelFields = (kernels: [string, string][]): Field[] => [
+  { path: 'kernel.type', label: 'Kernel', choices: [['', 'Chosen from the columns'], ...kernels] },
+  ...['kernel', 'kernel.normal'].map((parent): Field => ({
+    path: `${parent}.covariance`,
+    label: 'Covariance',
+    choices: [
+      ['', 'Chosen for the data'],
+      ['full', 'Full'],
+      ['diagonal', 'Diagonal'],
+    ],
+    when: (values, { y = [] }) =>
+      y.length > 1 && (parent === 'kernel' ? ['', 'normal'] : ['mixed']).includes(values['kernel.type']),
+  })),
+];
+
+export const COLUMN_KERNELS: [string, string][] = [
+  ['normal', 'Normal'],
+  ['poisson', 'Poisson counts'],
+  ['categorical', 'Categorical'],
+  ['mixed', 'Mixed'],
+];
+
+const fields: Field[] = [
+  {
+    path: 'prior.type',
+    label: 'Prior',
+    choices: ({ group }) =>
+      group
+        ? [
+            ['hdp', 'Hierarchical Dirichlet (HDP)'],
+            ['nrmi-py', 'NRMI with a Pitman-Yor root'],
+            ['hpy', 'Hierarchical Pitman-Yor'],
+            ['hmfm', 'Hierarchical finite mixtures (HMFM)'],
+          ]
+        : [
+            ['dp', 'Dirichlet process'],
+            ['py', 'Pitman-Yor process'],
+            ['ngg', 'Normalised generalised gamma'],
+            ['mfm', 'Mixture of finite mixtures'],
+          ],
+  },
+  {
+    path: 'prior.jumps',
+    label: 'Jumps in each group',
+    choices: [
+      ['inverse-gaussian', 'Inverse Gaussian'],
+      ['gamma', 'Gamma'],
+      ['stable', '½-stable'],
+      ['generalized-gamma', 'Generalised gamma'],
+    ],
+    when: priorIs('nrmi-py'),
+  },
+  {
+    path: 'prior.concentration',
+    label: 'Concentration',
+    placeholder: 'learnt',
+    when: (values, roles) => !priorIs('hmfm', 'mfm')(values, roles) && values['prior.jumps'] !== 'stable',
+  },
+  {
+    path: 'prior.discount',
+    label: 'Discount',
+    placeholder: '0.25',
+    when: (values, roles) =>
+      priorIs('hpy', 'py', 'ngg')(values, roles) || values['prior.jumps'] === 'generalized-gamma',
+  },
+  {
+    path: 'prior.rootConcentration',
+    label: 'Root concentration',
+    placeholder: 'learnt',
+    when: priorIs('hdp', 'nrmi-py', 'hpy'),
+  },
+  { path: 'prior.rootDiscount', label: 'Root discount', placeholder: '0.25', when: priorIs('nrmi-py', 'hpy') },
+  { path: 'prior.lambda', label: 'Components, Λ', placeholder: 'learnt', when: priorIs('hmfm', 'mfm') },
+  { path: 'prior.gamma', label: 'Evenness, γ', placeholder: 'learnt', when: priorIs('hmfm', 'mfm') },
+];
+
+export const mixture: Analysis = {
+  kind: 'mixture',
+  tab: 'Mixtures',
+  command: 'fit',
+  accepts: 'CSV, xlsx, JSON, Parquet or Arrow',
+  roles: [
+    ['y', 'Cluster'],
+    ['counts', 'Cluster as count'],
+    ['categorical', 'Cluster as category'],
+    ['group', 'Group'],
+    ['frequency', 'Frequency'],
+    ['exposure', 'Exposure'],
+    ['unit', 'Repeated unit'],
+    ['covariates', 'Covariate'],
+  ],
+  lists: ['y', 'counts', 'categorical', 'covariates'],
+  needs: ['y', 'counts', 'categorical'],
+  guessRoles(preview) {
+    const named = (role: string): string[] =>
+      preview.columns
+        .map(({ name }) => name)
+        .filter((name) => name.toLowerCase() === role)
+        .slice(0, 1);
+    const roles = { group: named('group'), frequency: named('frequency') };
+    return {
+      ...roles,
+      y: numericColumns(preview)
+        .filter((name) => !Object.values(roles).flat().includes(name))
+        .slice(0, 4),
+    };
+  },
+  examples: [
+    {
+      title: 'Penguins by island',
+      about:
+        'Four measurements of the Palmer penguins (Gorman, Williams and Fraser; CC0). The model is not told their species.',
+      load: shipped('penguins.csv', () => import('../../../examples/penguins.csv?raw')),
+      roles: { y: ['bill_length_mm', 'bill_depth_mm', 'flipper_length_mm', 'body_mass_g'], group: ['island'] },
+      values: { draws: '4000' },
+    },
+    {
+      title: 'Five groups (Lijoi et al.)',
+      about:
+        'The simulation of Lijoi, Prünster and Rigon: 2,500 values from seven overlapping normals, in groups of unequal size.',
+      load: (helper) => helper.call('simulate', { name: 'five-groups' }),
+      roles: { y: ['y'], group: ['group'] },
+      values: { 'prior.type': 'nrmi-py', draws: '4000' },
+    },
+    {
+      title: 'Simulated, up to a million rows',
+      about: 'Seven correlated normals in two columns, which four groups share in their own proportions.',
+      sizes: [1e3, 1e4, 1e5, 3e5, 1e6],
+      load: (helper, rows) => helper.call('simulate', { name: 'simulated', rows }),
+      roles: { y: ['y1', 'y2'], group: ['group'] },
+      values: { chains: '2', warmup: '200', draws: '500' },
+    },
+    {
+      title: 'Survey answers (latent classes)',
+      about:
+        'Stouffer and Toby (1951): yes-or-no answers to four questions of role conflict, from three groups of students.',
+      load: shipped('stouffer-toby.csv', () => import('../../../examples/stouffer-toby.csv?raw')),
+      roles: { categorical: ['A', 'B', 'C', 'D'], group: ['group'], frequency: ['frequency'] },
+      values: { draws: '4000' },
+    },
+  ],
+  fields: [...kernelFields([...COLUMN_KERNELS, ['repeated-measures', 'Repeated measures']]), ...fields],
+  length: 1000,
+};

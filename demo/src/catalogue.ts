@@ -1,0 +1,75 @@
+/** What each analysis offers on the page: its examples, the roles of its columns, and its settings. */
+import type { Preview } from 'stickbreak';
+import type { Choices } from './dom.js';
+import type { Remote } from './remote.js';
+import type { Kind, Roles } from './types.js';
+
+/** The text of each setting, by its path in the spec. Empty text leaves the library's default. */
+export type Values = Record<string, string>;
+
+export interface Field {
+  path: string;
+  label: string;
+  /** Makes it a menu. Otherwise it takes a number. */
+  choices?: Choices | ((roles: Roles) => Choices);
+  /** What an empty box means. */
+  placeholder?: string;
+  /** Whether it applies, given the settings above it. */
+  when?(values: Values, roles: Roles): boolean;
+}
+
+export interface Example {
+  title: string;
+  about: string;
+  /** The numbers of rows on offer; the third is the default. */
+  sizes?: number[];
+  load(helper: Remote, rows?: number): Promise<File>;
+  roles: Roles;
+  values?: Values;
+}
+
+export interface Analysis {
+  kind: Kind;
+  tab: string;
+  command: string;
+  /** Which files it reads. */
+  accepts: string;
+  severalFiles?: boolean;
+  roles: Choices;
+  /** The roles that any number of columns may have. */
+  lists: string[];
+  /** A run on a table needs a column in one of these roles. */
+  needs: string[];
+  guessRoles(preview: Preview): Roles;
+  examples: Example[];
+  fields: Field[];
+  /** The library's default numbers of warm-up sweeps and draws. */
+  length: number;
+}
+
+export const shipped =
+  (name: string, text: () => Promise<{ default: string }>): Example['load'] =>
+  async () =>
+    new File([(await text()).default], name);
+
+export const samplingFields = ({ length }: Analysis): Field[] => [
+  { path: 'seed', label: 'Seed', placeholder: '1' },
+  { path: 'chains', label: 'Chains', placeholder: '4' },
+  { path: 'warmup', label: 'Warm-up', placeholder: String(length) },
+  { path: 'draws', label: 'Draws', placeholder: String(length) },
+  { path: 'thin', label: 'Thinning', placeholder: '1' },
+  {
+    path: 'backend',
+    label: 'Backend',
+    choices: [
+      ['', 'Fastest'],
+      ['gpu', 'GPU'],
+      ['cpu', 'CPU'],
+    ],
+  },
+];
+
+export const numericColumns = ({ columns }: Preview): string[] =>
+  columns
+    .filter(({ name, type }) => type === 'number' && !/^(.*[_. ])?(id|index|row)$/i.test(name))
+    .map(({ name }) => name);

@@ -1,0 +1,35 @@
+/** The shell command that repeats a job. */
+import type { Job } from './types.js';
+
+const SPEC_FLAGS = ['chains', 'warmup', 'draws', 'thin', 'seed', 'backend'];
+
+const quoted = (word: string): string => (/^[\w.,/+:@%-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+
+/** A value that begins with a hyphen would pass for a flag. */
+const flag = (name: string, value: string): string => `--${name}${value.startsWith('-') ? '=' : ' '}${quoted(value)}`;
+
+const path = ({ name }: File): string => quoted(name.startsWith('-') ? `./${name}` : name);
+
+/** `lists` are the roles whose flags take names parted by commas. */
+export function commandOf(command: string, lists: string[], { files, fileOptions, roles, spec }: Job): string {
+  const words = ['stickbreak', command, path(files[0])];
+  for (const [role, names] of Object.entries(roles)) {
+    const listed = names.map((name) =>
+      lists.includes(role) && /[,"]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name,
+    );
+    words.push(flag(role, listed.join(',')));
+  }
+  for (const [name, value] of Object.entries(fileOptions))
+    words.push(typeof value === 'boolean' ? `--${value ? '' : 'no-'}${name}` : flag(name, String(value)));
+
+  const rest: Job['spec'] = {};
+  for (const [name, value] of Object.entries(spec)) {
+    const typeAlone =
+      command === 'fit' && ['prior', 'kernel'].includes(name) && Object.keys(value ?? {}).join() === 'type';
+    if (typeAlone) words.push(flag(name, String((value as { type: string }).type)));
+    else if (SPEC_FLAGS.includes(name)) words.push(flag(name, String(value)));
+    else rest[name] = value;
+  }
+  if (Object.keys(rest).length) words.push(flag('spec', JSON.stringify(rest)));
+  return words.join(' ');
+}

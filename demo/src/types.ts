@@ -1,0 +1,63 @@
+/** What the page and its workers tell each other. */
+import type { BackendInfo, FileOptions, Findings } from 'stickbreak';
+
+export type Kind = 'mixture' | 'topics' | 'segment' | 'species';
+
+/** The columns of each role. Roles are named after the command's flags. */
+export type Roles = Record<string, string[]>;
+
+export type Spec = Record<string, unknown>;
+
+export interface DataChoice {
+  kind: Kind;
+  /** One table. A corpus may be several texts, or LDA-C with its vocabulary. */
+  files: File[];
+  fileOptions: FileOptions;
+  roles: Roles;
+}
+
+export interface Job extends DataChoice {
+  spec: Spec;
+}
+
+export interface ProgressUpdate {
+  type: 'progress';
+  phase: 'warmup' | 'sampling';
+  sweep: number;
+  sweeps: number;
+  draws: number;
+  backend: BackendInfo;
+  /** Of all chains together, without the time spent on pictures. Null until it has been measured. */
+  sweepsPerSecond: number | null;
+}
+
+export interface ViewUpdate {
+  type: 'view';
+  findings: Findings;
+  warnings: string[];
+  /** The worse of the number of clusters and the log-likelihood. Null without enough draws. */
+  rhat: number | null;
+  ess: number | null;
+  /** The files that can be downloaded. */
+  files: string[];
+}
+
+export type Update = ProgressUpdate | ViewUpdate | { type: 'summarising' };
+
+export interface Outcome {
+  finished: boolean;
+  /** Kept and wanted draws per chain. */
+  draws: number;
+  wanted: number;
+  seconds: number;
+}
+
+export interface Timing {
+  rows: number;
+  backend: BackendInfo;
+  sweeps: number;
+  seconds: number;
+  sweepsPerSecond: number;
+  /** The mean number of occupied clusters over the timed sweeps. */
+  clusters: number;
+}

@@ -1,0 +1,76 @@
+/** What the page asks before a run: simulated data, a file's first rows, and what a prior implies for it. */
+import {
+  csvChunks,
+  describePrior,
+  type Factor,
+  type Preview,
+  previewTable,
+  readTable,
+  simulateLijoi,
+  simulateMixture,
+} from 'stickbreak';
+import type { DataChoice, Job } from '../types.js';
+import { fileOptionsOf } from './analyses.js';
+
+const PREVIEW_ROWS = 6;
+
+/** Simulated data becomes a file like any other, so that the command gives the same result on its download. */
+export function simulate({ name, rows }: { name: 'five-groups' | 'simulated'; rows?: number }): File {
+  const { y, group } =
+    name === 'five-groups'
+      ? simulateLijoi()
+      : simulateMixture({ rows: rows!, columns: 2, components: 7, groups: 4, separation: 5 });
+  return new File(
+    [...csvChunks({ header: ['group', ...Object.keys(y)], columns: [group, ...Object.values(y)] })],
+    `${name}.csv`,
+  );
+}
+
+/** `choosable` is false for text that has no columns. */
+export async function preview(choice: DataChoice): Promise<Preview & { choosable: boolean }> {
+  return { ...(await previewTable(choice.files[0], fileOptionsOf(choice), PREVIEW_ROWS)), choosable: true };
+}
+
+/** The rows or units of each group, in order of first appearance. */
+async function groupSizes(choice: DataChoice): Promise<number[]> {
+  const { group = [], unit = [], frequency = [] } = choice.roles;
+  const {
+    columns: [first],
+  } = await preview(choice);
+  const { rows, columns } = await readTable(choice.files[0], {
+    ...fileOptionsOf(choice),
+    columns: [
+      ...[...group, ...unit].map((name) => ({ name, type: 'label' as const })),
+      ...frequency.map((name) => ({ name, type: 'number' as const })),
+      // Some column must be read for the rows to be counted.
+      ...(group.length ? [] : [first]),
+    ],
+  });
+  const [groups, units, weights] = [group, unit, frequency].map((names) =>
+    names.length ? columns.shift()!.values : undefined,
+  );
+  const sizes: number[] = [];
+  const seen = new Set<string>();
+  for (let row = 0; row < rows; row++) {
+    const code = (groups as Factor | undefined)?.codes[row] ?? 0;
+    const key = units && `${code} ${(units as Factor).codes[row]}`;
+    if (code < 0 || (key && seen.has(key))) continue;
+    if (key) seen.add(key);
+    sizes[code] = (sizes[code] ?? 0) + (weights ? (weights as Float64Array)[row] || 0 : 1);
+  }
+  return sizes.filter((size) => size > 0);
+}
+
+let known: { key: string; sizes: Promise<number[]> } | undefined;
+
+export async function prior(job: Job): Promise<ReturnType<typeof describePrior> & { groups: number }> {
+  const { group, unit, frequency } = job.roles;
+  const [{ name, size, lastModified }] = job.files;
+  const key = JSON.stringify([name, size, lastModified, job.fileOptions, group, unit, frequency]);
+  if (known?.key !== key) known = { key, sizes: groupSizes(job) };
+  const sizes = await known.sizes;
+  return {
+    ...describePrior(job.spec.prior as Parameters<typeof describePrior>[0], sizes),
+    groups: sizes.length,
+  };
+}

@@ -1,0 +1,104 @@
+import { DOMParser } from 'linkedom';
+import { describe, expect, it } from 'vitest';
+import { type Chart, clusterColour, figureSvg } from '../../src/plots/index.js';
+import { ticksOf } from '../../src/plots/sheet.js';
+import { formatNumber, formatShare } from '../../src/plots/text.js';
+import { binEdges, histogram, spread } from '../../src/report/histogram.js';
+
+const NAME = '<x>&"\u0000';
+const charts = (x: number[]): Chart[] => [
+  {
+    type: 'curves',
+    xLabel: NAME,
+    yLabel: NAME,
+    panels: [{ title: NAME, curves: [{ name: NAME, x, y: x, lower: x, upper: x }] }],
+  },
+  { type: 'scatter', xLabel: NAME, yLabel: NAME, x, y: x, cluster: x.map(() => 1) },
+  { type: 'heatmap', xLabel: NAME, yLabel: NAME, rows: [NAME], columns: x.map(() => NAME), values: [x.map(() => 0)] },
+  {
+    type: 'estimates',
+    mark: 'dot',
+    xLabel: NAME,
+    panels: [{ title: NAME, estimates: x.map((value) => ({ label: NAME, value })) }],
+  },
+  { type: 'law', xLabel: NAME, posterior: Object.fromEntries(x.map((_, i) => [i + 1, 1 / x.length])) },
+  { type: 'trace', xLabel: NAME, yLabel: NAME, chains: [{ id: 1, x: x.map((_, i) => i + 1), y: x }] },
+];
+const draw = (chart: Chart, options = {}) => figureSvg({ id: 'a', title: NAME, caption: NAME, chart }, options);
+const parse = (svg: string) => new DOMParser().parseFromString(svg, 'image/svg+xml');
+
+describe('every chart', () => {
+  it.each([[[]], [[5]], [[5, 5]], [[1e-300, 2e-300]], [[1e15, 1e15 + 1]], [[-1e200, 1e200]]])(
+    'draws %j, and keeps names as text',
+    async (x) => {
+      for (const chart of charts(x)) {
+        const svg = await draw(chart);
+        expect(svg, chart.type).not.toMatch(/NaN|Infinity|undefined|<x>/);
+        expect(svg).not.toContain('\u0000');
+        expect(parse(svg).documentElement.textContent).toContain('<x>&"');
+      }
+    },
+  );
+});
+
+describe('a scatter', () => {
+  const dots = (svg: string, colour: string) =>
+    [...parse(svg).querySelectorAll(`g[fill="${colour}"] circle`)].map((dot) => Number(dot.getAttribute('cx')));
+
+  it('puts each row in its place and in the colour that its cluster was given', async () => {
+    const svg = await draw(
+      { type: 'scatter', xLabel: '', yLabel: '', x: [0, 1, 4], y: [0, 1, 2], cluster: [1, 2, 1] },
+      { places: [2, 0] },
+    );
+    const [[first, last], [middle]] = [dots(svg, clusterColour(3)), dots(svg, clusterColour(1))];
+    expect((middle - first) / (last - first)).toBeCloseTo(0.25, 3);
+  });
+
+  it('leaves out a far outlier, and says so', async () => {
+    const x = Array.from({ length: 100 }, (_, i) => (i ? i : 1e6));
+    const svg = await draw({ type: 'scatter', xLabel: '', yLabel: '', x, y: x, cluster: x.map(() => 1) });
+    expect(dots(svg, clusterColour(1))).toHaveLength(99);
+    expect(svg).toContain('1 beyond the axes');
+  });
+});
+
+it('labels ticks so that they differ, at any offset and scale', () => {
+  for (const domain of [
+    [0, 1],
+    [1e9, 1e9 + 10],
+    [1e-9, 3e-9],
+    [-5e12, 5e12],
+  ] as [number, number][]) {
+    const { values, format } = ticksOf(domain, 600);
+    expect(values.length).toBeGreaterThan(2);
+    const read = values.map((value) => Number(format(value).replace(/,/g, '').replace('−', '-')));
+    read.forEach((value, i) => expect(Math.abs(value - values[i])).toBeLessThan(1e-6 * (domain[1] - domain[0])));
+  }
+});
+
+it('formats numbers and shares', () => {
+  expect([formatNumber(1234.567, 5), formatNumber(-0.001, 1), formatNumber(2.5e-12)]).toEqual([
+    '1,234.6',
+    '0.0',
+    '2.50e-12',
+  ]);
+  expect([0, 1e-6, 0.004, 0.5, 0.999, 1].map(formatShare)).toEqual(['0%', '<0.1%', '0.4%', '50%', '>99%', '100%']);
+});
+
+describe('a histogram', () => {
+  it('of evenly spread whole numbers is flat', () => {
+    const values = Float64Array.from({ length: 6000 }, (_, i) => i % 60);
+    const { heights } = histogram(values, binEdges(values, [0, 59], 25), Infinity);
+    for (const height of heights) expect(height).toBeCloseTo(1 / 60, 12);
+  });
+
+  it('counts values beyond its bins in the total, and missing ones not at all', () => {
+    expect(histogram([0.5, 1.5, 1.5, 9, NaN], [0, 1, 2], Infinity).heights).toEqual([0.25, 0.5]);
+    expect(histogram(Int32Array.of(0, 1, -1), [-0.5, 0.5, 1.5], Infinity).heights).toEqual([0.5, 0.5]);
+  });
+
+  it('samples rows that alternate without favouring either', () => {
+    const odd = spread(1e6, 1000).filter((row) => row % 2).length;
+    expect(Math.abs(odd - 500)).toBeLessThan(4.5 * Math.sqrt(250));
+  });
+});
