@@ -1,20 +1,18 @@
 /** `stickbreak query`: the answers of a mixture that are given on request, as CSV. */
-import { join } from 'node:path';
 import { Argument, type Command, InvalidArgumentError } from 'commander';
 import { conclude } from '../analyses.js';
 import type { Dataset } from '../data/types.js';
 import { InputError } from '../errors.js';
 import { range } from '../math/arrays.js';
-import { isSameFile, isStream } from '../node/disk.js';
-import { FILES, readRun } from '../node/stored.js';
+import { readRun } from '../node/stored.js';
 import { MOST_GROUPS } from '../posterior/fitted.js';
 import { Posterior } from '../posterior/posterior.js';
 import type { OutputTable } from '../posterior/result.js';
 import * as tables from '../posterior/tables.js';
 import type { DensityOptions } from '../posterior/types.js';
 import { list, numeric, repeatable } from './flags.js';
-import { writeTable } from './predict.js';
-import { print, warn } from './terminal.js';
+import { protectRun, writeTable } from './output.js';
+import { warn } from './terminal.js';
 
 interface QueryFlags extends Omit<DensityOptions, 'given'> {
   given?: string[];
@@ -104,11 +102,7 @@ async function query(folder: string, question: string, { out, ...flags }: QueryF
   const posterior = conclude(run);
   if (!(posterior instanceof Posterior)) throw new InputError(`${folder} holds a ${run.kind} run, not a mixture.`);
   if (!posterior.summary().draws) throw new InputError(`The run in ${folder} has no draws yet. Resume it first.`);
-  const own = [...Object.values(FILES), ...manifest.results].map((name) => join(folder, name));
-  const toFile = out !== undefined && !isStream(out);
-  for (const kept of [...own, ...manifest.sources.map(({ path }) => path)])
-    if (toFile && (await isSameFile(kept, out)))
-      throw new InputError(`--out would write over ${kept}. Choose another file.`);
+  await protectRun(out, folder, manifest);
 
   const { data } = posterior.run;
   const { given, newGroup, ...rest } = flags;
@@ -118,7 +112,6 @@ async function query(folder: string, question: string, { out, ...flags }: QueryF
   if (allowed.includes('groups') && !request.groups && data.groups.length > MOST_GROUPS)
     warn([`The answer covers the ${MOST_GROUPS} largest groups. Name others with --groups.`]);
   await writeTable(answer(posterior, request), out);
-  if (toFile) print([`Written: ${out}`]);
 }
 
 export function addQueryCommand(program: Command): void {
