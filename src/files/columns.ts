@@ -125,7 +125,7 @@ export class NumberBuilder implements ColumnBuilder {
     if (looksNumeric(text))
       return `but the decimal mark was taken to be "${this.conventions.decimal}". Correct the cell, or give the mark with --decimal.`;
     const ways = ['Correct the cell', `count it as missing with --missing ${quote(text)}`];
-    if (this.values.length === 0) ways.push('pass over lines above the header with --skip');
+    if (this.values.length === 0) ways.push('delete the row if it holds units', 'pass over a title with --skip');
     if (this.request.type === 'auto') ways.push('read the column as labels with --categorical');
     return `which is not a number. ${ways.join(', or ')}.`;
   }

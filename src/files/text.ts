@@ -17,7 +17,10 @@ export function decodeText(bytes: Uint8Array, warn?: (topic: string, message: st
   }
   let text = '';
   for (let at = 0; at < bytes.length; at += 8192) text += String.fromCharCode(...bytes.subarray(at, at + 8192));
-  text = latin1ToWindows1252(text);
+  // A file that was edited on two systems mixes both, even within a word.
+  const unmangle = (part: string): string =>
+    part.length > 1 ? strictUtf8.decode(Uint8Array.from(part, (c) => c.charCodeAt(0))) : latin1ToWindows1252(part);
+  text = text.replace(/[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]|[\x80-\x9f]/g, unmangle);
   const from = Math.max(0, text.search(/[^\0-\x7f]/) - 15);
   warn?.(
     'encoding',

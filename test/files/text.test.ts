@@ -72,6 +72,10 @@ describe('a table as people save it gives the clean result', () => {
     expect(cells(table.columns[0].values)).toEqual(values);
   });
 
+  it('reads a word in which UTF-8 and Windows-1252 are mixed', async () => {
+    expect((await read(Buffer.from([...bytes('y\nZoë '), 0xe9]))).data.y).toEqual(['Zoë é']);
+  });
+
   it('keeps spaces within the labels of aligned text', async () => {
     const { data } = await read('city       mass\nNew York    1.5\nRome        2.5\nSan José    3.5\n');
     expect(data).toEqual({ city: ['New York', 'Rome', 'San José'], mass: [1.5, 2.5, 3.5] });
