@@ -13,7 +13,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   var total = 0.0;
   for (var offset = start + thread * BLOCK; offset < end; offset += THREADS * BLOCK) {
     loadBlock(request, tile.group, tile.start + offset);
-    total += visitBlock(id, thread, request, tile, plan, offset);
+    total += visitBlock(id, request, tile, plan, offset);
   }
   addAsTeam(thread, request.logTotal, array(total));
 }

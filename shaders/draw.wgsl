@@ -5,18 +5,19 @@
 #include "blocks"
 
 #if ${keptTerms}
-#include "kept"
+// The search reads the first terms from here, and computes only the later ones again.
+var<private> kept: array<PerRow, ${keptTerms}>;
 #endif
 
 // Returns the rows' log likelihood.
-fn visitBlock(id: vec3u, thread: u32, request: Request, tile: Tile, plan: GroupPlan, offset: u32) -> f32 {
+fn visitBlock(id: vec3u, request: Request, tile: Tile, plan: GroupPlan, offset: u32) -> f32 {
   #for r in 0..${blockRows}
   var total$r = Total(LOG_ZERO, 0u, 0.0);
   #endfor
   for (var k = 0u; k < plan.heavy; k++) {
     let terms = logTerms(request, plan.entries + k);
 #if ${keptTerms}
-    if (k < ${keptTerms}u) { keep(thread, k, terms.logs); }
+    if (k < ${keptTerms}u) { kept[k] = terms.logs; }
 #endif
     #for r in 0..${blockRows}
     total$r = withTerm(total$r, terms.slot, terms.logs[$r]);
@@ -38,7 +39,7 @@ fn visitBlock(id: vec3u, thread: u32, request: Request, tile: Tile, plan: GroupP
 
 #if ${keptTerms}
   for (var k = 0u; k < min(plan.heavy, ${keptTerms}u); k++) {
-    let terms = Terms(entryAt(plan.entries + k).x, recall(thread, k));
+    let terms = Terms(entryAt(plan.entries + k).x, kept[k]);
     #for r in 0..${blockRows}
     search$r = pastTerm(search$r, total$r, terms.slot, terms.logs[$r]);
     #endfor

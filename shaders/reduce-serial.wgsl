@@ -1,18 +1,17 @@
 // The reduction for software adapters: a thread chains the rows of a whole tile by slot, then follows each chain.
 // A link is a slot in the high half and 1 + a row in the low half, or zero at the end. The links take the place of
-// the deferred lists, and the heads are in workgroup memory, because llvmpipe compiles large private arrays slowly.
+// the deferred lists, because software adapters take many seconds to compile a large private or workgroup array.
 
-const CHAINS = min(TILE, 256u);
-var<workgroup> heads: array<u32, THREADS * CHAINS>;
+const CHAINS = min(TILE, 128u);
 
 @compute @workgroup_size(THREADS)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn main(@builtin(global_invocation_id) id: vec3u) {
   if (id.x == 0u) { deferred[id.z] = 0u; }
   if (id.x >= chunk.tiles) { return; }
   let tile = tiles[chunk.firstTile + id.x];
   let request = requests[id.z];
   let links = deferredAt(id.z, id.x * TILE);
-  let chains = thread * CHAINS;
+  var heads: array<u32, CHAINS>;
 
   for (var pair = 0u; pair < tile.rows; pair += 2u) {
     let word = labels[labelWord(request, tile.start + pair)];
@@ -20,8 +19,8 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     {
       let slot = slotOf(request, word >> (16 * $r));
       if ((slot != NO_SLOT) & (pair + $r < tile.rows)) {
-        deferred[links + pair + $r] = heads[chains + slot % CHAINS];
-        heads[chains + slot % CHAINS] = (slot << 16u) | (pair + $r + 1u);
+        deferred[links + pair + $r] = heads[slot % CHAINS];
+        heads[slot % CHAINS] = (slot << 16u) | (pair + $r + 1u);
       }
     }
     #endfor
@@ -30,9 +29,9 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
   // Moving the chains in use to the front keeps the threads of a vector in step.
   var used = 0u;
   for (var chain = 0u; chain < min(CHAINS, request.slots); chain++) {
-    let head = heads[chains + chain];
+    let head = heads[chain];
     if (head != 0u) {
-      heads[chains + used] = head;
+      heads[used] = head;
       used++;
     }
   }
@@ -41,7 +40,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
   while ((link != 0u) | (used > 0u)) {
     if (link == 0u) {
       used--;
-      link = heads[chains + used];
+      link = heads[used];
     }
     // Slots may share a chain.
     let job = Job(request, tile.group, id.y, link >> 16u);

@@ -5,7 +5,7 @@
 #include "blocks"
 
 // Returns the log probability of the rows' parts.
-fn visitBlock(id: vec3u, thread: u32, request: Request, tile: Tile, plan: GroupPlan, offset: u32) -> f32 {
+fn visitBlock(id: vec3u, request: Request, tile: Tile, plan: GroupPlan, offset: u32) -> f32 {
   let first = logTerms(request, plan.entries).logs;
   let second = logTerms(request, plan.entries + 1u).logs;
   let key = vec2u(request.key0, request.key1);

@@ -1,14 +1,25 @@
 /** Holds an allocator to the f64 reference: its labels, and its counts and sums over its own labels. */
-import { expect } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { openReferenceAllocator, restrictedPass } from '../../src/backends/reference.js';
 import { recordLayout, sumsLayout, triangle } from '../../src/kernels/layout.js';
 import { rowAdder } from '../../src/kernels/sums.js';
 import { openAllocator } from '../../src/backends/open.js';
 import { range } from '../../src/math/arrays.js';
+import { problem } from '../cpu/problems.js';
+import { backends } from '../support/backends.js';
 
 /** Fails on any warning but that of a software adapter, so that no test passes by falling back to the CPU. */
-export const open = (rows, lanes, options) =>
+const open = (rows, lanes, options) =>
   openAllocator(rows, lanes, { ...options, warn: (message) => expect(message).toMatch(/is software/) });
+
+export async function withAllocator(rows, lanes, options, use) {
+  const allocator = await open(rows, lanes, options);
+  try {
+    return await use(allocator);
+  } finally {
+    allocator.close();
+  }
+}
 
 export const differences = (first, second) => first.reduce((count, value, i) => count + Number(value !== second[i]), 0);
 
@@ -121,12 +132,12 @@ async function referenceSweep(rows, request) {
 }
 
 /** At least 99.99% of the labels agree, which below 10,000 rows is all of them. Returns the labels. */
-export async function expectSweep(allocator, rows, request): Promise<Uint16Array> {
+export async function expectSweep(allocator, rows, request, differing = 1e-4): Promise<Uint16Array> {
   if (!referenceSweeps.has(request)) referenceSweeps.set(request, await referenceSweep(rows, request));
   const expected = referenceSweeps.get(request);
   const [actual] = await allocator.allocate([request]);
   const labels = await allocator.labels(request.lane);
-  expect(differences(labels, expected.labels)).toBeLessThanOrEqual(1e-4 * rows.count);
+  expect(differences(labels, expected.labels)).toBeLessThanOrEqual(differing * rows.count);
   expectTotals(rows, request, actual, (row) => labels[row]);
   expect(Math.abs(actual.logLikelihood - expected.logLikelihood)).toBeLessThanOrEqual(
     3e-6 * (rows.count + Math.abs(expected.logLikelihood)),
@@ -167,4 +178,22 @@ export function largestTwo(labels: Uint16Array): number[] {
   return range(4096)
     .sort((a, b) => sizes[a] - sizes[b])
     .slice(-2);
+}
+
+/** A sweep and every restricted pass, for each shape on each backend. */
+export function testShapes(shapes, sizes: number[], slots = 24): void {
+  describe.each(Object.entries(shapes))('%s', (_, shape) => {
+    let made;
+    test.each(backends)('on $name', async ({ options }) => {
+      made ??= problem(shape, sizes);
+      const { rows } = made;
+      made.sweep ??= made.request(slots);
+      made.pair ??= made.request(2);
+      await withAllocator(rows, 1, options, async (allocator) => {
+        const labels = await expectSweep(allocator, rows, made.sweep);
+        await expectRestricted(allocator, rows, made.pair, largestTwo(labels));
+        expect(allocator.info.type).toBe(options.backend);
+      });
+    });
+  });
 }

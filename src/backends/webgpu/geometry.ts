@@ -48,8 +48,8 @@ export function geometryOf(rows: Rows, encoding: Encoding, { device, info }: Gpu
   const wide = serial && !rows.shape.levels.length;
   const affordable = Math.min((wide ? 128 : 32) / encoding.rowWords, rows.count / groups / threads, rows.count / 8192);
   const blockRows = tuning.blockRows ?? between(2, powerOfTwoBelow(affordable), wide ? 16 : 4);
-  // At worst, each row of a tile has a slot of its own.
-  const rowLoops = 6 + encoding.rowLoops + Math.max(...encoding.parts.map((part) => part.panelSums));
+  // At worst, each row of a tile has a slot of its own, and each thread waits for all the rows of the others.
+  const rowLoops = 4 + threads * (1 + encoding.rowLoops) + Math.max(...encoding.parts.map((part) => part.panelSums));
   const tileRows = serial ? Math.min(1024, powerOfTwoBelow(LLVMPIPE_LOOPS / rowLoops)) : 32 * threads;
 
   return {
@@ -58,7 +58,7 @@ export function geometryOf(rows: Rows, encoding: Encoding, { device, info }: Gpu
     blockRows,
     threadBlocks: serial ? 64 : 4,
     tileRows: between(serial ? blockRows : threads, 2 * powerOfTwoBelow(largest), tileRows),
-    keptTerms: encoding.work > 40 ? 32 : 0,
+    keptTerms: encoding.work > 40 ? Math.min(32, 192 / blockRows) : 0,
     loopBudget: /llvmpipe|lavapipe/i.test(info.adapter ?? '') ? LLVMPIPE_LOOPS : Infinity,
     bindingBytes: tuning.bindingBytes ?? device.limits.maxStorageBufferBindingSize,
     // About a tenth of a second on a weak graphics card, and well under one on a software adapter.

@@ -35,7 +35,6 @@ function shaderValues(encoding: Encoding, geometry: Geometry, blockRows: number,
     serial: team === 'thread',
     subgroups: team === 'subgroup',
     threadRows: Math.ceil(tileRows / threads),
-    blockQuads: vectorsFor(blockRows),
     blockWords: blockRows / 2,
     // Threads that label single rows may share a word.
     scattered: blockRows === 1,

@@ -1,0 +1,68 @@
+// What only the WebGPU backend has: shader variants, splitting, and traffic.
+import { describe, expect, test } from 'vitest';
+import { openGpuAllocator } from '../../src/backends/webgpu/allocator.js';
+import { listAdapters, openGpu } from '../../src/backends/webgpu/device.js';
+import { problem } from '../cpu/problems.js';
+import { gpuBackends } from '../support/backends.js';
+import { differences, expectRestricted, expectSweep, largestTwo } from './support.js';
+
+const adapters = await listAdapters();
+
+describe.each(gpuBackends)('$name', ({ name, options }) => {
+  const adapter = adapters.find((adapter) => adapter.name.toLowerCase().includes(name.toLowerCase()))!;
+
+  async function using(rows, lanes, tuning, use) {
+    const gpu = await openGpu({ ...options, warn() {} });
+    const allocator = await openGpuAllocator(rows, lanes, gpu, tuning);
+    try {
+      return await use(allocator, gpu.device);
+    } finally {
+      allocator.close();
+    }
+  }
+
+  // Software adapters run the variants that graphics cards get, too.
+  test.each([
+    { team: 'workgroup', blockRows: 4, shape: { normal: 1 } },
+    { team: adapter.subgroups ? 'subgroup' : 'workgroup', blockRows: 2, shape: { normal: 8, levels: [3] } },
+  ])('pools sums by $team, for $shape', async ({ shape, ...tuning }) => {
+    const { rows, request } = problem(shape, [2500, 1, 0, 700]);
+    await using(rows, 1, tuning, async (allocator) => {
+      // More heavy components than the draw keeps terms for.
+      const labels = await expectSweep(allocator, rows, { ...request(40), typicalLogDensity: -100 });
+      await expectRestricted(allocator, rows, request(2), largestTwo(labels));
+      await expectSweep(allocator, rows, { ...request(12), typicalLogDensity: 0 });
+    });
+  });
+
+  test('gives the same results when rows, dispatches and lanes must be split', async () => {
+    const { rows, request } = problem({ normal: 1 }, [6001, 3999]);
+    const requests = [0, 1, 2].map((lane) => request(100, lane));
+    const pair = { ...request(2, 1), among: [0, 1], mode: 'commit' };
+    const run = (tuning) =>
+      using(rows, 3, tuning, async (allocator) => ({
+        results: [await allocator.allocate(requests), await allocator.restrict([pair])],
+        labels: await allocator.labels(1),
+        submits: allocator.traffic.submits,
+      }));
+    const [whole, split] = [await run({}), await run({ bindingBytes: 2 ** 14, dispatchWork: 1e5 })];
+    expect(split.results).toEqual(whole.results);
+    expect(differences(split.labels, whole.labels)).toBe(0);
+    expect([whole.submits, split.submits]).toEqual([2, 3]);
+  });
+
+  test('moves the same bytes in one submit, however many rows there are', async () => {
+    const traffic = [];
+    for (const size of [3000, 6000]) {
+      const { rows, request } = problem({ normal: 1 }, [size, size]);
+      const sweep = (lane) => ({ ...request(8, lane), typicalLogDensity: -100 });
+      await using(rows, 2, { timestamps: true }, async (allocator) => {
+        await allocator.allocate([sweep(0), sweep(1)]);
+        const { deviceSeconds, ...moved } = allocator.traffic;
+        expect(adapter.timestamps ? deviceSeconds > 0 : deviceSeconds === null).toBe(true);
+        traffic.push(moved);
+      });
+    }
+    expect(traffic[1]).toEqual({ ...traffic[0], submits: 1 });
+  });
+});
