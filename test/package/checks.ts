@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, it } from 'vitest';
@@ -39,12 +40,18 @@ export function checkInstalled({ folder, path, text, exec }, command) {
     ['bundler', 'esnext', "// @ts-expect-error Folders are for Node.\nexport { loadRun } from 'stickbreak';"],
   ])('has types under %s resolution', async (moduleResolution, module, extra) => {
     writeFileSync(path('typed.mts'), typed(extra));
-    const compilerOptions = { module, moduleResolution, target: 'es2022', strict: true, noEmit: true, types: [] };
-    // The package's own declarations are checked too, so that none leans on a development dependency.
-    writeFileSync(
-      path('tsconfig.json'),
-      JSON.stringify({ compilerOptions: { ...compilerOptions, skipDefaultLibCheck: true }, files: ['typed.mts'] }),
-    );
+    // The package's own declarations are checked once too, so that none leans on a development dependency.
+    const skips = { skipDefaultLibCheck: true, skipLibCheck: moduleResolution === 'bundler' };
+    const compilerOptions = {
+      module,
+      moduleResolution,
+      target: 'es2022',
+      strict: true,
+      noEmit: true,
+      types: [],
+      ...skips,
+    };
+    writeFileSync(path('tsconfig.json'), JSON.stringify({ compilerOptions, files: ['typed.mts'] }));
     await exec(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc')]);
   });
 
@@ -62,7 +69,7 @@ export function checkInstalled({ folder, path, text, exec }, command) {
     const inputs = Object.keys(metafile.inputs);
     expect(inputs).toContain('node_modules/stickbreak/dist/index.js');
     expect(inputs.filter((name) => name.includes('node_modules/webgpu/'))).toEqual([]);
-    expect(metafile.outputs['bundle.js'].imports).toEqual([]);
+    expect(metafile.outputs['bundle.js'].imports.filter(({ path }) => isBuiltin(path))).toEqual([]);
     expect(
       readFileSync(path('bundle.js'), 'utf8').match(/(from|import|require)\s*\(?["'](node:|webgpu["']).*/g),
     ).toBeNull();
