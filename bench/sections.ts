@@ -1,0 +1,12 @@
+/** The sections of the benchmark, in the order in which they run. */
+import { auto } from './auto.js';
+import { device } from './device.js';
+import { files } from './files.js';
+import { memory } from './memory.js';
+import { mixing } from './mixing.js';
+import { recovery } from './recovery.js';
+import { priors, scaling } from './scaling.js';
+import type { Section } from './section.js';
+import { targets } from './targets.js';
+
+export const SECTIONS: Section[] = [targets, scaling, priors, mixing, recovery, auto, device, memory, files];
