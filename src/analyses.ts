@@ -12,6 +12,8 @@ import { figureFiles, reportPage } from './report/page.js';
 import { mixtureAnalysis } from './sampler/mixture.js';
 import type { MixtureOptions } from './spec/mixture.js';
 import type { RunSpec } from './spec/run.js';
+import { topicsAnalysis } from './topics/analysis.js';
+import { topicsFindings } from './topics/report.js';
 
 interface Entry {
   analysis: Analysis<never, never, RunSpec, unknown, unknown, unknown, RunResult>;
@@ -20,6 +22,7 @@ interface Entry {
 
 const ANALYSES: Partial<Record<AnalysisKind, Entry>> = {
   mixture: { analysis: mixtureAnalysis, findings: mixtureFindings },
+  topics: { analysis: topicsAnalysis, findings: topicsFindings },
 };
 
 function entryOf({ kind }: Run): Entry {

@@ -10,8 +10,9 @@ import { drawIndex, drawLogGamma, drawLogIndex } from '../math/variates.js';
 import { learnt } from '../priors/concentration.js';
 import { groupSizes } from '../priors/counts.js';
 import { PitmanYorLevel, type LevelState } from '../priors/levels.js';
+import { renumber } from '../sampler/labels.js';
+import type { Menu } from '../sampler/menu.js';
 import type { HierarchicalSpec } from '../spec/prior.js';
-import { renumber, type Menu } from './menu.js';
 import { drawPitmanYorWeights } from './pitman-yor.js';
 import type { Seating } from './types.js';
 

@@ -6,18 +6,17 @@ import { openAllocator } from '../backends/open.js';
 import type { Rows } from '../data/types.js';
 import type { Sampler, SamplerContext } from '../engine/types.js';
 import { InputError } from '../errors.js';
-import { rowAdder } from '../kernels/sums.js';
+import { predictors } from '../kernels/predictive.js';
 import { Rng } from '../math/rng.js';
-import type { Counts } from '../priors/types.js';
 import { drawPriorAtoms, gibbsSweep } from '../sampler/gibbs.js';
+import { clustersOf, countLabels, renumber } from '../sampler/labels.js';
+import { Menu } from '../sampler/menu.js';
 import { startChain } from '../sampler/start.js';
 import type { Model } from '../sampler/state.js';
 import type { MixtureDraw } from '../sampler/types.js';
 import type { MixtureSpec } from '../spec/mixture.js';
 import type { PriorSpec } from '../spec/prior.js';
 import { franchise } from './franchise.js';
-import { Menu, renumber } from './menu.js';
-import { predictors } from './predictive.js';
 import type { DrawnWeights, Seating } from './types.js';
 import { finiteUrn, nggUrn, pitmanYorUrn } from './urns.js';
 
@@ -47,15 +46,6 @@ function seatingOf(prior: PriorSpec, { groupStart }: Rows): Seating {
   }
 }
 
-function countLabels({ groupStart }: Rows, labels: Uint32Array, slots: number): Counts {
-  const groups = groupStart.length - 1;
-  const cells = new Uint32Array(groups * slots);
-  for (let group = 0; group < groups; group++) {
-    for (let row = groupStart[group]; row < groupStart[group + 1]; row++) cells[group * slots + labels[row]]++;
-  }
-  return { groups, slots, cells };
-}
-
 /** Completes drawn weights with atoms given the labels. */
 function drawGivenLabels(
   { kernel }: Model,
@@ -64,31 +54,15 @@ function drawGivenLabels(
   labels: Uint32Array,
   weights: DrawnWeights,
 ): MixtureDraw {
-  const { record, sums: layout } = kernel;
-  const mixture = {
+  const { slots } = weights;
+  const atoms = drawPriorAtoms(kernel, rng, slots);
+  for (const { slot, atom } of clustersOf(kernel, rows, rng, labels, slots)) atoms.set(atom, slot * atom.length);
+  return {
     ...weights,
-    atoms: drawPriorAtoms(kernel, rng, weights.slots),
+    atoms,
     coefficients: kernel.startCoefficients(),
+    counts: countLabels(rows, labels, slots).cells,
   };
-  const sums = new Float64Array(weights.slots * layout.size);
-  const sizes: number[] = [];
-  const addRow = rowAdder(rows);
-  labels.forEach((slot, row) => {
-    // Sums about a cluster's own first row lose no digits.
-    if (slot === sizes.length) {
-      rows.normal.forEach((column, i) => {
-        if (!Number.isNaN(column[row])) mixture.atoms[slot * record.size + record.mean + i] = column[row];
-      });
-    }
-    sizes[slot] = (sizes[slot] ?? 0) + 1;
-    addRow(row, 0, mixture, slot, sums);
-  });
-  sizes.forEach((size, slot) => {
-    const atom = mixture.atoms.subarray(slot * record.size, (slot + 1) * record.size);
-    const own = sums.subarray(slot * layout.size, (slot + 1) * layout.size);
-    kernel.proposeAtom(rng, kernel.statistics(size, own, atom, mixture.coefficients), mixture.coefficients, atom);
-  });
-  return { ...mixture, counts: countLabels(rows, labels, weights.slots).cells };
 }
 
 export function openMarginalSampler(
@@ -103,7 +77,12 @@ export function openMarginalSampler(
     );
   }
   const seating = seatingOf(spec.prior, rows);
-  const makePredictor = predictors(spec.kernel, rows);
+  const collapsed = predictors(spec.kernel, rows);
+  if ('obstacle' in collapsed) {
+    throw new InputError(
+      `The marginal sampler needs a conjugate kernel, so it cannot take ${collapsed.obstacle}. Use the blocked sampler.`,
+    );
+  }
   /** A menu is made afresh from the labels after each sweep, so no rounding carries over and a resumed chain is the same. */
   const menus = new WeakMap<MarginalState, Menu>();
 
@@ -115,14 +94,14 @@ export function openMarginalSampler(
       await gibbsSweep(model, allocator, [chain], true);
       const labels = Uint32Array.from(await allocator.labels(0));
       allocator.close();
-      return { labels, seating: seating.start(rng, labels, countLabels(rows, labels, renumber(labels))) };
+      return { labels, seating: seating.start(rng, labels, countLabels(rows, labels, renumber(labels).length)) };
     },
     sweep: async (chains) =>
       chains.map(({ rng, state }) => {
         const { labels } = state;
-        seating.reseat(rng, state.seating, labels, menus.get(state) ?? new Menu(makePredictor, labels));
-        const clusters = renumber(labels);
-        const menu = new Menu(makePredictor, labels);
+        seating.reseat(rng, state.seating, labels, menus.get(state) ?? new Menu(collapsed.make, labels));
+        const clusters = renumber(labels).length;
+        const menu = new Menu(collapsed.make, labels);
         menus.set(state, menu);
         const drawWeights = seating.update(rng, state.seating, labels, countLabels(rows, labels, clusters));
         const seed = `${rng.word()}/${rng.word()}`;

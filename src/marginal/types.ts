@@ -2,7 +2,7 @@
 import type { Rng } from '../math/rng.js';
 import type { Counts } from '../priors/types.js';
 import type { MixtureDraw } from '../sampler/types.js';
-import type { Menu } from './menu.js';
+import type { Menu } from '../sampler/menu.js';
 
 export type DrawnWeights = Pick<MixtureDraw, 'slots' | 'logWeights' | 'newGroup'>;
 

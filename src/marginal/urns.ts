@@ -12,7 +12,7 @@ import { generalizedGamma, PitmanYorLevel, type LevelState } from '../priors/lev
 import { NggPrior, type NggState } from '../priors/ngg.js';
 import type { Prior } from '../priors/types.js';
 import type { FiniteSpec, NggSpec, StickSpec } from '../spec/prior.js';
-import type { Menu } from './menu.js';
+import type { Menu } from '../sampler/menu.js';
 import { drawPitmanYorWeights } from './pitman-yor.js';
 import type { Seating } from './types.js';
 

@@ -1,12 +1,14 @@
-/** The blocked Gibbs sampler as the engine runs it: a sweep, then split-merge moves, and in warm-up the search. */
+/** The blocked Gibbs sampler as the engine runs it: a sweep, then moves on the partition. */
 import { openAllocator } from '../backends/open.js';
 import type { Allocation, AllocationRequest } from '../backends/types.js';
 import type { Rows } from '../data/types.js';
 import type { Sampler, SamplerContext, Sweep } from '../engine/types.js';
+import { predictors } from '../kernels/predictive.js';
 import { Rng } from '../math/rng.js';
 import type { MixtureSpec } from '../spec/mixture.js';
+import { collapsedPass, collapsesAt } from './collapse.js';
 import { gibbsSweep } from './gibbs.js';
-import { Regrouper, runMoves } from './regroup.js';
+import { Regrouper, runMoves, type Move } from './regroup.js';
 import { searchRound } from './search.js';
 import { splitMerge } from './split-merge.js';
 import { startChain } from './start.js';
@@ -50,6 +52,7 @@ export async function openBlockedSampler(
   spec: MixtureSpec,
   context: SamplerContext,
 ): Promise<Sampler<BlockedState, MixtureDraw>> {
+  const collapsed = predictors(spec.kernel, rows);
   const allocator = await openAllocator(rows, context.lanes, context);
 
   function watchTruncation({ state }: BlockedChain, sampled: number): void {
@@ -72,16 +75,17 @@ export async function openBlockedSampler(
       if (!warming) for (const chain of chains) watchTruncation(chain, index - spec.warmup);
 
       const proposals = Math.floor((index + 1) * spec.splitMerge) - Math.floor(index * spec.splitMerge);
-      if (proposals)
-        await runMoves(
+      const onAll = (move: (regrouper: Regrouper) => Move<unknown>): Promise<unknown> =>
+        runMoves(
           allocator,
-          chains.map((chain) => splitMerge(new Regrouper(model, chain), proposals)),
+          chains.map((chain) => move(new Regrouper(model, chain))),
         );
-      if (spec.start.search && searchesAfter(index + 1, spec.warmup)) {
-        await runMoves(
-          allocator,
-          chains.map((chain) => searchRound(new Regrouper(model, chain))),
-        );
+      if (spec.start.search && searchesAfter(index + 1, spec.warmup)) await onAll(searchRound);
+      else if (proposals) await onAll((regrouper) => splitMerge(regrouper, proposals));
+      else if (spec.collapse && 'make' in collapsed && collapsesAt(index, rows.count)) {
+        for (const [i, chain] of chains.entries()) {
+          collapsedPass(model, rows, collapsed.make, chain, passes[i].request, await allocator.labels(chain.lane));
+        }
       }
       return sweeps;
     },

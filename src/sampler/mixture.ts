@@ -3,6 +3,7 @@ import { prepareMixtureData } from '../data/prepare.js';
 import type { Dataset, MixtureInput } from '../data/types.js';
 import type { Analysis } from '../engine/types.js';
 import { createKernel } from '../kernels/create.js';
+import { openMarginalSampler } from '../marginal/sampler.js';
 import { Posterior } from '../posterior/posterior.js';
 import { createPrior } from '../priors/create.js';
 import { mixtureSchema, type MixtureOptions, type MixtureSpec } from '../spec/mixture.js';
@@ -39,8 +40,7 @@ export const mixtureAnalysis: Analysis<
     return { spec: { ...parsed, prior, kernel }, data };
   },
   async open(spec, data, context) {
-    const open =
-      spec.sampler === 'marginal' ? (await import('../marginal/sampler.js')).openMarginalSampler : openBlockedSampler;
+    const open = spec.sampler === 'marginal' ? openMarginalSampler : openBlockedSampler;
     return open(createModel(spec, data), data.rows, spec, context);
   },
   conclude: (run) => new Posterior(run),

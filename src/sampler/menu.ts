@@ -1,16 +1,8 @@
-/** The clusters of a marginal sampler during one sweep, and the choice among them. */
+/** Clusters with their atoms integrated out, during one pass over the rows, and the choice among them. */
 import { checkLimit } from '../limits.js';
 import type { Rng } from '../math/rng.js';
 import { drawIndex } from '../math/variates.js';
-import type { Predictor } from './predictive.js';
-
-/** Renumbers labels from 0 by first appearance, in place, and returns how many there are. */
-export function renumber(labels: Uint32Array): number {
-  const numbers: number[] = [];
-  let count = 0;
-  for (let i = 0; i < labels.length; i++) labels[i] = numbers[labels[i]] ??= count++;
-  return count;
-}
+import type { Predictor } from '../kernels/predictive.js';
 
 /** One cluster, `fresh`, is always empty, and stands for a new one. */
 export class Menu {

@@ -1,5 +1,5 @@
-/** The Student t predictive of normal columns under the normal-inverse-Wishart base of `kernels/blocks/normal.ts`. */
-import type { NormalPrior } from '../kernels/blocks/normal.js';
+/** The Student t predictive of normal columns under the normal-inverse-Wishart base of `blocks/normal.ts`. */
+import type { NormalPrior } from './blocks/normal.js';
 import { guardedCholesky, logDeterminant, packed } from '../math/linear.js';
 import { LOG_TWO_PI, logRising } from '../math/special.js';
 import type { Predictor } from './predictive.js';

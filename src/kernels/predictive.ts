@@ -1,7 +1,6 @@
 /** Conjugate kernels with the atom integrated out: a cluster predicts a row from the rows that it holds. */
 import type { Rows } from '../data/types.js';
-import { InputError } from '../errors.js';
-import { normalParts, partsOf } from '../kernels/create.js';
+import { normalParts, partsOf } from './create.js';
 import { logGamma, logRising } from '../math/special.js';
 import { forColumn, type KernelSpec } from '../spec/kernel.js';
 import { studentPredictor } from './student.js';
@@ -57,24 +56,19 @@ function product(factors: Predictor[]): Predictor {
   };
 }
 
-function refuse(what: string): never {
-  throw new InputError(
-    `The marginal sampler needs a conjugate kernel, so it cannot take ${what}. Use the blocked sampler.`,
-  );
-}
-
-/** Returns the maker of empty clusters. */
-export function predictors(spec: KernelSpec, rows: Rows): () => Predictor {
-  if (spec.type === 'repeated-measures') refuse('repeated measures');
+/** Returns the maker of empty clusters, or names what keeps the atoms from being integrated out. */
+export function predictors(spec: KernelSpec, rows: Rows): { make: () => Predictor } | { obstacle: string } {
+  if (spec.type === 'repeated-measures') return { obstacle: 'repeated measures' };
   const { normal, poisson, categorical } = partsOf(spec);
   const makers: (() => Predictor)[] = [];
   if (normal) {
     const { base } = normal;
-    if (base.type === 'independent') refuse('the independent base measure');
+    if (base.type === 'independent') return { obstacle: 'the independent base measure' };
     for (const { columns, prior } of normalParts(normal, rows.shape)) {
       const values = columns.map((i) => rows.normal[i]);
-      if (values.length > 1 && values.some((column) => column.includes(NaN)))
-        refuse('missing cells under a full covariance');
+      if (values.length > 1 && values.some((column) => column.includes(NaN))) {
+        return { obstacle: 'missing cells under a full covariance' };
+      }
       makers.push(studentPredictor(values, prior, base.kappa));
     }
   }
@@ -85,5 +79,5 @@ export function predictors(spec: KernelSpec, rows: Rows): () => Predictor {
   for (const [i, codes] of rows.categories.entries()) {
     makers.push(() => levelPredictor(codes, rows.shape.levels[i], forColumn(categorical!.base.concentration, i)));
   }
-  return () => product(makers.map((make) => make()));
+  return { make: () => product(makers.map((make) => make())) };
 }
