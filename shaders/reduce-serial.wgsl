@@ -1,6 +1,7 @@
 // The reduction for software adapters: a thread chains the rows of a whole tile by slot, then follows each chain.
 // A link is a slot in the high half and 1 + a row in the low half, or zero at the end. The links take the place of
 // the deferred lists, because software adapters take many seconds to compile a large private or workgroup array.
+// The panels of a tile share its links, and all write the same values.
 
 const CHAINS = min(TILE, 128u);
 

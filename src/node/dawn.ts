@@ -3,6 +3,7 @@ import { closeSync, constants, existsSync, fstatSync, openSync, readdirSync } fr
 import { homedir } from 'node:os';
 import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
+import type { KnownSource } from '../backends/webgpu/device.js';
 import { type AdapterSource, platform } from '../platform.js';
 
 export const ADAPTER_ADVICE =
@@ -12,6 +13,8 @@ export const ADAPTER_ADVICE =
       '"apt-get install chromium libvulkan1". The cpu backend needs neither.'
     : 'Update your graphics driver, or use the cpu backend.';
 
+/** Linux reaches a graphics card through one of these. */
+const CARD_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg', '/dev/mali0', '/dev/kgsl-3d0'];
 const VULKAN_FOLDERS = ['/usr/share', '/usr/local/share', '/etc', '/etc/xdg', '/run/opengl-driver/share'];
 const BROWSER_FOLDERS = [
   '/usr/lib/chromium',
@@ -75,26 +78,31 @@ function withVariables<Result>(variables: Record<string, string>, work: () => Re
   }
 }
 
-async function findSources(): Promise<AdapterSource[]> {
-  let create: (flags: string[]) => GPU;
+async function loadDawn(): Promise<((flags: string[]) => GPU) | null> {
   try {
     if (!isMainThread) throw new Error('it is not safe in a worker thread');
-    ({ create } = await import('webgpu'));
+    return (await import('webgpu')).create;
   } catch (error) {
     const reason = (error as Error).message.split('\n')[0];
     platform.adapterAdvice = `Dawn (the npm package "webgpu") did not load: ${reason}. Use the cpu backend.`;
-    return [];
+    return null;
   }
+}
 
-  function source(flags: string[], options: GPURequestAdapterOptions, variables = {}): AdapterSource {
-    // Dawn crashes if an instance is collected before its devices, so each is kept for good.
-    let instance: GPU | undefined;
-    return {
-      request: async () =>
-        withVariables(variables, () => quietly(() => (instance ??= create(flags)).requestAdapter(options))),
-    };
-  }
+function source(flags: string[], options: GPURequestAdapterOptions, variables = {}): AdapterSource {
+  // Dawn crashes if an instance is collected before its devices, so each is kept for good.
+  let instance: GPU | undefined;
+  return {
+    async request() {
+      const create = await loadDawn();
+      return (
+        create && withVariables(variables, () => quietly(() => (instance ??= create(flags)).requestAdapter(options)))
+      );
+    },
+  };
+}
 
+function findSources(): KnownSource[] {
   const best = source([], { powerPreference: 'high-performance' });
   if (process.platform !== 'linux') return [best];
   const gles = source(['backend=opengles'], { featureLevel: 'compatibility' }, { EGL_PLATFORM: 'surfaceless' });
@@ -102,9 +110,13 @@ async function findSources(): Promise<AdapterSource[]> {
     .filter(existsSync)
     .slice(0, 1)
     .map((file) => source(['backend=vulkan'], {}, { VK_ICD_FILENAMES: file, VK_DRIVER_FILES: file }));
-  return [...(hasVulkanDriver() ? [best] : []), gles, ...swiftShader];
+  const hasCard = CARD_DEVICES.some(existsSync);
+  return [
+    ...(hasVulkanDriver() ? [best, gles] : [gles]).map((source) => ({ ...source, softwareOnly: !hasCard })),
+    ...swiftShader.map((source) => ({ ...source, softwareOnly: true })),
+  ];
 }
 
-let sources: Promise<AdapterSource[]> | undefined;
+let sources: KnownSource[] | undefined;
 
-export const dawnSources = (): Promise<AdapterSource[]> => (sources ??= findSources());
+export const dawnSources = async (): Promise<KnownSource[]> => (sources ??= findSources());

@@ -58,6 +58,22 @@ test('without an adapter, auto runs on the CPU and gpu says what to install', as
   );
 });
 
+test('a Dawn binary that does not load is named, and auto runs on the CPU', async () => {
+  vi.resetModules();
+  vi.doMock('webgpu', () => ({
+    get create() {
+      throw new Error('GLIBC_2.38 not found');
+    },
+  }));
+  await import('../../src/node/platform.js');
+  const { chooseGpu } = await import('../../src/backends/choose.js');
+  const warn = vi.fn();
+  await expect(chooseGpu({ backend: 'gpu', warn }, 1)).rejects.toThrow(/Dawn.*did not load: GLIBC_2.38 not found/);
+  expect(await chooseGpu({ backend: 'auto', warn }, 1)).toBeNull();
+  expect(warn).not.toHaveBeenCalled();
+  vi.doUnmock('webgpu');
+});
+
 describe.each(gpuBackends.slice(0, 1))('with $name', ({ options }) => {
   const disguised = (device: string) => (adapter) => ({ ...adapter, info: { device, isFallbackAdapter: false } });
 

@@ -1,12 +1,17 @@
 /** Finds WebGPU adapters, opens a device on the best one, and turns its failures into rejections. */
 import { BackendError } from '../../errors.js';
-import { platform } from '../../platform.js';
+import { type AdapterSource, platform } from '../../platform.js';
 import type { BackendInfo, BackendOptions } from '../types.js';
 
 /** WebGPU's flags. Node has no globals for them. */
 export const USAGE = { MAP_READ: 1, COPY_SRC: 4, COPY_DST: 8, UNIFORM: 64, STORAGE: 128, QUERY_RESOLVE: 512 } as const;
 export const MAP_READ = 1;
 export const COMPUTE_STAGE = 4;
+
+export interface KnownSource extends AdapterSource {
+  /** Set where it is plain that no graphics card lies this way, so that a search for one need not start it. */
+  softwareOnly?: boolean;
+}
 
 export interface AdapterDescription {
   name: string;
@@ -44,8 +49,10 @@ function describe({ info, features }: GPUAdapter): AdapterDescription {
 }
 
 /** Tries the sources one at a time, since each may take a while to start. */
-async function* adapters(): AsyncGenerator<[GPUAdapter, AdapterDescription]> {
-  for (const source of await platform.adapterSources()) {
+async function* adapters(hardwareOnly = false): AsyncGenerator<[GPUAdapter, AdapterDescription]> {
+  const sources: KnownSource[] = await platform.adapterSources();
+  for (const source of sources) {
+    if (hardwareOnly && source.softwareOnly) continue;
     const adapter = await source.request().catch(() => null);
     if (adapter) yield [adapter, describe(adapter)];
   }
@@ -61,7 +68,7 @@ export async function listAdapters(): Promise<AdapterDescription[]> {
 /** The first adapter with `wanted` in its name; with no name, the first in hardware, or else in software. */
 async function findAdapter(wanted?: string, hardwareOnly = false): Promise<[GPUAdapter, AdapterDescription]> {
   const passed: [GPUAdapter, AdapterDescription][] = [];
-  for await (const found of adapters()) {
+  for await (const found of adapters(hardwareOnly)) {
     const { name, software } = found[1];
     if (wanted ? name.toLowerCase().includes(wanted.toLowerCase()) : !software) return found;
     passed.push(found);

@@ -52,7 +52,7 @@ export function geometryOf(rows: Rows, encoding: Encoding, { device, info }: Gpu
   const rowLoops = 4 + threads * (1 + encoding.rowLoops) + Math.max(...encoding.parts.map((part) => part.panelSums));
   const tileRows = serial ? Math.min(1024, powerOfTwoBelow(LLVMPIPE_LOOPS / rowLoops)) : 32 * threads;
 
-  return {
+  const geometry = {
     team,
     threads,
     blockRows,
@@ -64,9 +64,11 @@ export function geometryOf(rows: Rows, encoding: Encoding, { device, info }: Gpu
     // About a tenth of a second on a weak graphics card, and well under one on a software adapter.
     dispatchWork: tuning.dispatchWork ?? (info.software ? 2e9 : 8e9),
   };
+  if (serial) jobsPerThread(geometry, geometry.tileRows * rowLoops);
+  return geometry;
 }
 
-/** How many jobs of `loops` iterations one thread may take. */
+/** How many jobs of `loops` iterations one thread may take. Throws if not even one. */
 export function jobsPerThread({ loopBudget }: Geometry, loops: number): number {
   if (loops > loopBudget) throw new RangeError('so many components and columns need longer loops than llvmpipe runs');
   return Math.floor(loopBudget / loops);
