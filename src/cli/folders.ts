@@ -5,6 +5,7 @@ import { conclude } from '../analyses.js';
 import { InputError } from '../errors.js';
 import { explain, isSameFile, isStream } from '../node/disk.js';
 import { RunFolder } from '../node/folder.js';
+import { lockFolder } from '../node/lock.js';
 import { continueRun, readCombined, type ResultOptions, using } from '../node/runs.js';
 import { readStart, type Start } from '../node/stored.js';
 import {
@@ -32,6 +33,9 @@ async function startAgain(
   { directory, args }: Start,
   flags: ResumeFlags,
 ): Promise<void> {
+  // Unless it is still reading its data.
+  const unlock = await lockFolder(path);
+  await unlock();
   const line = `stickbreak ${args.map(shellWord).join(' ')}`;
   const command = program.commands.find((other) => other.name() === args[0]);
   if (!command?.options.some(({ long }) => long === '--chain-id') || args.some(isStream))

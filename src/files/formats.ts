@@ -36,7 +36,8 @@ const TEXT_READERS = { csv: openDelimited, json: openJson, jsonl: openJsonLines 
 
 function textFormat(head: Uint8Array, name = ''): keyof typeof TEXT_READERS {
   const text = decodeText(head.subarray(0, 1 << 16)).trimStart();
-  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(name) || /^\{.*\}[ \t]*[\r\n]\s*\{/.test(text)) return 'jsonl';
+  const lines = /\.(jsonl|ndjson)(\.gz)?$/i.test(name) && !text.startsWith('[');
+  if (lines || /^\{.*\}[ \t]*[\r\n]\s*\{/.test(text)) return 'jsonl';
   return /\.json(\.gz)?$/i.test(name) || /^(\{\s*["}]|\[\s*([[{"\]]|-?\d|null|NaN))/.test(text) ? 'json' : 'csv';
 }
 
@@ -54,6 +55,7 @@ export async function openFormat(
 
   const text = await openText(stream, context.encoding);
   opened(text);
+  if (text.ended && !decodeText(text.head).trim()) throw new InputError('The file is empty.');
   const kind = format ?? textFormat((await text.fill(1 << 16)).head, context.name);
   return [kind, await TEXT_READERS[kind](text, context)];
 }

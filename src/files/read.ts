@@ -70,6 +70,8 @@ function findColumn(names: string[], { name }: ColumnRequest): number {
   }
   let advice = '';
   if (named.length === 1 && /[^\p{L}\d_.]/u.test(names[named[0]])) advice = ' If that is several, use --delimiter.';
+  else if (names.some((other) => other.startsWith(`${name},`)))
+    advice = ` In a list of columns, a name with a comma needs double quotes: --y '"a,b"'.`;
   else if (names.some(looksNumeric)) advice = ' If the file has no header, use --no-header.';
   throw new InputError(`There is no column ${quote(name)}. ${list()}${advice}`);
 }
