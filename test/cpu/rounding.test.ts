@@ -35,6 +35,20 @@ describe('f32 arithmetic changes no label', () => {
     });
   });
 
+  test.each([{ normal: 32 }, { normal: 200, covariance: 'diagonal', missing: 0.1 }])('wide rows: %o', async (shape) => {
+    const { rows, request } = problem(shape, [700, 30]);
+    await expectReference(rows, [request(12)], request(2));
+  });
+
+  test('no rows', async () => {
+    const { rows, request } = problem({ normal: 2 }, [0, 0]);
+    const cpu = await openCpuAllocator(rows, 1, { warn: failOnWarning });
+    const nothing = { counts: new Uint32Array(6), sums: new Float64Array(15), logLikelihood: 0 };
+    expect(await cpu.allocate([request(3)])).toEqual([nothing]);
+    expect(await cpu.allocate([])).toEqual([]);
+    cpu.close();
+  });
+
   test('4,096 slots', async () => {
     const { rows, request } = problem({ normal: 1 }, [300, 5]);
     const flat = { ...request(4096), typicalLogDensity: -100 };
