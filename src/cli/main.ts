@@ -2,5 +2,8 @@
 /** The `stickbreak` command. */
 import '../node/platform.js';
 import { buildProgram, runProgram } from './commands.js';
+import { addTopicsCommand } from './topics.js';
 
-await runProgram(buildProgram(), process.argv);
+const program = buildProgram();
+addTopicsCommand(program);
+await runProgram(program, process.argv);

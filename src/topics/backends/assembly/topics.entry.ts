@@ -1,0 +1,3 @@
+/** The tasks of a topic model's pass, in WebAssembly SIMD. */
+export { sampleDocuments } from './documents';
+export { countWords, drawWords, normaliseWords } from './words';
