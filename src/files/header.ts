@@ -34,7 +34,7 @@ export const isWordy = (row: TextRow): boolean => !row.cells.some(looksNumeric);
 export const wantedNames = ({ columns = [] }: ReadContext): string[] =>
   columns.flatMap(({ name }) => (name === undefined ? [] : looseName(name)));
 
-export function hasNames(row: TextRow, wanted: string[]): boolean {
+export function hasNames(row: Pick<TextRow, 'cells'>, wanted: string[]): boolean {
   const names = wanted.length > 0 ? row.cells.map(looseName) : [];
   return wanted.every((name) => names.includes(name));
 }

@@ -54,7 +54,7 @@ async function withSource<T>(source: Source, options: ReadOptions, use: (session
 const tidyNames = (table: OpenTable): string[] => table.names.map((name) => cellText(name).normalize('NFC'));
 const namedColumns = (names: string[]): number[] => range(names.length).filter((index) => names[index]);
 
-function findColumn(names: string[], { name }: ColumnRequest): number {
+function findColumn(names: string[], { name }: ColumnRequest, textual = false): number {
   const named = namedColumns(names);
   const list = (): string => `The columns are ${quoteAll(named.map((index) => names[index]))}.`;
   if (name === undefined) {
@@ -69,7 +69,8 @@ function findColumn(names: string[], { name }: ColumnRequest): number {
     throw new InputError(`The name ${quote(name)} fits columns ${places}. Give them different names in the file.`);
   }
   let advice = '';
-  if (named.length === 1 && /[^\p{L}\d_.]/u.test(names[named[0]])) advice = ' If that is several, use --delimiter.';
+  if (textual && named.length === 1 && /[^\p{L}\d_.]/u.test(names[named[0]]))
+    advice = ' If that is several, use --delimiter.';
   else if (names.some((other) => other.startsWith(`${name},`)))
     advice = ` In a list of columns, a name with a comma needs double quotes: --y '"a,b"'.`;
   else if (names.some(looksNumeric)) advice = ' If the file has no header, use --no-header.';
@@ -116,7 +117,7 @@ export function readTable(source: Source, options: ReadOptions = {}): Promise<Ta
     if (requests.length > 2 * LIMITS.columns) checkLimit('columns', requests.length, 'columns');
     const wanted = [];
     for (const request of requests) {
-      const index = findColumn(names, request);
+      const index = findColumn(names, request, table.textual);
       const numeric = request.type === 'auto' ? await isNumeric(table, index, context) : request.type === 'number';
       wanted.push({ request, index, numeric });
     }

@@ -3,8 +3,9 @@ import readWorkbook from 'read-excel-file/universal';
 import { InputError } from '../errors.js';
 import type { ByteStream } from './bytes.js';
 import { isBlank, openGrid } from './grid.js';
+import { hasNames, HEADER_ROWS, wantedNames } from './header.js';
 import type { OpenTable, ReadContext } from './reader.js';
-import { looseName, quote, quoteAll } from './text.js';
+import { cellText, looseName, quote, quoteAll } from './text.js';
 
 export async function openXlsx(stream: ByteStream, context: ReadContext): Promise<OpenTable> {
   const sheets = await readWorkbook((await stream.all()).buffer).catch((cause: unknown) => {
@@ -21,7 +22,11 @@ export async function openXlsx(stream: ByteStream, context: ReadContext): Promis
     return openGrid(chosen.data, context);
   }
   const used = sheets.filter(({ data }) => !data.every(isBlank));
+  const columns = wantedNames(context);
+  const hasColumns = (grid: unknown[][]): boolean =>
+    grid.slice(0, HEADER_ROWS).some((row) => hasNames({ cells: row.map(cellText) }, columns));
+  const first = used.find(({ data }) => hasColumns(data)) ?? used[0];
   if (used.length > 1)
-    context.warn('sheet', `Of the sheets ${names}, ${quote(used[0].sheet)} was read. Choose another with --sheet.`);
-  return openGrid(used[0]?.data ?? [], context);
+    context.warn('sheet', `Of the sheets ${names}, ${quote(first.sheet)} was read. Choose another with --sheet.`);
+  return openGrid(first?.data ?? [], context);
 }

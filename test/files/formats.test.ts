@@ -81,6 +81,7 @@ it("chooses a workbook's sheet, and names its rows as the spreadsheet does", asy
   const workbook = fixture('penguins.xlsx');
   const first = await read(workbook);
   expect(first.notes).toMatch(/"Penguins" was read.*--sheet/);
+  expect((await read(workbook, { y: 'number' })).notes).toMatch(/"Faults" was read/);
   expect(first.locate(0)).toBe('row 4');
   const { data } = await read(workbook, { site: 'label', y: 'number' }, { sheet: '2' });
   // The third cell is the error #DIV/0!.
