@@ -82,7 +82,7 @@ export async function openBlockedSampler(
         );
       if (spec.start.search && searchesAfter(index + 1, spec.warmup)) await onAll(searchRound);
       else if (proposals) await onAll((regrouper) => splitMerge(regrouper, proposals));
-      else if (spec.collapse && 'make' in collapsed && collapsesAt(index, rows.count)) {
+      else if (spec.collapse && 'make' in collapsed && collapsesAt(index, rows)) {
         for (const [i, chain] of chains.entries()) {
           collapsedPass(model, rows, collapsed.make, chain, passes[i].request, await allocator.labels(chain.lane));
         }

@@ -16,12 +16,14 @@ import type { BlockedChain, Model } from './state.js';
 
 /** Beyond this many rows a pass would be too rare to matter. */
 const MOST_ROWS = 10_000;
-/** Rows that may be reseated per sweep, on average: about the cost of a small sweep. */
-const ROWS_PER_SWEEP = 100;
+/** Rows that may be reseated per sweep, on average. */
+const ROWS_PER_SWEEP = 400;
 
-/** Passes come on even sweeps, which the default split-merge rate leaves free. */
-export const collapsesAt = (index: number, rows: number): boolean =>
-  rows <= MOST_ROWS && index % (2 * Math.ceil(rows / (2 * ROWS_PER_SWEEP))) === 0;
+/** One column does well without it. */
+export function collapsesAt(index: number, { count, shape }: Rows): boolean {
+  const columns = shape.normal + shape.counts + shape.levels.length;
+  return columns > 1 && count <= MOST_ROWS && index % Math.ceil(count / ROWS_PER_SWEEP) === 0;
+}
 
 /** `slotLabels` were drawn under `mixture`. The backend's labels are stale afterwards, until the next sweep. */
 export function collapsedPass(

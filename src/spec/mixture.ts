@@ -12,7 +12,7 @@ export const mixtureSchema = runSchema.extend({
   sampler: z.enum(['blocked', 'marginal']).default('blocked'),
   /** Split-merge proposals per sweep. */
   splitMerge: numberWhere('a number from 0 to 100', (value) => value >= 0 && value <= 100).default(0.1),
-  /** Whether small data also gets passes over single rows with the atoms integrated out. */
+  /** Whether small data of several columns also gets passes over single rows with the atoms integrated out. */
   collapse: z.boolean().default(true),
   start: z
     .strictObject({

@@ -1,0 +1,9 @@
+// Every prior and kernel on every backend.
+import { kernelCasesMixed, metropolisCases, priorCases, testBlocked, testSplitMerge } from '../sampler/exactness.js';
+import { backends } from '../support/backends.js';
+
+for (const backend of backends) {
+  const draws = backend.options.backend === 'gpu' ? 10_000 : 100_000;
+  testBlocked(backend, [...priorCases, ...metropolisCases, ...kernelCasesMixed], draws);
+  testSplitMerge(backend, [...priorCases, ...kernelCasesMixed], draws / 2);
+}

@@ -1,0 +1,56 @@
+import { describe, expect, test } from 'vitest';
+import { fit, simulateLijoi, type MixtureOptions } from '../../src/index.js';
+import { fitScores, imputes, kernelCasesUnder, named, priorCases, type Case } from '../sampler/exactness.js';
+import type { FixedPrior } from '../support/enumerate.js';
+import { differenceZ, outliers } from '../support/statistics.js';
+
+/** The marginal samplers are untruncated. At 200 sticks, two of six rows pass the last with probability below 1e-4. */
+async function marginalScores(each: Case) {
+  const given = each.options.prior!;
+  const prior = 'truncation' in given ? { ...given, truncation: 200 } : given;
+  const stored = 'truncation' in given ? { ...given, truncation: 60 } : given;
+  return fitScores(
+    each,
+    { sampler: 'marginal', backend: 'cpu', prior: stored },
+    10_000,
+    each.exact(prior as FixedPrior),
+  );
+}
+
+describe('against enumeration', () => {
+  const conjugate = kernelCasesUnder(['hdp', 'hmfm']).filter(
+    (each) => !imputes(each) && !/independent|repeated/.test(each.name),
+  );
+  test.each([...named(priorCases, 'dp', 'py', 'ngg', 'mfm', 'hdp', 'hpy', 'hmfm'), ...conjugate])(
+    '$name',
+    async (each) => {
+      expect(outliers(await marginalScores(each))).toEqual({});
+    },
+  );
+});
+
+describe('against the blocked sampler at 200 rows, with learnt hyperparameters', () => {
+  const { y, group } = simulateLijoi(200);
+  test.each(['dp', 'py', 'ngg', 'hdp', 'hpy', 'hmfm'] as const)('%s', async (type) => {
+    const input = type.startsWith('h') ? { y, group } : { y };
+    const options = { prior: { type }, chains: 1, warmup: 500, drawMegabytes: 1 };
+    const blocked = await fit(input, { ...options, draws: 5000, thin: 4 });
+    const marginal = await fit(input, { ...options, draws: 5000, sampler: 'marginal' });
+    const scores: Record<string, number> = {};
+    const compare = (label: string, name: string, f: (value: number) => number) =>
+      (scores[label] = differenceZ(blocked.trace(name)[0].map(f), marginal.trace(name)[0].map(f)));
+    for (const name of blocked.traceNames().filter((name) => name !== 'logLikelihood')) compare(name, name, Math.log);
+    const sorted = blocked.trace('clusters')[0].toSorted((a, b) => a - b);
+    for (const cut of [sorted[1250], sorted[2500], sorted[3750]])
+      compare(`K ≤ ${cut}`, 'clusters', (k) => Number(k <= cut));
+    expect(outliers(scores)).toEqual({});
+  });
+});
+
+test.each([
+  [{ prior: { type: 'nrmi-py' } }, /blocked sampler for nrmi-py/],
+  [{ kernel: { type: 'normal', base: { type: 'independent' } } }, /cannot take the independent base/],
+  [{ backend: 'gpu' }, /CPU only/],
+] as [MixtureOptions, RegExp][])('refuses %j', async (options, message) => {
+  await expect(fit({ y: [1, 2.5, 4], group: [1, 1, 2] }, { ...options, sampler: 'marginal' })).rejects.toThrow(message);
+});

@@ -1,0 +1,39 @@
+import { expect, test } from 'vitest';
+import { outliers } from '../support/statistics.js';
+import {
+  fitScores,
+  kernelCasesMixed,
+  metropolisCases,
+  named,
+  priorCases,
+  testBlocked,
+  testSplitMerge,
+} from './exactness.js';
+
+const cpu = { name: 'cpu', options: { backend: 'cpu' } } as const;
+const reference = { name: 'reference', options: { backend: 'reference' } } as const;
+
+testBlocked(cpu, [...priorCases, ...metropolisCases, ...kernelCasesMixed], 15_000);
+testBlocked(reference, named(priorCases, 'hdp', 'hig-py', 'hmfm'), 15_000);
+testSplitMerge(
+  cpu,
+  [...priorCases, ...named(kernelCasesMixed, 'normal, independent base', 'normal, full', 'mixed', 'repeated measures')],
+  10_000,
+);
+
+const severalColumns = [
+  'normal, full',
+  'normal, full, rounded',
+  'normal, diagonal, missing cells',
+  'categorical',
+  'mixed',
+];
+test.each(named(kernelCasesMixed, ...severalColumns))('with the collapsed pass: $name', async (each) => {
+  expect(outliers(await fitScores(each, cpu.options, 15_000))).toEqual({});
+});
+
+test('the scores see a prior that is a little off', async () => {
+  const [hdp] = named(priorCases, 'hdp');
+  const wrong = hdp.exact({ type: 'hdp', concentration: 2, rootConcentration: 2.5, truncation: 6 });
+  expect(outliers(await fitScores(hdp, cpu.options, 15_000, wrong))).not.toEqual({});
+});
