@@ -153,7 +153,7 @@ export async function expectRestricted(allocator, rows, pair, among): Promise<vo
   expect(differences(await allocator.labels(pair.lane), before)).toBe(0);
   expect(await restrict('commit')).toEqual(tried);
   const after = await allocator.labels(pair.lane);
-  expect(await restrict('score')).toEqual(tried);
+  const rescored = await restrict('score');
 
   const reference = restrictedPass(rows);
   const drawn = before.slice();
@@ -162,6 +162,7 @@ export async function expectRestricted(allocator, rows, pair, among): Promise<vo
   for (const [actual, labels] of [
     [scored, before],
     [tried, after],
+    [rescored, after],
   ]) {
     expectTotals(rows, pair, actual, (row) => among.indexOf(labels[row]));
     const { logProposal, counts } = reference({ ...pair, among, mode: 'score' }, labels);

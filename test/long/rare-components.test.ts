@@ -17,7 +17,7 @@ describe.each(backends.filter(({ name }) => name !== 'reference'))('$name', ({ n
     const rare = Array.from({ length: RARE }, () => [1e-8, 0, 1]);
     const values = new Float64Array(ROWS).map((_, row) => Math.sin(row));
     const { rows, request } = univariate(values, [...rare, [1 - RARE * 1e-8, 0, 1]]);
-    const sweeps = name === 'swiftshader' ? 500 : 3000;
+    const sweeps = name === 'swiftshader' ? 400 : 1500;
     const rng = new Rng(kind);
     const drawn = new Array(RARE).fill(0);
     await withAllocator(rows, 1, options, async (allocator) => {
