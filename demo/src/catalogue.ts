@@ -1,8 +1,8 @@
 /** What each analysis offers on the page: its examples, the roles of its columns, and its settings. */
-import type { Preview } from 'stickbreak';
+
 import type { Choices } from './dom.js';
 import type { Remote } from './remote.js';
-import type { Kind, Roles } from './types.js';
+import type { Kind, Preview, Roles } from './types.js';
 
 /** The text of each setting, by its path in the spec. Empty text leaves the library's default. */
 export type Values = Record<string, string>;

@@ -1,9 +1,9 @@
 /** A file's first rows, with a menu over each column for its role, and the settings that say how to read the file. */
-import type { FileOptions, Preview } from 'stickbreak';
+import type { FileOptions } from 'stickbreak';
 import type { Analysis } from './catalogue.js';
 import { element, options, scrollingTable, setText } from './dom.js';
 import { Form } from './form.js';
-import type { Roles } from './types.js';
+import type { Preview, Roles } from './types.js';
 
 const MOST_COLUMNS = 300;
 
@@ -80,10 +80,9 @@ export class Columns {
     this.show(undefined, {});
   }
 
-  /** `choosable` is false for text that has no columns. */
-  show(preview: Preview | undefined, roles: Roles, choosable = true): void {
+  show(preview: Preview | undefined, roles: Roles): void {
     const columns = preview?.columns.slice(0, MOST_COLUMNS) ?? [];
-    this.menus = (choosable ? columns : []).map(({ name }) => {
+    this.menus = (preview?.choosable ? columns : []).map(({ name }) => {
       const menu = element(
         'select',
         { ariaLabel: `Role of ${name}` },
@@ -97,6 +96,8 @@ export class Columns {
     );
     const rows = preview?.rows.map((row) => columns.map((_, at) => element('td', {}, row[at].slice(0, 200))));
     this.table.replaceChildren(...(rows ? [scrollingTable('First rows of the file', header, rows)] : []));
+    // Of the settings, only the encoding applies to plain text.
+    this.reading.root.classList.toggle('plain-text', preview?.choosable === false);
     const cut =
       preview && preview.columns.length > MOST_COLUMNS ? [`Only the first ${MOST_COLUMNS} columns are shown.`] : [];
     setText(this.notes, [...(preview?.warnings ?? []), ...cut].join(' '));

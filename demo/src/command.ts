@@ -1,4 +1,5 @@
 /** The shell command that repeats a job. */
+import { corpusFiles } from './corpus.js';
 import type { Job } from './types.js';
 
 const SPEC_FLAGS = ['chains', 'warmup', 'draws', 'thin', 'seed', 'backend'];
@@ -10,9 +11,16 @@ const flag = (name: string, value: string): string => `--${name}${value.startsWi
 
 const path = ({ name }: File): string => quoted(name.startsWith('-') ? `./${name}` : name);
 
+/** A browser does not tell where files came from, so the user must name their folder. */
+function corpusWords(files: File[]): string[] {
+  const corpus = corpusFiles(files);
+  if (corpus.layout === 'documents') return ['FOLDER'];
+  return [path(corpus.file), ...(corpus.layout === 'lda-c' ? [flag('vocabulary', corpus.vocabulary.name)] : [])];
+}
+
 /** `lists` are the roles whose flags take names parted by commas. */
 export function commandOf(command: string, lists: string[], { files, fileOptions, roles, spec }: Job): string {
-  const words = ['stickbreak', command, path(files[0])];
+  const words = ['stickbreak', command, ...(command === 'topics' ? corpusWords(files) : [path(files[0])])];
   for (const [role, names] of Object.entries(roles)) {
     const listed = names.map((name) =>
       lists.includes(role) && /[,"]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name,

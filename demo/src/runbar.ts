@@ -5,7 +5,12 @@ import type { ProgressUpdate, ViewUpdate } from './types.js';
 export type State =
   'empty' | 'ready' | 'loading' | 'running' | 'paused' | 'summarising' | 'stopped' | 'finished' | 'failed';
 
-const STATS = { speed: 'Sweeps/s', rhat: 'R-hat', ess: 'ESS', backend: 'Backend' };
+const STATS = {
+  speed: ['Sweeps/s', 'Sweeps per second, summed over the chains'],
+  rhat: ['R-hat', 'Near 1 when the chains agree about the number of clusters and the log-likelihood'],
+  ess: ['ESS', 'Effective draws of the number of clusters or of the log-likelihood, whichever has fewer'],
+  backend: ['Backend', 'Where the rows are allocated to clusters'],
+};
 const RHAT_LIMIT = 1.05;
 
 export class RunBar {
@@ -27,8 +32,8 @@ export class RunBar {
     this.toggle = button('Pause', actions.toggle);
     this.stop = button('Stop', actions.stop);
     this.export.popoverTargetElement = exports;
-    const stats = Object.entries(STATS).map(([name, label]) =>
-      element('div', {}, element('dt', {}, label), this.stats[name as keyof typeof STATS]),
+    const stats = Object.entries(STATS).map(([name, [label, title]]) =>
+      element('div', { title }, element('dt', {}, label), this.stats[name as keyof typeof STATS]),
     );
     this.root = element(
       'section.card.runbar',

@@ -25,7 +25,7 @@ export class Runner {
   readonly placeholder = element(
     'div.placeholder',
     {},
-    'The posterior takes shape here: clusters, densities with their bands, and how well the chains agree.',
+    'The posterior takes shape here: what the model finds, how sure it is, and how well the chains agree.',
   );
   /** The job that the results belong to. */
   job?: Job;

@@ -1,5 +1,5 @@
 /** What the page and its workers tell each other. */
-import type { BackendInfo, FileOptions, Findings } from 'stickbreak';
+import type { BackendInfo, FileOptions, Findings, Preview as TablePreview } from 'stickbreak';
 
 export type Kind = 'mixture' | 'topics' | 'segment' | 'species';
 
@@ -18,6 +18,11 @@ export interface DataChoice {
 
 export interface Job extends DataChoice {
   spec: Spec;
+}
+
+export interface Preview extends Omit<TablePreview, 'format'> {
+  /** False for text, which has no columns to choose. */
+  choosable: boolean;
 }
 
 export interface ProgressUpdate {

@@ -82,7 +82,6 @@ export class Workbench {
       element('aside', { ariaLabel: 'Settings' }, this.dataSection(), settings, this.pending),
       element('div.stage', {}, bar.root, error, this.columns.root, results.root, placeholder),
     );
-    this.values({});
     void this.openExample(true);
   }
 
@@ -152,6 +151,7 @@ export class Workbench {
     this.files = [];
     this.runner.reset('loading', 'Loading the example');
     setText(this.about, about);
+    if (resetSettings) this.values(values, roles);
     try {
       const file = await load(this.helper, this.showSize());
       if (choice !== this.choice) return;
@@ -162,9 +162,7 @@ export class Workbench {
       this.files = [file];
       this.columns.reset(this.files);
       this.columns.root.open = false;
-      if (!(await this.preview(roles))) return;
-      if (resetSettings) this.values(values);
-      this.start();
+      if (await this.preview(roles)) this.start();
     } catch (error) {
       if (choice === this.choice) this.runner.fail(error, 'empty');
     }
@@ -181,11 +179,11 @@ export class Workbench {
   private async preview(roles: Roles): Promise<boolean> {
     const choice = ++this.choice;
     try {
-      const { choosable, ...preview } = await this.helper.call('preview', this.data());
+      const preview = await this.helper.call('preview', this.data());
       if (choice !== this.choice) return false;
       const names = Object.values(roles).flat();
       const kept = names.length && names.every((name) => preview.columns.some((column) => column.name === name));
-      this.columns.show(preview, kept ? roles : this.analysis.guessRoles(preview), choosable);
+      this.columns.show(preview, kept ? roles : this.analysis.guessRoles(preview));
       return true;
     } catch (error) {
       if (choice !== this.choice) return false;
@@ -204,9 +202,8 @@ export class Workbench {
     };
   }
 
-  private values(reset?: Values): Values {
+  private values(reset?: Values, roles = this.columns.roles()): Values {
     if (reset) this.json.value = '';
-    const roles = this.columns.roles();
     return { ...this.model.read(roles, reset), ...this.sampling.read(roles, reset) };
   }
 
@@ -219,6 +216,8 @@ export class Workbench {
   }
 
   private changed(): void {
+    // Until an example has loaded, its columns' roles are not known.
+    if (this.runner.bar.state === 'loading' && !this.runner.job) return;
     const settings = this.settings();
     this.pending.hidden = !this.runner.job || settings === this.startedWith;
     if (this.runner.bar.state === 'empty') return this.prior?.explain('');

@@ -80,10 +80,12 @@ function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor
 export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
   const { panels, xNames, logX, logY, discrete = false } = chart;
   const gap = panels.some(({ title }) => title !== undefined) ? 22 : 8;
-  const inner = Math.max(panels.length > 6 ? 32 : 42, (HEIGHT - AXIS_HEIGHT) / Math.max(1, panels.length) - gap);
+  const inner = Math.max(panels.length > 5 ? 34 : 42, (HEIGHT - AXIS_HEIGHT) / Math.max(1, panels.length) - gap);
   const xDomain = extent(panels.flatMap(xValues), logX);
   const yDomains = panels.map((panel) => extent((chart.freeY ? [panel] : panels).flatMap(yValues), logY));
-  const yTicks = yDomains.map((domain) => ticksOf(domain, inner, { spacing: Math.min(36, inner / 3.2), log: logY }));
+  const yTicks = yDomains.map((domain) =>
+    ticksOf(domain, inner, { spacing: Math.min(36, Math.max(14, inner / 3.2)), log: logY }),
+  );
   const marginLeft = leftMargin(...yTicks);
   const length = sheet.width - marginLeft;
   const xTicks = xNames

@@ -3,7 +3,7 @@ import type { Places } from './palette.js';
 import { escapeMarkup } from './text.js';
 import type { Figure } from './types.js';
 
-export interface DrawOptions {
+export interface FigureOptions {
   /** In pixels. The default is 480, or 1000 for a wide figure. */
   width?: number;
   /** For each cluster in turn, the place of its colour in the palette. The default is 0, 1, 2, … */
@@ -12,7 +12,7 @@ export interface DrawOptions {
 
 const MARGIN = 16;
 
-async function draw(figure: Figure, options: DrawOptions, heading: boolean): Promise<SVGSVGElement> {
+async function draw(figure: Figure, options: FigureOptions, heading: boolean): Promise<SVGSVGElement> {
   // Both libraries take longer to load than a small run takes, so they wait until something is drawn.
   const { drawChart, Sheet } = await import('./charts.js');
   const page = globalThis.document ?? ((await import('linkedom')).parseHTML('<html></html>').document as Document);
@@ -27,7 +27,7 @@ async function draw(figure: Figure, options: DrawOptions, heading: boolean): Pro
 }
 
 /** The chart alone. Its text and axes take the `color` of the page around it. */
-export const drawFigure = (figure: Figure, options: DrawOptions = {}): Promise<SVGSVGElement> =>
+export const drawFigure = (figure: Figure, options: FigureOptions = {}): Promise<SVGSVGElement> =>
   draw(figure, options, false);
 
 const GEOMETRY = new Set([
@@ -60,7 +60,7 @@ export function markup(node: Node): string {
 }
 
 /** A standalone SVG file, with the title and the caption, dark on white. */
-export async function figureSvg(figure: Figure, options: DrawOptions = {}): Promise<string> {
+export async function figureSvg(figure: Figure, options: FigureOptions = {}): Promise<string> {
   const svg = await draw(figure, options, true);
   const [width, height] = ['width', 'height'].map((name) => Number(svg.getAttribute(name)) + 2 * MARGIN);
   const inherited = ['fill', 'font-family', 'font-size'].map((name) => `${name}="${svg.getAttribute(name)}"`).join(' ');

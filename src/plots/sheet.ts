@@ -1,6 +1,6 @@
 /** The sheet that a chart is drawn on: one SVG element that holds a legend and any number of Observable plots. */
 import * as Plot from '@observablehq/plot';
-import { range } from '../math/arrays.js';
+import { range, sum } from '../math/arrays.js';
 import { clusterColour, type Places } from './palette.js';
 import { formatNumber, shorten } from './text.js';
 
@@ -64,11 +64,13 @@ export class Sheet {
     this.height += 4;
   }
 
-  legend(entries: LegendEntry[], left: number): void {
+  legend(entries: LegendEntry[], indent: number): void {
+    const widthOf = (name: string): number => 22 + CHARACTER * shorten(name, 28).length;
+    const left = Math.max(0, Math.min(indent, this.width + 12 - sum(entries.map(({ name }) => widthOf(name)))));
     let x = left;
     for (const { name, colour, opacity = 1 } of entries) {
       const text = shorten(name, 28);
-      const width = 22 + CHARACTER * text.length;
+      const width = widthOf(name);
       if (x > left && x + width - 12 > this.width) [x, this.height] = [left, this.height + 16];
       this.add('rect', { x, y: this.height + 3, width: 10, height: 10, rx: 2, fill: colour, 'fill-opacity': opacity });
       this.add('text', { x: x + 14, y: this.height + 12 }, text);

@@ -198,7 +198,7 @@ export function rateFigure(view: View, column: string, id: string): Figure {
 }
 
 /** `columns` are the numeric columns whose parameters it lists. */
-export function clusterTable({ data, partition }: View, columns: string[]): TextTable {
+export function clusterTable({ data, partition, quick }: View, columns: string[]): TextTable {
   const clusters = partition.clusters.slice(0, 50);
   const kinds = columns.length > 2 ? ['mean', 'rate'] : ['mean', 'sd', 'rate'];
   const listed = range(clusters[0].parameters.length).filter((at) => {
@@ -217,7 +217,7 @@ export function clusterTable({ data, partition }: View, columns: string[]): Text
         : sharedBy.map((group) => shorten(group, 12)).join(', ');
   return {
     title: 'Clusters',
-    caption: `The point estimate, by falling size.${listed.length ? ' Parameters are posterior means with 95% intervals.' : ''}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
+    caption: `The point estimate, by falling size${quick ? ', from a quick search' : ''}.${listed.length ? ' Parameters are posterior means with 95% intervals.' : ''}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
     header: [
       'Cluster',
       'Size',

@@ -7,9 +7,8 @@ import type { Band, GroupOptions, Marginal } from '../posterior/types.js';
 import { binEdges, histogram, spread } from './histogram.js';
 import { cutNote, itemName, largestGroups, type View } from './view.js';
 
+const MOST_GROUPS = 6;
 const MOST_LEVELS = 12;
-
-const groupsOf = (view: View): number[] => largestGroups(view, view.quick ? 5 : 8);
 
 const optionsOf = ({ data, quick }: View, groups: number[]): GroupOptions => ({
   groups: groups.map((group) => data.groups[group]),
@@ -82,7 +81,7 @@ function marginalFigure(view: View, groups: number[], marginal: Marginal, index:
 }
 
 export function marginalFigures(view: View, columns: string[]): Figure[] {
-  const groups = groupsOf(view);
+  const groups = largestGroups(view, MOST_GROUPS);
   const marginals = view.posterior.density({ ...optionsOf(view, groups), columns, points: view.quick ? 128 : 256 });
   return marginals.map((marginal, index) => marginalFigure(view, groups, marginal, index));
 }

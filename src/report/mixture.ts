@@ -80,7 +80,11 @@ function sharingSentence({ data, partition }: View): string {
     [alone, 'one group only'],
   ] as const;
   const found = parts.filter(([count]) => count > 0);
-  return `${new Intl.ListFormat('en-GB').format(found.map(([count, where], at) => (at ? `${count} in ${where}` : `${counted(count, 'cluster')} ${count === 1 ? 'occurs' : 'occur'} in ${where}`)))}.`;
+  if (found.length === 1) return `${main.length === 1 ? 'It occurs' : 'Each occurs'} in ${found[0][1]}.`;
+  const phrases = found.map(
+    ([count, where], at) => `${count}${at ? '' : count === 1 ? ' occurs' : ' occur'} in ${where}`,
+  );
+  return `Of the ${main.length}, ${new Intl.ListFormat('en-GB').format(phrases)}.`;
 }
 
 function sentencesOf(view: View): string[] {
@@ -88,17 +92,19 @@ function sentencesOf(view: View): string[] {
   const main = partition.clusters.filter(isMain);
   const tiny = partition.clusters.filter((cluster) => !isMain(cluster));
   const items = `${itemName(data)}s`;
-  const shares = new Intl.ListFormat('en-GB').format(
-    partition.clusters.slice(0, Math.min(4, main.length || 4)).map(({ share }) => formatShare(share)),
-  );
+  const largest = partition.clusters
+    .map(({ share }) => share)
+    .sort((a, b) => b - a)
+    .slice(0, Math.min(4, main.length || 4));
+  const shares = new Intl.ListFormat('en-GB').format(largest.map(formatShare));
   const subject =
     main.length === 1 ? 'it holds' : main.length && main.length <= 4 ? 'they hold' : 'the four largest hold';
   const rest =
     main.length && tiny.length
-      ? `; ${counted(tiny.length, 'tiny cluster')} ${tiny.length === 1 ? 'holds' : 'hold'} ${formatShare(sum(tiny.map(({ share }) => share)))}`
+      ? ` Another ${formatShare(sum(tiny.map(({ share }) => share)))} fall in ${counted(tiny.length, 'tiny cluster')}.`
       : '';
   return [
-    `In the point estimate ${subject} ${shares} of the ${items}${rest}.${data.groups.length > 1 && main.length ? ` ${sharingSentence(view)}` : ''}`,
+    `In the point estimate ${subject} ${shares} of the ${items}.${data.groups.length > 1 && main.length ? ` ${sharingSentence(view)}` : ''}${rest}`,
     `Over all draws, and counting tiny ones too, the most probable number of clusters is ${describeLaw(lawOf(posterior.trace('clusters').flat()))}.`,
   ];
 }

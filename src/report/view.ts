@@ -1,6 +1,6 @@
 /** Chooses the part of a mixture's data and posterior that a page shows, so that its cost and size are bounded. */
 import type { Dataset } from '../data/types.js';
-import { range } from '../math/arrays.js';
+import { range, sum } from '../math/arrays.js';
 import { formatCount } from '../plots/text.js';
 import type { FindingsOptions } from '../plots/types.js';
 import { groupOfRow } from '../posterior/fitted.js';
@@ -30,9 +30,20 @@ function sampleInput({ rowOf, rows }: Dataset, most: number): number[] {
   return spread(distinct.length, most).map((at) => distinct[at]);
 }
 
+/** Sizes from the clusters' weights, which on many rows are far closer than those from a small search. */
+function withExpectedSizes(partition: Partition, sizes: number[]): Partition {
+  const clusters = partition.clusters.map((cluster) => {
+    const groupShares = cluster.weights.mean;
+    const size = sum(groupShares.map((share, group) => share * sizes[group]));
+    return { ...cluster, groupShares, size, share: size / sum(sizes) };
+  });
+  return { ...partition, clusters };
+}
+
 export function viewOf(posterior: Posterior, { quick = false, loss }: FindingsOptions): View {
   const { data } = posterior.run;
   const { groupStart } = data.rows;
+  const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
   const inputs = sampleInput(data, SAMPLE_ROWS);
   const partition = posterior.partition(
     quick ? { rows: inputs, draws: 24, searchRows: 400, starts: 1, loss } : { loss },
@@ -42,8 +53,8 @@ export function viewOf(posterior: Posterior, { quick = false, loss }: FindingsOp
     posterior,
     data,
     quick,
-    partition,
-    sizes: data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]),
+    partition: quick && data.rows.count > SAMPLE_ROWS ? withExpectedSizes(partition, sizes) : partition,
+    sizes,
     sample: {
       rows,
       groups: rows.map((row) => groupOfRow(data.rows, row)),

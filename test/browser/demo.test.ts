@@ -194,6 +194,47 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(await visit.text('.summary h2')).toBe('2 clusters in 120 rows');
     });
 
+    it('draws the figures of every kernel', async () => {
+      const rows = Array.from({ length: 90 }, (_, i) => [
+        i % 2,
+        Math.floor(i / 6),
+        20 * (i % 3) + (i % 5),
+        1 + (i % 4),
+        'ab'[i % 3 ? 1 : 0],
+        Math.sin(i),
+      ]);
+      await openFile('plain', 'all.csv', ['group,unit,visits,years,kind,score', ...rows].join('\n'));
+      const cases = [
+        [
+          'Poisson counts',
+          'Hierarchical Pitman-Yor',
+          { visits: 'Cluster', years: 'Exposure' },
+          ['Rate of visits by cluster'],
+        ],
+        ['Categorical', 'NRMI with a Pitman-Yor root', { kind: 'Cluster', years: 'Cluster' }, ['Cluster profiles']],
+        [
+          'Mixed',
+          'Hierarchical Dirichlet (HDP)',
+          { visits: 'Cluster as count', kind: 'Cluster', score: 'Cluster' },
+          ['Density of score', 'Distribution of visits', 'Distribution of kind'],
+        ],
+        [
+          'Repeated measures',
+          'Hierarchical finite mixtures (HMFM)',
+          { score: 'Cluster', unit: 'Repeated unit', years: 'Covariate' },
+          ['Units by cluster', 'Coefficient of years'],
+        ],
+      ] as const;
+      for (const [kernel, prior, roles, titles] of cases) {
+        for (const column of ['unit', 'visits', 'years', 'kind', 'score'])
+          await visit.choose(`Role of ${column}`, roles[column] ?? 'Not used');
+        await visit.choose('Kernel', kernel);
+        await visit.choose('Prior', prior);
+        await visit.run({ Chains: 1, 'Warm-up': 10, Draws: 20 });
+        expect(await visit.find('figure:has(svg) h3').allInnerTexts()).toEqual(expect.arrayContaining([...titles]));
+      }
+    });
+
     it('shows what a prior implies as its settings change', async () => {
       await openFile('plain', 'a.csv', TABLE);
       await visit.fill({ Concentration: 2 });
@@ -218,6 +259,36 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(await page.locator('*').count()).toBeLessThan(8000);
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(360);
       expect(await page.evaluate(() => getComputedStyle(document.body).color)).toBe('rgb(228, 232, 238)');
+    });
+
+    it('finds the topics of its example, and of a table, LDA-C and several files', async () => {
+      await open('plain', '#topics');
+      await poll(() => visit.find('.summary h2').textContent()).toMatch(/^\d+ topics in 400 documents$/);
+      const subjects = [
+        ['oven', 'butter', 'flour'],
+        ['sail', 'anchor', 'harbour'],
+      ];
+      const texts = Array.from({ length: 30 }, (_, i) => `${subjects[i % 2].join(' ')} `.repeat(8));
+      const uploads = [
+        { 'notes.csv': ['id,text', ...texts.map((text, i) => `${i},${text}`)].join('\n') },
+        {
+          'notes.tokens': subjects.flat().join('\n'),
+          'notes.ldac': texts
+            .map((_, i) => `3 ${[0, 1, 2].map((word) => `${word + 3 * (i % 2)}:8`).join(' ')}`)
+            .join('\n'),
+        },
+        Object.fromEntries(texts.map((text, i) => [`${i}.txt`, text])),
+      ];
+      for (const files of uploads) {
+        await visit.upload(files);
+        await visit.reach('ready');
+        await visit.run({ Chains: 1, 'Warm-up': 60, Draws: 20 });
+        expect(await visit.text('.summary h2')).toMatch(/topics in 30 documents$/);
+        const words = lines(await visit.download('topics.csv'))
+          .filter(([topic, , probability]) => topic === '1' && Number(probability) > 0.15)
+          .map(([, word]) => word);
+        expect(subjects.map((subject) => subject.toSorted())).toContainEqual(words.sort());
+      }
     });
 
     it('times the CPU alone', async () => {

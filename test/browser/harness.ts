@@ -141,9 +141,12 @@ export class Visit {
 
   async download(name: string): Promise<string> {
     const exports = this.find('.exports');
-    const closed = (await exports.count()) > 0 && !name.endsWith('SVG') && !(await exports.isVisible());
+    const closed = (await exports.count()) > 0 && !(await exports.isVisible());
     if (closed) await this.press('Export');
-    const [download] = await Promise.all([this.page.waitForEvent('download'), this.press(`Download ${name}`)]);
+    const [download] = await Promise.all([
+      this.page.waitForEvent('download'),
+      this.page.getByLabel(`Download ${name}`, { exact: true }).click(),
+    ]);
     if (closed) await this.page.keyboard.press('Escape');
     return readFileSync(await download.path(), 'utf8');
   }

@@ -23,11 +23,9 @@ describe('the findings of five separated normals', async () => {
     data.means.forEach(([mean], component) => {
       const near = cluster.filter((_, row) => Math.abs(x[row] - mean) < 0.5);
       expect(new Set(near).size).toBe(1);
-      // The quick view counts about 100 rows per group.
+
       data.weights.forEach((weights, group) =>
-        expect(Math.abs(values[group][near[0] - 1] - weights[component])).toBeLessThan(
-          4.5 * Math.sqrt(0.25 / (quick ? 100 : 1000)),
-        ),
+        expect(Math.abs(values[group][near[0] - 1] - weights[component])).toBeLessThan(4.5 * Math.sqrt(0.25 / 1000)),
       );
     });
 

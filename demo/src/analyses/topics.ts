@@ -5,7 +5,7 @@ export const topics: Analysis = {
   kind: 'topics',
   tab: 'Topics',
   command: 'topics',
-  accepts: 'A text per line or per file, a table, or LDA-C with its words',
+  accepts: 'A text per line or per file, a table, or .ldac with its vocabulary',
   severalFiles: true,
   roles: [
     ['column', 'Text'],
@@ -17,7 +17,15 @@ export const topics: Analysis = {
     const lengths = columns.map((_, at) => rows.reduce((total, row) => total + row[at].length, 0));
     return { column: [columns[lengths.indexOf(Math.max(...lengths))].name] };
   },
-  examples: [],
+  examples: [
+    {
+      title: 'Notes on eight subjects',
+      about:
+        '400 synthetic notes, generated for this project. The model is told neither the subjects nor their number.',
+      load: shipped('topics.txt', () => import('../../../examples/topics.txt?raw')),
+      roles: {},
+    },
+  ],
   fields: [
     {
       path: 'model',

@@ -3,10 +3,15 @@ import {
   type ColumnChoices,
   type Controls,
   fit,
+  type CorpusFile,
   type MixtureOptions,
+  readCorpus,
+  readDocuments,
+  topics,
   readMixtureInput,
   type RunResult,
 } from 'stickbreak';
+import { corpusFiles } from '../corpus.js';
 import type { DataChoice, Job, Kind, Roles } from '../types.js';
 
 /** The warnings about the files, and the call that samples. */
@@ -17,7 +22,7 @@ export const fileOptionsOf = ({ files, fileOptions }: DataChoice): DataChoice['f
   name: files[0].name,
 });
 
-export function columnsOf({
+function columnsOf({
   y,
   normal,
   counts,
@@ -41,6 +46,20 @@ export function columnsOf({
   };
 }
 
+function readTexts({ files, fileOptions, roles }: DataChoice): Promise<CorpusFile> {
+  const named = (file: File): { name: string; source: File } => ({ name: file.name, source: file });
+  const corpus = corpusFiles(files);
+  if (corpus.layout === 'documents') return readDocuments(corpus.files.map(named), fileOptions);
+  const vocabulary = corpus.layout === 'lda-c' ? named(corpus.vocabulary) : undefined;
+  return readCorpus(corpus.file, {
+    ...fileOptions,
+    name: corpus.file.name,
+    column: roles.column?.[0],
+    id: roles.id?.[0],
+    vocabulary,
+  });
+}
+
 export const READERS: Partial<Record<Kind, Reader>> = {
   async mixture(job) {
     const spec = job.spec as MixtureOptions;
@@ -49,5 +68,9 @@ export const READERS: Partial<Record<Kind, Reader>> = {
       kernel: spec.kernel,
     });
     return [warnings, (controls) => fit(input, { ...spec, kernel, ...controls })];
+  },
+  async topics(job) {
+    const { corpus, warnings } = await readTexts(job);
+    return [warnings, (controls) => topics(corpus, { ...job.spec, ...controls })];
   },
 };

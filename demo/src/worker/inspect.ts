@@ -3,13 +3,15 @@ import {
   csvChunks,
   describePrior,
   type Factor,
-  type Preview,
+  type MixtureOptions,
   previewTable,
   readTable,
+  readText,
   simulateLijoi,
   simulateMixture,
 } from 'stickbreak';
-import type { DataChoice, Job } from '../types.js';
+import { corpusFiles } from '../corpus.js';
+import type { DataChoice, Job, Preview } from '../types.js';
 import { fileOptionsOf } from './analyses.js';
 
 const PREVIEW_ROWS = 6;
@@ -26,9 +28,20 @@ export function simulate({ name, rows }: { name: 'five-groups' | 'simulated'; ro
   );
 }
 
-/** `choosable` is false for text that has no columns. */
-export async function preview(choice: DataChoice): Promise<Preview & { choosable: boolean }> {
-  return { ...(await previewTable(choice.files[0], fileOptionsOf(choice), PREVIEW_ROWS)), choosable: true };
+export async function preview(choice: DataChoice): Promise<Preview> {
+  const corpus = choice.kind === 'topics' ? corpusFiles(choice.files) : undefined;
+  if (!corpus || corpus.layout === 'table')
+    return { ...(await previewTable(choice.files[0], fileOptionsOf(choice), PREVIEW_ROWS)), choosable: true };
+  const files = corpus.layout === 'documents' ? corpus.files.slice(0, PREVIEW_ROWS) : [corpus.file];
+  const read = await Promise.all(files.map((file) => readText(file, { ...choice.fileOptions, name: file.name })));
+  const texts =
+    corpus.layout === 'documents' ? read.map(({ text }) => text) : read[0].text.split(/\r\n?|\n/, PREVIEW_ROWS);
+  return {
+    columns: [{ name: 'First documents', type: 'label' }],
+    rows: texts.map((text) => [text.slice(0, 200)]),
+    warnings: read[0].warnings,
+    choosable: false,
+  };
 }
 
 /** The rows or units of each group, in order of first appearance. */
@@ -43,7 +56,7 @@ async function groupSizes(choice: DataChoice): Promise<number[]> {
       ...[...group, ...unit].map((name) => ({ name, type: 'label' as const })),
       ...frequency.map((name) => ({ name, type: 'number' as const })),
       // Some column must be read for the rows to be counted.
-      ...(group.length ? [] : [first]),
+      ...(group.length ? [] : [{ name: first.name, type: 'label' as const }]),
     ],
   });
   const [groups, units, weights] = [group, unit, frequency].map((names) =>
@@ -70,7 +83,7 @@ export async function prior(job: Job): Promise<ReturnType<typeof describePrior> 
   if (known?.key !== key) known = { key, sizes: groupSizes(job) };
   const sizes = await known.sizes;
   return {
-    ...describePrior(job.spec.prior as Parameters<typeof describePrior>[0], sizes),
+    ...describePrior(job.spec.prior as MixtureOptions['prior'], sizes),
     groups: sizes.length,
   };
 }

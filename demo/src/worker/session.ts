@@ -18,6 +18,9 @@ const VIEW_MILLISECONDS = 500;
 /** Sampling gets at least this many times the time that views take. */
 const SAMPLING_RATIO = 3;
 
+const WARMING_UP =
+  "The chains are warming up. Until they have finished, these figures show each chain's latest sweep, not the posterior.";
+
 type Send = (update: Update) => void;
 
 function viewOf(result: RunResult, quick: boolean, warmupTraces?: Figure[]): ViewUpdate {
@@ -35,7 +38,12 @@ function viewOf(result: RunResult, quick: boolean, warmupTraces?: Figure[]): Vie
     values.every((value) => value === null) ? null : pick(...values.filter((value) => value !== null));
   return {
     type: 'view',
-    findings: { ...found, figures, tables: [...found.tables, ...mixing.tables] },
+    findings: {
+      ...found,
+      ...(warmupTraces && { sentences: [WARMING_UP] }),
+      figures,
+      tables: [...found.tables, ...mixing.tables],
+    },
     // Advice about mixing would only flicker while draws come in.
     warnings: quick ? result.run.warnings : result.warnings(),
     rhat: [clusters, logLikelihood].some(({ status }) => status === 'stuck')
