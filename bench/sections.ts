@@ -8,5 +8,18 @@ import { recovery } from './recovery.js';
 import { priors, scaling } from './scaling.js';
 import type { Section } from './section.js';
 import { targets } from './targets.js';
+import { largeTopics, topicModels } from './topics.js';
 
-export const SECTIONS: Section[] = [targets, scaling, priors, mixing, recovery, auto, device, memory, files];
+export const SECTIONS: Section[] = [
+  targets,
+  scaling,
+  priors,
+  mixing,
+  recovery,
+  auto,
+  device,
+  memory,
+  files,
+  topicModels,
+  largeTopics,
+];
