@@ -1,7 +1,7 @@
 /** The host's random numbers: one seeded `seedrandom` stream per chain, whose state can be stored. */
 import seedrandom from 'seedrandom';
 
-export type RngState = seedrandom.State.Alea;
+export type RngState = Record<'c' | 's0' | 's1' | 's2', number>;
 
 export class Rng {
   private readonly source: seedrandom.StatefulPRNG<RngState>;

@@ -8,7 +8,7 @@ import { differenceZ, outliers } from '../support/statistics.js';
 async function marginalScores(each: Case) {
   const given = each.options.prior!;
   const prior = 'truncation' in given ? { ...given, truncation: 200 } : given;
-  const stored = 'truncation' in given ? { ...given, truncation: 60 } : given;
+  const stored = 'truncation' in given ? { ...given, truncation: 30 } : given;
   return fitScores(
     each,
     { sampler: 'marginal', backend: 'cpu', prior: stored },
@@ -31,9 +31,11 @@ describe('against enumeration', () => {
 
 describe('against the blocked sampler at 200 rows, with learnt hyperparameters', () => {
   const { y, group } = simulateLijoi(200);
+  // Under a base that favours narrow clusters the HMFM's K has two modes, too slowly visited for batch means.
+  const kernel = { type: 'normal', base: { mean: 0, kappa: 0.1, shape: 2, scale: 0.5 } } as const;
   test.each(['dp', 'py', 'ngg', 'hdp', 'hpy', 'hmfm'] as const)('%s', async (type) => {
     const input = type.startsWith('h') ? { y, group } : { y };
-    const options = { prior: { type }, chains: 1, warmup: 500, drawMegabytes: 1 };
+    const options = { prior: { type }, kernel, chains: 1, warmup: 500, drawMegabytes: 1 };
     const blocked = await fit(input, { ...options, draws: 5000, thin: 4 });
     const marginal = await fit(input, { ...options, draws: 5000, sampler: 'marginal' });
     const scores: Record<string, number> = {};
