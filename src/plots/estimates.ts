@@ -15,14 +15,15 @@ export function drawEstimates(sheet: Sheet, chart: EstimatesChart): void {
     bars ? [0] : [],
     [reference ?? NaN],
   ]);
-  const across = Math.max(1, Math.min(panels.length, Math.floor(sheet.width / 165)));
+  const down = Math.max(1, Math.ceil(panels.length / Math.max(1, Math.floor(sheet.width / 150))));
+  const across = Math.max(1, Math.ceil(panels.length / down));
   const width = sheet.width / across;
   const length = Math.min(28, Math.floor((0.48 * width) / CHARACTER));
   const nameOf = ({ label }: Estimate): string => shorten(String(label), length);
   const marginLeft = 12 + CHARACTER * all.reduce((most, estimate) => Math.max(most, nameOf(estimate).length), 2);
   const ticks = ticksOf(domain, width - marginLeft - 6);
   const lines = Math.max(1, ...panels.map(({ estimates }) => estimates.length));
-  const lineHeight = Math.max(16, Math.min(40, (264 / Math.ceil(panels.length / across) - 48) / lines));
+  const lineHeight = Math.max(16, Math.min(40, (264 / down - 48) / lines));
   const marginTop = panels.some(({ title }) => title !== undefined) ? 24 : 8;
   const height = marginTop + lines * lineHeight + 24;
   const top = sheet.height;

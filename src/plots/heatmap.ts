@@ -56,7 +56,7 @@ export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
           `${shorten(String(rows[y]), 40)}, ${shorten(String(columns[x]), 40)}: ${formatShare(share)}`,
       }),
       Plot.text(
-        cells.filter(({ share }) => written && share >= (cellWidth < 40 ? 0.0095 : 1e-12)),
+        cells.filter(({ share }) => written && share >= (cellWidth < 40 || cellHeight < 20 ? 0.0095 : 1e-12)),
         {
           x: 'x',
           y: 'y',

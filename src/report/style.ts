@@ -20,7 +20,7 @@ a { color: var(--link); }
 .caption { color: var(--soft); font-size: 13px; line-height: 1.4; margin: 2px 0 10px; }
 .warnings { margin: 22px 0 0; padding: 14px 18px; background: var(--warn); border-left: 3px solid var(--warn-rule); }
 .warnings ul { margin: 4px 0 0; padding-left: 20px; }
-.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 400px), 1fr)); gap: 0 40px; margin-top: 36px; }
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 400px), 1fr)); grid-auto-flow: dense; gap: 0 40px; margin-top: 36px; }
 h2 + .figures { margin-top: 0; }
 figure { margin: 0 0 32px; min-width: 0; break-inside: avoid; display: grid; grid-row: span 2; grid-template-rows: subgrid; }
 figure > * { min-width: 0; }
