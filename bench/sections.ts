@@ -8,6 +8,7 @@ import { recovery } from './recovery.js';
 import { priors, scaling } from './scaling.js';
 import type { Section } from './section.js';
 import { targets } from './targets.js';
+import { weights } from './weights.js';
 import { largeTopics, topicModels } from './topics.js';
 
 export const SECTIONS: Section[] = [

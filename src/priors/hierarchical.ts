@@ -2,6 +2,7 @@
  * The truncated hierarchies of Lijoi, Prünster and Rigon (eq. 12): root weights π0 ~ GEM_H(σ0, c0), and each group's
  * weights from a `Level` around them. This covers `hdp`, `nrmi-py` and `hpy`.
  */
+import { sum } from '../math/arrays.js';
 import type { Rng } from '../math/rng.js';
 import { logAdd, normaliseLogs } from '../math/special.js';
 import { drawLogTiltedStable } from '../math/stable.js';
@@ -31,7 +32,13 @@ interface Seating {
   bySlot: number[];
 }
 
-const STARTING_UPDATES = 10;
+const STARTING_ROUNDS = 10;
+/**
+ * With a discount of ½ a large group has thousands of tables, which pin the root weights for a round. Rounds are cheap
+ * there, so a sweep gets another for each this many rows per cell: about a tenth of the cost of allocating them.
+ */
+const ROWS_PER_ROUND = 2000;
+const MOST_ROUNDS = 30;
 
 export const rootOf = (spec: HierarchicalSpec): StickBreaking =>
   new StickBreaking(spec.truncation, spec.type === 'hdp' ? 0 : spec.rootDiscount, spec.rootConcentration);
@@ -59,11 +66,7 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
       level: this.level.start(rng, sizes),
       steps: metropolis ? startSteps(this.capacity) : null,
     };
-    for (let i = 0; i < STARTING_UPDATES; i++) {
-      const seating = this.seat(rng, state, counts, sizes);
-      this.level.update(rng, state.level, sizes, seating.byGroup);
-      this.root.update(rng, state.root, seating.bySlot);
-    }
+    this.mix(rng, state, counts, sizes, STARTING_ROUNDS);
     return state;
   }
 
@@ -71,6 +74,10 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
     const slots = this.capacity;
     const { discount } = this.level;
     const sizes = groupSizes(counts);
+    if (discount === 0.5 && !state.steps) {
+      const cells = counts.groups * occupiedSlots(counts).length + slots / 10;
+      this.mix(rng, state, counts, sizes, Math.min(MOST_ROUNDS, Math.floor(sum(sizes) / cells / ROWS_PER_ROUND)));
+    }
     const seating = this.seat(rng, state, counts, sizes);
     this.level.update(rng, state.level, sizes, seating.byGroup);
     if (!state.steps) this.root.update(rng, state.root, seating.bySlot);
@@ -124,6 +131,15 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
 
   truncationBinds(state: HierarchicalState, counts: Counts): boolean {
     return this.root.binds(state.root, counts);
+  }
+
+  /** Rounds of tables, level and root, without the groups' weights. */
+  private mix(rng: Rng, state: HierarchicalState, counts: Counts, sizes: number[], rounds: number): void {
+    for (let round = 0; round < rounds; round++) {
+      const { byGroup, bySlot } = this.seat(rng, state, counts, sizes);
+      this.level.update(rng, state.level, sizes, byGroup);
+      this.root.update(rng, state.root, bySlot);
+    }
   }
 
   private seat(rng: Rng, { root, level }: HierarchicalState, counts: Counts, sizes: number[]): Seating {
