@@ -1,5 +1,6 @@
 // Whether a fit finds the clusters that its data were drawn from.
 import { adjustedRandIndex, fit, type MixtureOptions, type Simulation } from '../../src/index.js';
+import { argMax } from '../../src/math/arrays.js';
 import { cholesky, logDeterminant, pack, solveLower } from '../../src/math/linear.js';
 
 /** Each row's most probable component under the true parameters. */
@@ -26,10 +27,17 @@ function bestLabels({ y, group, weights, means, covariances }: Simulation): Uint
   return labels;
 }
 
-export async function recover(truth: Simulation, options: MixtureOptions) {
-  const posterior = await fit({ y: truth.y, group: truth.group }, options);
-  const { labels, clusters } = posterior.partition();
-  const found = clusters.filter(({ size }) => size > 0.001 * labels.length).length;
-  const shortfall = adjustedRandIndex(bestLabels(truth), truth.labels) - adjustedRandIndex(labels, truth.labels);
-  return { posterior, found, shortfall, right: found === truth.means.length && shortfall < 0.01 };
+/** Returns the judge of fits to this data: are the clusters above 0.1% the true ones, and the labels near the best? */
+export function judge(truth: Simulation) {
+  const best = adjustedRandIndex(bestLabels(truth), truth.labels);
+  return async (options: MixtureOptions) => {
+    const { labels, clusters } = (await fit({ y: truth.y, group: truth.group }, options)).partition();
+    const large = clusters.flatMap(({ size }, i) => (size > 0.001 * labels.length ? [i + 1] : []));
+    const tallies = large.map(() => truth.means.map(() => 0));
+    labels.forEach((label, row) => label <= large.length && tallies[label - 1][truth.labels[row]]++);
+    const matched = new Set(tallies.map(argMax)).size;
+    const shortfall = best - adjustedRandIndex(labels, truth.labels);
+    const right = large.length === truth.means.length && matched === large.length && shortfall < 0.01;
+    return { right, found: large.length, shortfall };
+  };
 }
