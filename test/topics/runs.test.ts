@@ -1,0 +1,87 @@
+import { expect, test, vi } from 'vitest';
+import { plantTopics } from '../../bench/topics-planted.js';
+import { combine, resume } from '../../src/analyses.js';
+import * as devices from '../../src/backends/webgpu/device.js';
+import { sum } from '../../src/math/arrays.js';
+import { Rng } from '../../src/math/rng.js';
+import { topicsAnalysis } from '../../src/topics/analysis.js';
+import { cellsOfLabels, slotTotals } from '../../src/topics/cells.js';
+import { topics } from '../../src/topics/index.js';
+import { backends, gpuBackends } from '../support/backends.js';
+
+const { corpus } = plantTopics({ documents: 60, length: 20, vocabularySize: 40, topics: 3 });
+const options = { chains: 2, warmup: 45, draws: 10, startTopics: 8 };
+
+test.each(backends)(
+  'a run on $name that is stopped in warm-up, resumed and extended equals an unbroken one',
+  async (backend) => {
+    const settings = { ...options, ...backend.options, model: 'np-lda' };
+    const whole = await topics(corpus, settings);
+    const stop = new AbortController();
+    const onCheckpoint = ({ chains }) => chains[0].sweeps === 22 && stop.abort();
+    const stopped = await topics(corpus, {
+      ...settings,
+      draws: 4,
+      signal: stop.signal,
+      checkpointSeconds: 0,
+      onCheckpoint,
+    });
+    expect(stopped.run.chains[0].sweeps).toBe(22);
+    expect(stopped.summary().topics).toEqual([]);
+    const extended = await resume((await resume(structuredClone(stopped.run))).run, { draws: 10 });
+    expect(extended.run.backend.type).toBe(backend.options.backend);
+    expect(extended.run.chains).toEqual(whole.run.chains);
+  },
+);
+
+test('chains that ran apart combine into the same result', async () => {
+  const jobs = await Promise.all([2, 1].map((chainId) => topics(corpus, { ...options, chainId })));
+  expect(combine(jobs.map(({ run }) => run)).topics()).toEqual((await topics(corpus, options)).topics());
+});
+
+test('results do not depend on the number of threads', async () => {
+  const large = plantTopics({ documents: 500, length: 80, vocabularySize: 1000, topics: 5 }).corpus;
+  const run = async (threads) =>
+    (await topics(large, { chains: 1, warmup: 0, draws: 50, backend: 'cpu', threads })).run.chains[0];
+  const [one, three] = [await run(1), await run(3)];
+  expect(three.trace).toEqual(one.trace);
+});
+
+test('warns when the truncation binds, and only then', async () => {
+  const warnings = async (truncation) =>
+    (await topics(corpus, { ...options, truncation, startTopics: 2 })).run.warnings;
+  expect(await warnings(2)).toEqual([expect.stringContaining('truncation at 2 topics binds')]);
+  expect(await warnings(200)).toEqual([]);
+});
+
+test.each(gpuBackends.slice(0, 1))(
+  'lost devices on $name leave labels and counts in step, and end on the CPU',
+  async (backend) => {
+    const opened = [];
+    const { openGpu } = devices;
+    const spy = vi.spyOn(devices, 'openGpu').mockImplementation(async (settings) => {
+      opened.push(await openGpu(settings));
+      return opened.at(-1);
+    });
+    const warnings = [];
+    const warn = (warning) => warnings.push(warning);
+    const { spec, data } = topicsAnalysis.prepare(corpus, { ...options, holdOut: 0, warmup: 0 }, warn);
+    const sampler = await topicsAnalysis.open(spec, data, { ...backend.options, lanes: 1, warn });
+    const rng = new Rng(1);
+    const chain = { id: 1, lane: 0, rng, state: await sampler.start(1, rng) };
+    for (let index = 0; index < 9; index++) {
+      await sampler.sweep([chain], index);
+      if (index % 3 < 2) continue;
+      opened.at(-1).device.destroy();
+      await sampler.flush([chain]);
+      const { labels, sizes } = chain.state;
+      expect(slotTotals(cellsOfLabels(corpus.words, labels, 40), spec.truncation)).toEqual(sizes);
+    }
+    await sampler.sweep([chain], 9);
+    expect(sum(chain.state.sizes)).toBe(1200);
+    expect(sampler.backend.type).toBe('cpu');
+    expect(warnings.join()).toMatch(/on a new device.*on the CPU/);
+    sampler.close();
+    spy.mockRestore();
+  },
+);
