@@ -80,11 +80,12 @@ function sharingSentence({ data, partition }: View): string {
     [alone, 'one group only'],
   ] as const;
   const found = parts.filter(([count]) => count > 0);
-  if (found.length === 1) return `${main.length === 1 ? 'It occurs' : 'Each occurs'} in ${found[0][1]}.`;
+  if (found.length === 1)
+    return `${main.length === 1 ? 'It occurs' : `${main.length === 2 ? 'Both' : `All ${main.length}`} occur`} in ${found[0][1]}.`;
   const phrases = found.map(
     ([count, where], at) => `${count}${at ? '' : count === 1 ? ' occurs' : ' occur'} in ${where}`,
   );
-  return `Of the ${main.length}, ${new Intl.ListFormat('en-GB').format(phrases)}.`;
+  return `Of the ${main.length} clusters, ${new Intl.ListFormat('en-GB').format(phrases)}.`;
 }
 
 function sentencesOf(view: View): string[] {
