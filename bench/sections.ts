@@ -2,6 +2,7 @@
 import { auto } from './auto.js';
 import { device } from './device.js';
 import { files } from './files.js';
+import { marginal } from './marginal.js';
 import { memory } from './memory.js';
 import { mixing } from './mixing.js';
 import { recovery } from './recovery.js';
@@ -15,7 +16,9 @@ export const SECTIONS: Section[] = [
   targets,
   scaling,
   priors,
+  weights,
   mixing,
+  marginal,
   recovery,
   auto,
   device,

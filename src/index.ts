@@ -17,4 +17,3 @@ export * from './priors/index.js';
 export * from './report/index.js';
 export * from './simulate/index.js';
 export * from './topics/index.js';
-export type { SimulationOptions } from './simulate/index.js';

@@ -1,4 +1,9 @@
 /** The public part of the weight priors: their options and the prior calculator. */
 export type { PriorOptions, PriorSpec } from '../spec/prior.js';
-export { calibratePrior, describePrior, type PriorDescription, type SimulationOptions } from './calculator/describe.js';
+export {
+  calibratePrior,
+  describePrior,
+  type PriorDescription,
+  type PriorSimulationOptions,
+} from './calculator/describe.js';
 export { logPartitionProbability } from './calculator/finite.js';

@@ -59,7 +59,9 @@ export async function openBlockedSampler(
     if (!model.prior.truncationBinds(state.prior, state.counts)) return;
     if (++state.tightSweeps < Math.max(TIGHT_SWEEPS, TIGHT_SHARE * sampled)) return;
     context.warn(
-      'The truncation binds: the data reach its last components, so clusters may be missing. Raise prior.truncation.',
+      'truncation' in spec.prior
+        ? 'The truncation binds: the data reach its last components, so clusters may be missing. Raise prior.truncation.'
+        : 'This prior has too many small weights to draw them all, so tiny clusters are approximate. Lower prior.discount, or use the marginal sampler.',
     );
   }
 

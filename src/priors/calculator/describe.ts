@@ -28,7 +28,7 @@ const settingsSchema = z.strictObject({
   simulations: integer(1, 1e8).optional(),
   seed: integer(0, Number.MAX_SAFE_INTEGER).default(1),
 });
-export type SimulationOptions = z.input<typeof settingsSchema>;
+export type PriorSimulationOptions = z.input<typeof settingsSchema>;
 
 const BUDGET_MICROSECONDS = 250_000;
 const NEGLIGIBLE = 1e-12;
@@ -44,7 +44,7 @@ function resolve(options: PriorOptions | undefined, sizes: number[]): PriorSpec 
 function clusterLaw(
   spec: PriorSpec,
   sizes: number[],
-  settings: SimulationOptions,
+  settings: PriorSimulationOptions,
 ): Pick<PriorDescription, 'clusterCount' | 'expectedClusters'> {
   const { simulations, seed } = parseOptions(settingsSchema, settings);
   const exact = (spec.type === 'hmfm' || spec.type === 'mfm') && exactClusterCount(spec, sizes);
@@ -85,7 +85,7 @@ function moments(spec: PriorSpec, groups: number): Pick<PriorDescription, 'corre
 export function describePrior(
   options: PriorOptions | undefined,
   sizes: number[],
-  settings: SimulationOptions = {},
+  settings: PriorSimulationOptions = {},
 ): PriorDescription {
   const spec = resolve(options, sizes);
   return { ...moments(spec, sizes.length), ...clusterLaw(spec, sizes, settings) };
@@ -119,7 +119,7 @@ export function calibratePrior(
   options: PriorOptions | undefined,
   sizes: number[],
   clusters: number,
-  settings: SimulationOptions = {},
+  settings: PriorSimulationOptions = {},
 ): PriorSpec {
   const given = resolve(options, sizes);
   const rows = sum(sizes);
