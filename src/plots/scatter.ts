@@ -19,6 +19,8 @@ import type { ScatterChart } from './types.js';
 /** Clusters that share a colour differ in shape. */
 const SYMBOLS = ['circle', 'triangle', 'square', 'diamond', 'cross'];
 const MOST_LABELS = 40;
+/** More discs than this would hide the dots, so the numbers then stand beside their clusters. */
+const MOST_DISCS = 12;
 
 const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
@@ -55,6 +57,7 @@ export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
 
   const yTicks = yNames ? namedTicks(yNames, 12) : ticksOf(yDomain, HEIGHT - AXIS_HEIGHT, { spacing: 32 });
   const marginLeft = leftMargin(yTicks);
+  const discs = centres.length <= MOST_DISCS;
   const top = sheet.height;
   const r = x.length > 1000 ? 1.7 : 2.6;
   sheet.plot({
@@ -80,7 +83,7 @@ export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
           symbol: SYMBOLS[Math.floor(Math.max(0, placeOf(cluster, sheet.places)) / PALETTE_SIZE) % SYMBOLS.length],
         }),
       ),
-      Plot.dot(centres, {
+      Plot.dot(discs ? centres : [], {
         x: 'x',
         y: 'y',
         r: 8,
@@ -88,7 +91,14 @@ export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
         fillOpacity: 0.92,
         stroke: ({ cluster }) => sheet.colour(cluster),
       }),
-      Plot.text(centres, { x: 'x', y: 'y', text: 'cluster', fill: '#1b2430', fontSize: 10, fontWeight: 600 }),
+      Plot.text(centres, {
+        x: 'x',
+        y: 'y',
+        text: 'cluster',
+        fontSize: discs ? 10 : 9,
+        fontWeight: 600,
+        ...(discs ? { fill: '#1b2430' } : { dx: 10, dy: -9 }),
+      }),
     ],
   });
   yLabel(sheet, chart.yLabel, top);

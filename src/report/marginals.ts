@@ -57,6 +57,9 @@ function marginalFigure(view: View, groups: number[], marginal: Marginal, index:
     };
   });
 
+  const unseen = marginal.groups[groups.length];
+  if (unseen) panels.push({ title: 'A new group', curves: [curveAt(points, x, unseen)] });
+
   const behind = values
     ? ', over the data in grey'
     : data.rows.exposure
@@ -81,8 +84,16 @@ function marginalFigure(view: View, groups: number[], marginal: Marginal, index:
 }
 
 export function marginalFigures(view: View, columns: string[]): Figure[] {
-  const groups = largestGroups(view, MOST_GROUPS);
-  const marginals = view.posterior.density({ ...optionsOf(view, groups), columns, points: view.quick ? 128 : 256 });
+  // Where there are too many groups to show, a new one stands for the rest.
+  const many = view.data.groups.length > MOST_GROUPS;
+  const groups = largestGroups(view, MOST_GROUPS - Number(many));
+  const options = optionsOf(view, groups);
+  const marginals = view.posterior.density({
+    ...options,
+    groups: [...options.groups!, ...(many ? [null] : [])],
+    columns,
+    points: view.quick ? 128 : 256,
+  });
   return marginals.map((marginal, index) => marginalFigure(view, groups, marginal, index));
 }
 

@@ -121,6 +121,7 @@ it('stays small with many rows, columns and long-named groups, and says what it 
   );
   expect(Buffer.byteLength(html)).toBeLessThan(5e6);
   expect(html).toContain('The 30 largest of 3,000 groups are shown.');
+  expect(html).toContain('A new group');
   expect(html).toContain('The figures show 6 of the 8 columns');
 });
 
