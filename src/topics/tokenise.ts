@@ -7,6 +7,8 @@ import { ENGLISH_STOP_WORDS } from './stop-words.js';
  * was seen before need not go through it again. Its time also grows with the square of a piece's length.
  */
 const PIECE = /[^\s。、]{1,2000}/gu;
+/** A terminal's colour code, whose letter would stick to the next word. */
+const COLOUR_CODE = /\p{Cc}\[[\d;]*m/gu;
 const MOST_REMEMBERED = 1 << 19;
 
 /** The form in which words are compared. */
@@ -33,7 +35,7 @@ export function tokeniser({
 
   function split(piece: string): string[] {
     const words: string[] = [];
-    for (const { segment } of segmenter.segment(fold(piece))) {
+    for (const { segment } of segmenter.segment(fold(piece.replace(COLOUR_CODE, '')))) {
       const word = segment.replace(/'s$/, '');
       if (wordLike.test(word) && !stopped.has(word) && !stopped.has(segment)) words.push(word);
     }

@@ -17,7 +17,7 @@ function prepare(input, options = {}) {
 
 describe('tokenising', () => {
   test('folds case and forms, and drops stop words, numbers, punctuation and possessives', () => {
-    const texts = ['The Pope’s ﬁrst CAFE\u0301, in 1996—isn’t it?', '__proto__ café'];
+    const texts = ['The Pope’s ﬁrst CAFE\u0301, in 1996—isn’t it?', '__proto__ \x1b[31mcafé\x1b[0m'];
     expect(prepare(texts).documents).toEqual([
       ['pope', 'first', 'café'],
       ['__proto__', 'café'],
