@@ -45,7 +45,7 @@ export function logSumExp(values: ArrayLike<number>, from = 0, to = values.lengt
   for (let i = from; i < to; i++) if (values[i] > top) top = values[i];
   if (!Number.isFinite(top)) return top;
   let total = 0;
-  for (let i = from; i < to; i++) if (values[i] > top - 40) total += Math.exp(values[i] - top);
+  for (let i = from; i < to; i++) if (values[i] >= top - 40) total += Math.exp(values[i] - top);
   return top + Math.log(total);
 }
 

@@ -60,7 +60,7 @@ export function describePartition(data: Dataset, { clusters, loss }: Partition):
   ];
   const lossName = loss === 'vi' ? 'variation of information' : 'Binder loss';
   return [
-    `Point estimate (least ${lossName}): ${counted(clusters.length, 'cluster')}.`,
+    `Point estimate (least ${lossName}): ${counted(clusters.length, 'cluster')}, with posterior medians.`,
     ...table(header, lines, 'parameters.csv'),
   ];
 }

@@ -5,6 +5,7 @@ import type { Concentration } from '../spec/parse.js';
 
 const FEWEST = 20;
 const MOST = 250;
+const LEARNT_ROOM = 140;
 /** The expected number of rows that would fall beyond the truncation. */
 const ROWS_BEYOND = 0.01;
 
@@ -28,5 +29,7 @@ export function defaultTruncation(prior: Concentration, discount: number, rows: 
   for (let beyond = rows; beyond > ROWS_BEYOND && sticks < most;) {
     beyond *= expectedLeftover(concentration, discount, ++sticks);
   }
-  return Math.max(FEWEST, sticks);
+  // Data with dozens of clusters overrule the hyperprior altogether.
+  const room = typeof prior === 'number' ? 0 : Math.min(LEARNT_ROOM, Math.ceil(2 * Math.sqrt(rows)));
+  return Math.max(FEWEST, room, sticks);
 }
