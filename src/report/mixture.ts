@@ -74,9 +74,11 @@ function sharingSentence({ data, partition }: View): string {
   const groups = data.groups.length;
   const everywhere = main.filter(({ sharedBy }) => sharedBy.length === groups).length;
   const alone = main.filter(({ sharedBy }) => sharedBy.length === 1).length;
+  const between = main.map(({ sharedBy }) => sharedBy.length).filter((count) => count > 1 && count < groups);
+  const span = [...new Set([Math.min(...between), Math.max(...between)])].map(formatCount).join(' to ');
   const parts = [
     [everywhere, groups === 2 ? 'both groups' : 'every group'],
-    [main.length - everywhere - alone, 'some groups'],
+    [between.length, `${span} of the ${formatCount(groups)} groups`],
     [alone, 'one group only'],
   ] as const;
   const found = parts.filter(([count]) => count > 0);
