@@ -128,8 +128,15 @@ export class TopicModel extends RunResult<TopicsRun> {
 
   override warnings(): string[] {
     const topics = reportedOf(this.run)?.slots.length ?? 0;
+    const { startTopics } = this.run.spec;
+    const outgrown = mean(this.trace('mainTopics').flat()) > startTopics;
     return [
       ...super.warnings(),
+      ...(outgrown
+        ? [
+            `There are more main topics than the ${startTopics} that warm-up began with, so some may be missing. Try a larger startTopics.`,
+          ]
+        : []),
       ...cutWarning('topics.csv', topics * this.vocabulary.length),
       ...cutWarning('documents.csv', topics * this.rowCount()),
     ];

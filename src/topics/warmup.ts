@@ -2,13 +2,13 @@
  * Warm-up, which need not be a Markov chain. Gibbs sweeps change the number of topics only slowly, so it starts with
  * many, and now and then merges and drops those that the data do not pay for, and splits the rest to find any it lacks.
  */
-import { range } from '../math/arrays.js';
 import type { Rng } from '../math/rng.js';
 import type { Training } from './backends/types.js';
 import { dropTopics } from './drop.js';
 import type { TopicGibbs, TopicState } from './gibbs.js';
 import { mergeTopics } from './merge.js';
 import type { TopicsSpec } from './spec.js';
+import { splitTopics } from './split.js';
 
 /** In the first sweeps, heavy smoothing lets tokens leave the topics that they were dealt to. */
 const LOOSE = { sweeps: 20, shareOfWarmup: 0.8, priorCountPerToken: 0.1, priorCountPerWord: 0.1 };
@@ -60,22 +60,6 @@ export class Warmup {
       state = gibbs.start(rng, merged, state);
     }
     state = gibbs.start(rng, dropTopics(rng, training, gibbs.draw(state), state.labels), state);
-    return ROUNDS.splitting.includes(round) ? gibbs.start(rng, this.split(rng, state), state) : state;
-  }
-
-  /** Halves each topic by a coin per document, the largest first, while half of the slots stay free. */
-  private split(rng: Rng, { labels, sizes }: TopicState): Uint16Array {
-    const { start, truncation } = this.training;
-    const slots = range(truncation).sort((a, b) => sizes[b] - sizes[a]);
-    const occupied = sizes.filter(Boolean).length;
-    const twins = Uint16Array.from(range(truncation));
-    for (let rank = 0; rank < Math.min(occupied, Math.floor(truncation / 2) - occupied); rank++)
-      twins[slots[rank]] = slots[occupied + rank];
-    const split = labels.slice();
-    for (let document = 0; document + 1 < start.length; document++) {
-      if (rng.uniform() < 0.5) continue;
-      for (let token = start[document]; token < start[document + 1]; token++) split[token] = twins[labels[token]];
-    }
-    return split;
+    return ROUNDS.splitting.includes(round) ? gibbs.start(rng, splitTopics(rng, training, state), state) : state;
   }
 }

@@ -54,6 +54,13 @@ test('warns when the truncation binds, and only then', async () => {
   expect(await warnings(200)).toEqual([]);
 });
 
+test('warns when there are more topics than warm-up began with', async () => {
+  const warnings = async (startTopics) =>
+    (await topics(corpus, { ...options, warmup: 200, startTopics })).warnings().join();
+  expect(await warnings(2)).toContain('larger startTopics');
+  expect(await warnings(30)).not.toContain('startTopics');
+});
+
 test.each(gpuBackends.slice(0, 1))(
   'lost devices on $name leave labels and counts in step, and end on the CPU',
   async (backend) => {
