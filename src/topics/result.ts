@@ -41,6 +41,8 @@ export interface TopicsSummary extends RunSummary<TopicsRun> {
 }
 
 const COHERENCE_WORDS = 10;
+/** Warm-up removes topics more surely than it adds them, so it should end well below its start. */
+const CROWDED_START = 0.8;
 const DESCRIBED_TOPICS = 15;
 /** Gibbs sweeps over a document: before the first draw counts, on moving to a draw, and under each draw. */
 const SHARE_SWEEPS = { first: 20, between: 1, kept: 2 };
@@ -129,12 +131,12 @@ export class TopicModel extends RunResult<TopicsRun> {
   override warnings(): string[] {
     const topics = reportedOf(this.run)?.slots.length ?? 0;
     const { startTopics } = this.run.spec;
-    const outgrown = mean(this.trace('mainTopics').flat()) > startTopics;
+    const outgrown = mean(this.trace('mainTopics').flat()) > CROWDED_START * startTopics;
     return [
       ...super.warnings(),
       ...(outgrown
         ? [
-            `There are more main topics than the ${startTopics} that warm-up began with, so some may be missing. Try a larger startTopics.`,
+            `Warm-up began with ${counted(startTopics, 'topic')}, which is few for this corpus, so some may be missing. Try a larger startTopics.`,
           ]
         : []),
       ...cutWarning('topics.csv', topics * this.vocabulary.length),

@@ -54,7 +54,7 @@ test('warns when the truncation binds, and only then', async () => {
   expect(await warnings(200)).toEqual([]);
 });
 
-test('warns when there are more topics than warm-up began with', async () => {
+test('warns when warm-up began with too few topics', async () => {
   const warnings = async (startTopics) =>
     (await topics(corpus, { ...options, warmup: 200, startTopics })).warnings().join();
   expect(await warnings(2)).toContain('larger startTopics');

@@ -60,7 +60,7 @@ export function drawWords(job: Job, block: u32, thread: u32): void {
   }
 }
 
-export function normaliseWords(job: Job, block: u32, _thread: u32): void {
+export function normaliseWords(job: Job, block: u32): void {
   const rowBytes = job.stride << 2;
   const scales = job.scales;
   const priorCounts = job.priorCounts;
