@@ -18,10 +18,14 @@ async function run({ backends, quick, log }: Context): Promise<Table[]> {
 
   async function time(name: string, data: Simulation, backend: Backend, options?: MixtureOptions): Promise<number> {
     log(`${name} on ${backend.label}`);
-    const all = { ...holding(OCCUPIED), ...backend.options, ...options };
-    const { milliseconds, occupied } = await timeSweeps(data, all, quick ? 0.1 : 1.5);
-    times.push({ Workload: name, Backend: backend.label, Occupied: occupied, [TIME]: milliseconds });
-    return milliseconds;
+    // Spare clusters die out on some data, so the start grows until enough of them last.
+    for (let clusters = OCCUPIED; ; clusters = Math.ceil(1.3 * clusters)) {
+      const all = { ...holding(clusters), ...backend.options, ...options };
+      const { milliseconds, occupied } = await timeSweeps(data, all, quick ? 0.1 : 1.5);
+      if (!quick && Math.round(occupied) < OCCUPIED && clusters < 3 * OCCUPIED) continue;
+      times.push({ Workload: name, Backend: backend.label, Occupied: occupied, [TIME]: milliseconds });
+      return milliseconds;
+    }
   }
 
   function judge(measure: string, value: number | null, bound: 'at least' | 'at most', target: number): void {
