@@ -10,6 +10,8 @@ import type { RunResult } from './posterior/result.js';
 import { mixtureFindings } from './report/mixture.js';
 import { figureFiles, reportPage } from './report/page.js';
 import { mixtureAnalysis } from './sampler/mixture.js';
+import { speciesAnalysis } from './species/analysis.js';
+import { speciesFindings } from './species/report.js';
 import type { MixtureOptions } from './spec/mixture.js';
 import type { RunSpec } from './spec/run.js';
 import { topicsAnalysis } from './topics/analysis.js';
@@ -21,6 +23,7 @@ interface Entry {
 }
 
 const ANALYSES: Partial<Record<AnalysisKind, Entry>> = {
+  species: { analysis: speciesAnalysis, findings: speciesFindings },
   mixture: { analysis: mixtureAnalysis, findings: mixtureFindings },
   topics: { analysis: topicsAnalysis, findings: topicsFindings },
 };

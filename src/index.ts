@@ -16,4 +16,5 @@ export * from './posterior/index.js';
 export * from './priors/index.js';
 export * from './report/index.js';
 export * from './simulate/index.js';
+export * from './species/index.js';
 export * from './topics/index.js';

@@ -2,8 +2,10 @@
 /** The `stickbreak` command. */
 import '../node/platform.js';
 import { buildProgram, runProgram } from './commands.js';
+import { addSpeciesCommand } from './species.js';
 import { addTopicsCommand } from './topics.js';
 
 const program = buildProgram();
+addSpeciesCommand(program);
 addTopicsCommand(program);
 await runProgram(program, process.argv);
