@@ -1,6 +1,7 @@
 /** Conjugate kernels with the atom integrated out: a cluster predicts a row from the rows that it holds. */
 import type { Rows } from '../data/types.js';
 import { normalParts, partsOf } from './create.js';
+import { sum } from '../math/arrays.js';
 import { logGamma, logRising } from '../math/special.js';
 import { forColumn, type KernelSpec } from '../spec/kernel.js';
 import { studentPredictor } from './student.js';
@@ -9,6 +10,7 @@ export interface Predictor {
   logDensity(row: number): number;
   /** Adds a row, or takes one out. */
   change(row: number, sign: 1 | -1): void;
+  copy(): Predictor;
 }
 
 /** Negative binomial. */
@@ -25,12 +27,13 @@ function countPredictor(values: Float64Array, exposures: Float64Array | null, sh
       shape += sign * values[row];
       rate += sign * (exposures ? exposures[row] : 1);
     },
+    copy: () => countPredictor(values, exposures, shape, rate),
   };
 }
 
-function levelPredictor(codes: Int32Array, levels: number, concentration: number): Predictor {
-  const counts = new Array<number>(levels).fill(0);
-  let total = 0;
+function levelPredictor(codes: Int32Array, counts: number[], concentration: number): Predictor {
+  const levels = counts.length;
+  let total = sum(counts);
   return {
     logDensity: (row) =>
       codes[row] < 0 ? 0 : Math.log((counts[codes[row]] + concentration) / (total + levels * concentration)),
@@ -39,6 +42,7 @@ function levelPredictor(codes: Int32Array, levels: number, concentration: number
       counts[codes[row]] += sign;
       total += sign;
     },
+    copy: () => levelPredictor(codes, counts.slice(), concentration),
   };
 }
 
@@ -53,6 +57,7 @@ function product(factors: Predictor[]): Predictor {
     change(row, sign) {
       for (const factor of factors) factor.change(row, sign);
     },
+    copy: () => product(factors.map((factor) => factor.copy())),
   };
 }
 
@@ -77,7 +82,13 @@ export function predictors(spec: KernelSpec, rows: Rows): { make: () => Predicto
     makers.push(() => countPredictor(values, rows.exposure, forColumn(shape, i), forColumn(rate, i)));
   }
   for (const [i, codes] of rows.categories.entries()) {
-    makers.push(() => levelPredictor(codes, rows.shape.levels[i], forColumn(categorical!.base.concentration, i)));
+    makers.push(() =>
+      levelPredictor(
+        codes,
+        new Array<number>(rows.shape.levels[i]).fill(0),
+        forColumn(categorical!.base.concentration, i),
+      ),
+    );
   }
   return { make: () => product(makers.map((make) => make())) };
 }

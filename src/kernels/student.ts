@@ -15,10 +15,7 @@ export function studentPredictor(columns: Float64Array[], prior: NormalPrior, ka
   /** By the number of rows. */
   const constants: number[] = [];
 
-  return () => {
-    let count = 0;
-    const mean = prior.mean.slice();
-    const scale = prior.scale.slice();
+  function cluster(count: number, mean: Float64Array, scale: Float64Array): Predictor {
     const factor = new Float64Array(scale.length);
     let fresh = false;
     let [constant, power, weight] = [0, 0, 0];
@@ -66,6 +63,8 @@ export function studentPredictor(columns: Float64Array[], prior: NormalPrior, ka
         count += sign;
         fresh = false;
       },
+      copy: () => cluster(count, mean.slice(), scale.slice()),
     };
-  };
+  }
+  return () => cluster(0, prior.mean.slice(), prior.scale.slice());
 }

@@ -13,11 +13,8 @@ import { searchRound } from './search.js';
 import { splitMerge } from './split-merge.js';
 import { startChain } from './start.js';
 import type { BlockedChain, BlockedState, Model } from './state.js';
+import { watchTruncation } from './truncation.js';
 import type { MixtureDraw } from './types.js';
-
-/** The truncation is said to bind once it has been tight in this many sweeps, and in this share of them. */
-const TIGHT_SWEEPS = 10;
-const TIGHT_SHARE = 0.02;
 
 /** Rounds come after 4, 16, 64, … sweeps, and leave the second half of warm-up to exact moves. */
 const searchesAfter = (sweeps: number, warmup: number): boolean =>
@@ -55,16 +52,6 @@ export async function openBlockedSampler(
   const collapsed = predictors(spec.kernel, rows);
   const allocator = await openAllocator(rows, context.lanes, context);
 
-  function watchTruncation({ state }: BlockedChain, sampled: number): void {
-    if (!model.prior.truncationBinds(state.prior, state.counts)) return;
-    if (++state.tightSweeps < Math.max(TIGHT_SWEEPS, TIGHT_SHARE * sampled)) return;
-    context.warn(
-      'truncation' in spec.prior
-        ? 'The truncation binds: the data reach its last components, so clusters may be missing. Raise prior.truncation.'
-        : 'This prior has too many small weights to draw them all, so tiny clusters are approximate. Lower prior.discount, or use the marginal sampler.',
-    );
-  }
-
   return {
     get backend() {
       return allocator.info;
@@ -74,7 +61,7 @@ export async function openBlockedSampler(
       const warming = index < spec.warmup;
       const passes = await gibbsSweep(model, allocator, chains, warming);
       const sweeps = passes.map(({ request, allocation }, i) => sweepOf(model, chains[i], request, allocation));
-      if (!warming) for (const chain of chains) watchTruncation(chain, index - spec.warmup);
+      for (const chain of chains) watchTruncation(model.prior, spec, chain.state, index, context.warn);
 
       const proposals = Math.floor((index + 1) * spec.splitMerge) - Math.floor(index * spec.splitMerge);
       const onAll = (move: (regrouper: Regrouper) => Move<unknown>): Promise<unknown> =>

@@ -37,22 +37,22 @@ export function collapsedPass(
   const labels = Uint32Array.from(slotLabels);
   const slotOf = renumber(labels);
   const menu = new Menu(makePredictor, labels);
-  const { open, densities } = menu;
+  const { open } = menu;
   const one = [0];
   for (let group = 0; group < groups; group++) {
     const weights = logWeights.subarray(group * slots, (group + 1) * slots).map(Math.exp);
     const free = weights.slice();
     for (let place = 0; place < menu.clusters; place++) free[slotOf[open[place]]] = 0;
     let freeWeight = sum(free);
+    const logWeight = (place: number): number =>
+      place < menu.clusters ? logWeights[group * slots + slotOf[open[place]]] : Math.log(freeWeight);
     for (let row = rows.groupStart[group]; row < rows.groupStart[group + 1]; row++) {
       const before = menu.clusters;
       menu.remove(labels[row], row);
       const { clusters } = menu;
       if (clusters < before) freeWeight += free[slotOf[labels[row]]] = weights[slotOf[labels[row]]];
       one[0] = row;
-      menu.weigh(one);
-      for (let place = 0; place < clusters; place++) densities[place] *= weights[slotOf[open[place]]];
-      densities[clusters] *= freeWeight;
+      menu.weigh(one, logWeight);
       const cluster = (labels[row] = menu.choose(rng));
       if (cluster === open[clusters]) {
         free[(slotOf[cluster] = drawIndex(rng, free))] = 0;

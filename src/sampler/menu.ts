@@ -48,27 +48,30 @@ export class Menu {
     this.unused.push(cluster);
   }
 
-  /** Sets `densities` to each open cluster's predictive density of these rows together, up to a common factor. */
-  weigh(rows: ArrayLike<number>): void {
+  /**
+   * Sets `densities` to each open cluster's predictive density of these rows together, up to a common factor. Prior
+   * weights that may vanish go in as `logWeight`, so that the factor cannot push all the others to zero.
+   */
+  weigh(rows: ArrayLike<number>, logWeight?: (place: number) => number): void {
     const { open, densities } = this;
     const last = rows.length - 1;
     let top = -Infinity;
     for (let place = 0; place < open.length; place++) {
-      const predictor = this.predictors[open[place]];
-      let total = 0;
+      // Adding far rows and taking them out again would cancel a cluster's own scale.
+      const predictor = last ? this.predictors[open[place]].copy() : this.predictors[open[place]];
+      let total = logWeight ? logWeight(place) : 0;
       for (let i = 0; i < last; i++) {
         total += predictor.logDensity(rows[i]);
         predictor.change(rows[i], 1);
       }
       total += predictor.logDensity(rows[last]);
-      for (let i = last - 1; i >= 0; i--) predictor.change(rows[i], -1);
       densities[place] = total;
       if (total > top) top = total;
     }
     for (let place = 0; place < open.length; place++) densities[place] = Math.exp(densities[place] - top);
   }
 
-  /** An open cluster in proportion to `densities`, which the caller has multiplied by prior weights. */
+  /** An open cluster in proportion to `densities`, which must include the prior weights. */
   choose(rng: Rng): number {
     return this.open[this.clusters ? drawIndex(rng, this.densities, this.open.length) : 0];
   }

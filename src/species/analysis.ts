@@ -78,7 +78,7 @@ export const speciesAnalysis: Analysis<
       data,
     };
   },
-  open: async (spec, data) => speciesSampler(spec, data),
+  open: async (spec, data, { warn }) => speciesSampler(spec, data, warn),
   conclude: (run) => new SpeciesPosterior(run),
 };
 

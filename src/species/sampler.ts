@@ -11,6 +11,7 @@ import { logGamma, logSumExp } from '../math/special.js';
 import { drawBinomial, drawGamma, drawPoisson } from '../math/variates.js';
 import { createPrior } from '../priors/create.js';
 import type { Counts } from '../priors/types.js';
+import { watchTruncation } from '../sampler/truncation.js';
 import type { Abundances, SpeciesSpec } from './spec.js';
 
 export interface SpeciesDraw {
@@ -24,6 +25,7 @@ export interface SpeciesState {
   counts: Counts;
   /** Sightings per slot. */
   events: Float64Array;
+  tightSweeps: number;
 }
 
 /** log π_h + log Poisson(count; λ_h) for each component. */
@@ -32,7 +34,7 @@ export function logTerms({ logWeights, rates }: SpeciesDraw, count: number): Flo
   return logWeights.map((logWeight, slot) => logWeight + count * Math.log(rates[slot]) - rates[slot] - logFactorial);
 }
 
-const emptyTallies = (slots: number): Omit<SpeciesState, 'prior'> => ({
+const emptyTallies = (slots: number): Pick<SpeciesState, 'counts' | 'events'> => ({
   counts: { groups: 1, slots, cells: new Uint32Array(slots) },
   events: new Float64Array(slots),
 });
@@ -53,13 +55,17 @@ function deal(rng: Rng, state: SpeciesState, draw: SpeciesDraw, count: number, t
   return logTotal;
 }
 
-export function speciesSampler(spec: SpeciesSpec, data: Abundances): Sampler<SpeciesState, SpeciesDraw> {
+export function speciesSampler(
+  spec: SpeciesSpec,
+  data: Abundances,
+  warn: (message: string) => void,
+): Sampler<SpeciesState, SpeciesDraw> {
   const prior = createPrior(spec.prior, 1);
   const seen = sum(data.types);
 
-  function sweep(rng: Rng, state: SpeciesState, adapt: boolean): Sweep<SpeciesDraw> {
+  function sweep(rng: Rng, state: SpeciesState, index: number): Sweep<SpeciesDraw> {
     const { counts, events } = state;
-    const { slots, logWeights } = prior.update(rng, state.prior, counts, adapt);
+    const { slots, logWeights } = prior.update(rng, state.prior, counts, index < spec.warmup);
     const rates = logWeights.map(
       (_, slot) =>
         Math.max(LEAST_GAMMA, drawGamma(rng, spec.base.shape + (events[slot] ?? 0))) /
@@ -77,6 +83,7 @@ export function speciesSampler(spec: SpeciesSpec, data: Abundances): Sampler<Spe
     let logLikelihood = -seen * Math.log(seenShare);
     data.counts.forEach((count, i) => (logLikelihood += data.types[i] * deal(rng, state, draw, count, data.types[i])));
 
+    watchTruncation(prior, spec, state, index, warn);
     const clusters = state.counts.cells.filter(Boolean).length;
     return {
       scalars: () => ({ clusters, logLikelihood, total: seen + unseen, ...prior.hyperparameters(state.prior) }),
@@ -96,9 +103,9 @@ export function speciesSampler(spec: SpeciesSpec, data: Abundances): Sampler<Spe
         tallies.counts.cells[slotOf(count)] += data.types[i];
         tallies.events[slotOf(count)] += count * data.types[i];
       });
-      return { ...tallies, prior: prior.start(rng, tallies.counts) };
+      return { ...tallies, tightSweeps: 0, prior: prior.start(rng, tallies.counts) };
     },
-    sweep: async (chains, index) => chains.map(({ rng, state }) => sweep(rng, state, index < spec.warmup)),
+    sweep: async (chains, index) => chains.map(({ rng, state }) => sweep(rng, state, index)),
     close() {},
   };
 }

@@ -21,11 +21,10 @@ const twoBumps = (count: number) => noise(count, (i) => 12 * (i % 2));
 /** The sizes of the point estimate's clusters, once every number in every table is known to be finite. */
 async function sizes(input: MixtureInput, options: MixtureOptions) {
   const posterior = await fit(input, { ...short, ...options });
+  const tables = posterior.tables();
   for (const name of ['draws.csv', 'clusters.csv', 'density.csv']) {
-    const numbers = posterior
-      .tables()
-      [name]()
-      .columns.flatMap((column) => ('codes' in column ? [] : Array.from(column)));
+    const { columns } = tables[name]();
+    const numbers = columns.flatMap((column) => ('codes' in column ? [] : Array.from(column)));
     expect(
       numbers.filter((value) => typeof value === 'number' && !Number.isFinite(value)),
       name,
@@ -103,4 +102,16 @@ test('a truncation that binds is reported', async () => {
     (await fit({ y, group }, { ...short, prior: { type: 'hdp', truncation } })).warnings().join();
   expect(await warnings(4)).toMatch(/truncation binds/);
   expect(await warnings(40)).not.toMatch(/truncation binds/);
+});
+
+test('the collapsed pass copes when every slot is taken and only a new cluster would suit a row', async () => {
+  const y = { a: range(40).map((i) => 1e5 * (i + 1)), b: range(40).map((i) => 1e5 * (40 - i)) };
+  const options = { ...short, kernel: { type: 'poisson' }, prior: { type: 'dp', truncation: 3 } } as const;
+  expect((await fit({ y }, options)).summary().clusterCount).toEqual({ 3: 1 });
+});
+
+test('the franchise copes with a table of wild values', async () => {
+  const y = [...twoBumps(200), 999_999_999, 999_999_999.5, 999_999_998];
+  const posterior = await fit({ y, group: y.map((_, i) => i < 100) }, { ...short, sampler: 'marginal' });
+  expect(posterior.partition().clusters.map(({ size }) => size)).toEqual([100, 100, 3]);
 });

@@ -68,3 +68,8 @@ test('a zero or a missing count is named', async () => {
   await expect(species({ y: [2, 0] })).rejects.toThrow(/row 2.*from 1 up/);
   await expect(species({ y: [2, 1, NaN] })).rejects.toThrow(/row 3.*missing/);
 });
+
+test('a truncation that binds is reported', async () => {
+  const posterior = await species({ y: [1, 1, 50, 50, 900, 900] }, { prior: { ...prior, truncation: 2 }, draws: 20 });
+  expect(posterior.warnings().join()).toMatch(/truncation binds/);
+});
