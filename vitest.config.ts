@@ -6,6 +6,7 @@ export default defineConfig({
   test: {
     // Dawn crashes in worker threads.
     pool: 'forks',
+    maxWorkers: '100%',
     setupFiles: ['test/support/setup.ts'],
     testTimeout: 180_000,
     hookTimeout: 180_000,
