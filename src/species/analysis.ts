@@ -74,7 +74,12 @@ export const speciesAnalysis: Analysis<
     const typical = Math.sqrt(sum(data.counts.map((count, i) => count ** 2 * data.types[i])) / seen);
     const { base = { shape: 1, rate: 1 / typical }, total = { shape: 1, rate: 1 / (TOTAL_GUESS * seen) } } = parsed;
     return {
-      spec: { ...parsed, base, total, prior: resolvePrior(parsed.prior, { sizes: [seen], grouped: false }) },
+      spec: {
+        ...parsed,
+        base,
+        total,
+        prior: resolvePrior(parsed.prior, { sizes: [TOTAL_GUESS * seen], grouped: false }),
+      },
       data,
     };
   },

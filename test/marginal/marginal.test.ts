@@ -8,10 +8,11 @@ import { differenceZ, outliers } from '../support/statistics.js';
 async function marginalScores(each: Case) {
   const given = each.options.prior!;
   const prior = 'truncation' in given ? { ...given, truncation: 200 } : given;
-  const stored = 'truncation' in given ? { ...given, truncation: 30 } : given;
+  // Labels are drawn again from stored draws, whose last atom lumps the tail: a discount needs as many as the oracle.
+  const stored = given.type === 'dp' || given.type === 'hdp' ? { ...given, truncation: 30 } : prior;
   return fitScores(
     each,
-    { sampler: 'marginal', backend: 'cpu', prior: stored },
+    { sampler: 'marginal', backend: 'cpu', prior: stored, drawMegabytes: 64 },
     10_000,
     each.exact(prior as FixedPrior),
   );
