@@ -10,6 +10,8 @@ import type { RunResult } from './posterior/result.js';
 import { mixtureFindings } from './report/mixture.js';
 import { figureFiles, reportPage } from './report/page.js';
 import { mixtureAnalysis } from './sampler/mixture.js';
+import { segmentAnalysis } from './segment/analysis.js';
+import { segmentFindings } from './segment/report.js';
 import { speciesAnalysis } from './species/analysis.js';
 import { speciesFindings } from './species/report.js';
 import type { MixtureOptions } from './spec/mixture.js';
@@ -25,6 +27,7 @@ interface Entry {
 const ANALYSES: Partial<Record<AnalysisKind, Entry>> = {
   species: { analysis: speciesAnalysis, findings: speciesFindings },
   mixture: { analysis: mixtureAnalysis, findings: mixtureFindings },
+  segment: { analysis: segmentAnalysis, findings: segmentFindings },
   topics: { analysis: topicsAnalysis, findings: topicsFindings },
 };
 

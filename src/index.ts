@@ -15,6 +15,7 @@ export * from './plots/index.js';
 export * from './posterior/index.js';
 export * from './priors/index.js';
 export * from './report/index.js';
+export * from './segment/index.js';
 export * from './simulate/index.js';
 export * from './species/index.js';
 export * from './topics/index.js';

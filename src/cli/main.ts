@@ -2,10 +2,12 @@
 /** The `stickbreak` command. */
 import '../node/platform.js';
 import { buildProgram, runProgram } from './commands.js';
+import { addSegmentCommand } from './segment.js';
 import { addSpeciesCommand } from './species.js';
 import { addTopicsCommand } from './topics.js';
 
 const program = buildProgram();
 addSpeciesCommand(program);
 addTopicsCommand(program);
+addSegmentCommand(program);
 await runProgram(program, process.argv);

@@ -17,13 +17,14 @@ export function prepareMixtureData(
   input: MixtureInput,
   kernelOptions: KernelOptions | undefined,
   warn: Warn,
+  warnLeftOut = warn,
 ): { data: Dataset; kernel: KernelSpec } {
   const source = checkInput(input);
   const options = chooseKernel(source, kernelOptions ?? {}, warn);
   if (options.type === 'repeated-measures') {
     checkRoles(source, true, 0);
     const data = encodeUnits(source, options);
-    checkObserved(source, data, warn);
+    checkObserved(source, data, warnLeftOut);
     return { data, kernel: resolveRepeated(options, data) };
   }
 
@@ -31,7 +32,7 @@ export function prepareMixtureData(
   const names = assignColumns(source, parts);
   checkRoles(source, false, names.counts.length);
   const data = encodeRows(source, names, chooseCovariance(parts, names.normal.length, warn));
-  checkObserved(source, data, warn);
+  checkObserved(source, data, warnLeftOut);
   const kernel = resolveColumns(options.type, parts, data, warn);
   // One column has the same law either way, and only a diagonal covariance leaves its gaps to the fast backends.
   if (names.normal.length === 1) data.rows.shape.covariance = data.rows.normal[0].includes(NaN) ? 'diagonal' : 'full';

@@ -1,12 +1,12 @@
 /**
- * The engine's view of any analysis: mixtures, topics or species. Specs, data, states and draws hold only
+ * The engine's view of any analysis: mixtures, topics, regimes or species. Specs, data, states and draws hold only
  * JSON values, non-finite numbers and typed arrays, so one codec stores them and workers can post them.
  */
 import type { BackendInfo } from '../backends/types.js';
 import type { Rng, RngState } from '../math/rng.js';
 import type { RunSpec } from '../spec/run.js';
 
-export type AnalysisKind = 'mixture' | 'topics' | 'species';
+export type AnalysisKind = 'mixture' | 'topics' | 'species' | 'segment';
 
 /** A running chain. Its future depends on nothing but `state` and `rng`: not on other chains, nor on the backend's memory. */
 export interface Chain<State> {

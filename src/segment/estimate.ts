@@ -1,0 +1,87 @@
+/** One path to report, from draws whose slots have no common meaning. */
+import { argMax, range } from '../math/arrays.js';
+import { affordable, spreadDraws } from '../posterior/draws.js';
+import { MAIN_SHARE } from './spec.js';
+import type { SegmentDraw, SegmentRun } from './types.js';
+
+export interface MatchedDraw extends SegmentDraw {
+  /** Per slot: its number of steps, and its reported state from 0, or −1. */
+  sizes: Uint32Array;
+  stateOf: number[];
+}
+
+export interface ReportedPath {
+  /** Per step: the state that most draws give it, from 0 by falling size, and their share. */
+  states: Uint8Array;
+  probabilities: Float64Array;
+  sizes: number[];
+  draws: MatchedDraw[];
+}
+
+function sizesOf(labels: Uint8Array, slots: number): Uint32Array {
+  const sizes = new Uint32Array(slots);
+  for (let step = 0; step < labels.length; step++) sizes[labels[step]]++;
+  return sizes;
+}
+
+/** Among the draws with the most frequent number of main states, one with the fewest tiny ones. */
+function choosePivot(draws: Omit<MatchedDraw, 'stateOf'>[]): Uint8Array {
+  const main = draws.map(({ sizes, labels }) => sizes.filter((size) => size > MAIN_SHARE * labels.length).length);
+  const mode = main[argMax(main.map((count) => main.filter((other) => other === count).length))];
+  return draws[argMax(draws.map(({ sizes }, i) => (main[i] === mode ? -sizes.filter(Boolean).length : -Infinity)))].labels;
+}
+
+/** Each state of a draw stands for the pivot's state that it shares most steps with. Null without draws. */
+export function reportPath(run: SegmentRun, budget = 6e7): ReportedPath | null {
+  const [steps, slots] = [run.data.rows.count, run.spec.truncation];
+  const sized = spreadDraws(run, affordable(budget, steps, 4, 1000)).map((draw) => ({
+    ...draw,
+    sizes: sizesOf(draw.labels, slots),
+  }));
+  if (!sized.length) return null;
+  const pivot = choosePivot(sized);
+  const matches = sized.map(({ labels, sizes }) => {
+    const overlap = new Uint32Array(slots * slots);
+    for (let step = 0; step < steps; step++) overlap[labels[step] * slots + pivot[step]]++;
+    return range(slots).map((slot) => (sizes[slot] ? argMax(overlap.subarray(slot * slots, (slot + 1) * slots)) : -1));
+  });
+
+  const winners = new Uint8Array(steps);
+  const probabilities = new Float64Array(steps);
+  const votes = new Uint32Array(slots);
+  for (let step = 0; step < steps; step++) {
+    votes.fill(0);
+    for (let i = 0; i < sized.length; i++) votes[matches[i][sized[i].labels[step]]]++;
+    winners[step] = argMax(votes);
+    probabilities[step] = votes[winners[step]] / sized.length;
+  }
+  const won = sizesOf(winners, slots);
+  const order = range(slots).filter((slot) => won[slot]).sort((a, b) => won[b] - won[a]);
+  const rank = range(slots).map((slot) => order.indexOf(slot));
+  return {
+    states: winners.map((slot) => rank[slot]),
+    probabilities,
+    sizes: order.map((slot) => won[slot]),
+    draws: sized.map((draw, i) => ({ ...draw, stateOf: matches[i].map((slot) => rank[slot] ?? -1) })),
+  };
+}
+
+/** The slots of a draw that stand for a state, each with its share of their steps. */
+export function slotsOf({ sizes, stateOf }: MatchedDraw, state: number): { slot: number; weight: number }[] {
+  const slots = range(sizes.length).filter((slot) => stateOf[slot] === state);
+  const total = slots.reduce((steps, slot) => steps + sizes[slot], 0);
+  return slots.map((slot) => ({ slot, weight: sizes[slot] / total }));
+}
+
+/** Per draw that has the state: the chance of each state next, and last that of one that is not reported. */
+export function transitionRows({ draws, sizes }: ReportedPath, state: number): Float64Array[] {
+  return draws
+    .filter(({ stateOf }) => stateOf.includes(state))
+    .map((draw) => {
+      const row = new Float64Array(sizes.length + 1);
+      for (const { slot, weight } of slotsOf(draw, state))
+        for (const [to, next] of draw.stateOf.entries())
+          row[next < 0 ? sizes.length : next] += weight * Math.exp(draw.logTransitions[slot * draw.sizes.length + to]);
+      return row;
+    });
+}

@@ -1,0 +1,209 @@
+/** The answers of a sticky HDP-HMM. States are numbered from 1 by falling size. */
+import { z } from 'zod';
+import { InputError } from '../errors.js';
+import { mean, range, sum } from '../math/arrays.js';
+import { formatShare } from '../plots/text.js';
+import { affordable, spread } from '../posterior/draws.js';
+import { counted, describeLaw, estimate, type Estimate, type Law, lawOf } from '../posterior/estimate.js';
+import { type OutputTable, RunResult, type RunSummary } from '../posterior/result.js';
+import { integer, parseOptions } from '../spec/parse.js';
+import { type ReportedPath, reportPath, slotsOf, transitionRows } from './estimate.js';
+import { type Expectation, expectations, type Forecast, forecasts } from './forecast.js';
+import { MAIN_SHARE } from './spec.js';
+import type { SegmentRun } from './types.js';
+
+export interface Regime {
+  state: number;
+  /** Of all steps. */
+  share: number;
+  /** The expected length of a stay, 1 / (1 − the chance of staying). */
+  dwell: Pick<Estimate, 'median' | 'lower' | 'upper'>;
+  expected: Expectation[];
+}
+
+export interface ChangePoint {
+  /** The input row of the new state's first step, and its place in its sequence, both from 1. */
+  row: number;
+  sequence: string;
+  step: number;
+  from: number;
+  to: number;
+  /** That the state changes at this very step, and within five steps of it. */
+  probability: number;
+  nearby: number;
+}
+
+export interface SegmentSummary extends RunSummary<SegmentRun> {
+  sequences: number;
+  /** The posterior law of the number of states that hold over 1% of the steps. */
+  mainStateCount: Law;
+  states: Regime[];
+  transitions: number[][];
+}
+
+const NEARBY = 5;
+const HORIZON = 10;
+/** Keeps a dwell time finite where the chance of leaving underflows. */
+const LEAST_LEAVING = 1e-15;
+
+export const expectationName = ({ column, level }: Expectation): string => (level === null ? column : `${column}=${level}`);
+export const formatValue = (value: number): string => String(Number(value.toPrecision(4)));
+
+const tableOf = <Row>(rows: Row[], fields: (keyof Row & string)[]): OutputTable => ({
+  header: fields,
+  columns: fields.map((field) => rows.map((row) => row[field] as number | string)),
+});
+
+export function regimesOf({ data }: SegmentRun, path: ReportedPath): Regime[] {
+  return path.sizes.map((size, state) => {
+    const draws = path.draws.filter(({ stateOf }) => stateOf.includes(state));
+    const weights = draws.map((draw) => {
+      const own = new Float64Array(draw.sizes.length);
+      for (const { slot, weight } of slotsOf(draw, state)) own[slot] = weight / draws.length;
+      return own;
+    });
+    const stays = transitionRows(path, state).map((row) => 1 / Math.max(LEAST_LEAVING, sum(row.with(state, 0))));
+    const { median, lower, upper } = estimate(stays);
+    const expected = expectations(data, draws, weights);
+    return { state: state + 1, share: size / data.rows.count, dwell: { median, lower, upper }, expected };
+  });
+}
+
+const paths = new WeakMap<SegmentRun, ReportedPath | null>();
+
+export function pathOf(run: SegmentRun): ReportedPath | null {
+  if (!paths.has(run)) paths.set(run, reportPath(run));
+  return paths.get(run)!;
+}
+
+export class Segmentation extends RunResult<SegmentRun> {
+  /** For each input row, its most probable state and that state's probability. */
+  states(): { state: Int32Array; probability: Float64Array } {
+    const { states, probabilities } = this.path();
+    const { rowOf } = this.run.data;
+    return { state: rowOf.map((step) => states[step] + 1), probability: new Float64Array(rowOf).map((step) => probabilities[step]) };
+  }
+
+  regimes(): Regime[] {
+    return regimesOf(this.run, this.path());
+  }
+
+  /** The posterior mean chance of going from state i + 1 to j + 1, at `[i][j]`. A row leaves out unreported states. */
+  transitions(): number[][] {
+    const states = range(this.path().sizes.length);
+    return states.map((from) => {
+      const rows = transitionRows(this.path(), from);
+      return states.map((to) => mean(rows.map((row) => row[to])));
+    });
+  }
+
+  /** Where the most probable state changes within a sequence. */
+  changePoints(): ChangePoint[] {
+    const { states, draws } = this.path();
+    const { rows, rowOf, groups } = this.run.data;
+    const inputRow = new Int32Array(rows.count);
+    rowOf.forEach((step, row) => (inputRow[step] = row + 1));
+    const points: ChangePoint[] = [];
+    for (const [group, sequence] of groups.entries()) {
+      const [start, end] = rows.groupStart.subarray(group, group + 2);
+      const changing = (step: number, reach: number): number => {
+        let hits = 0;
+        for (const { labels, stateOf } of draws) {
+          let at = Math.max(start + 1, step - reach);
+          const last = Math.min(end - 1, step + reach);
+          while (at <= last && stateOf[labels[at]] === stateOf[labels[at - 1]]) at++;
+          if (at <= last) hits++;
+        }
+        return hits / draws.length;
+      };
+      for (let step = start + 1; step < end; step++) {
+        if (states[step] === states[step - 1]) continue;
+        points.push({
+          row: inputRow[step], sequence, step: step - start + 1, from: states[step - 1] + 1, to: states[step] + 1,
+          probability: changing(step, 0), nearby: changing(step, NEARBY),
+        });
+      }
+    }
+    return points;
+  }
+
+  /** The next `horizon` (10) steps of each sequence. */
+  forecast(options: { horizon?: number } = {}): Forecast[] {
+    const { horizon } = parseOptions(z.strictObject({ horizon: integer(1, 1e5).default(HORIZON) }), options);
+    const { data } = this.run;
+    const { draws, sizes } = this.path();
+    return forecasts(data, spread(draws, affordable(1e6, horizon * data.groups.length, 10, 1000)), sizes.length, horizon);
+  }
+
+  override summary(): SegmentSummary {
+    const drawn = pathOf(this.run) !== null;
+    return {
+      ...super.summary(),
+      sequences: this.run.data.groups.length,
+      mainStateCount: lawOf(this.trace('mainStates').flat()),
+      states: drawn ? this.regimes() : [],
+      transitions: drawn ? this.transitions() : [],
+    };
+  }
+
+  override tables(): Record<string, () => OutputTable> {
+    if (!pathOf(this.run)) return super.tables();
+    return {
+      ...super.tables(),
+      'states.csv': () => this.statesTable(),
+      'changes.csv': () => tableOf(this.changePoints(), ['row', 'sequence', 'step', 'from', 'to', 'probability', 'nearby']),
+      'transitions.csv': () =>
+        tableOf(
+          this.transitions().flatMap((row, i) => row.map((probability, j) => ({ from: i + 1, to: j + 1, probability }))),
+          ['from', 'to', 'probability'],
+        ),
+      'dwell.csv': () =>
+        tableOf(this.regimes().map(({ state, share, dwell }) => ({ state, share, ...dwell })), ['state', 'share', 'median', 'lower', 'upper']),
+      'forecast.csv': () => this.forecastTable(),
+    };
+  }
+
+  protected rowCount(): number {
+    return this.run.data.rows.count;
+  }
+
+  protected override findings(): string[] {
+    const { rows, sequences, mainStateCount, clusterCount, states } = this.summary();
+    const data = `Data: ${counted(rows, 'step')} in ${counted(sequences, 'sequence')}.`;
+    if (!states.length) return [data];
+    const line = ({ state, share, dwell, expected }: Regime): string =>
+      `${String(state).padStart(4)} ${formatShare(share).padStart(5)}  dwell ${formatValue(dwell.median)}; ` +
+      expected.slice(0, 4).map((cell) => `${expectationName(cell)} ${formatValue(cell.value)}`).join(', ');
+    return [
+      data,
+      `States with over ${formatShare(MAIN_SHARE)} of the steps: ${describeLaw(mainStateCount)}.`,
+      `Counting tiny ones too: ${describeLaw(clusterCount)}.`,
+      ...states.map(line),
+    ];
+  }
+
+  private path(): ReportedPath {
+    const path = pathOf(this.run);
+    if (!path) throw new InputError('The run has no draws yet, so it has no states. Resume it to get some.');
+    return path;
+  }
+
+  private statesTable(): OutputTable {
+    const { rows, rowOf, groups } = this.run.data;
+    const sequenceOf = new Int32Array(rows.count);
+    for (const group of groups.keys()) sequenceOf.fill(group, rows.groupStart[group], rows.groupStart[group + 1]);
+    const { state, probability } = this.states();
+    return {
+      header: ['row', 'sequence', 'state', 'probability'],
+      columns: [rowOf.map((_, row) => row + 1), { codes: rowOf.map((step) => sequenceOf[step]), levels: groups }, state, probability],
+    };
+  }
+
+  private forecastTable(): OutputTable {
+    const cells = this.forecast().flatMap(({ sequence, ahead, states, expected }) => [
+      ...states.map((value, i) => ({ sequence, ahead, column: '', level: '', state: i + 1, value })),
+      ...expected.map(({ column, level, value }) => ({ sequence, ahead, column, level: level ?? '', state: NaN, value })),
+    ]);
+    return tableOf(cells, ['sequence', 'ahead', 'state', 'column', 'level', 'value']);
+  }
+}

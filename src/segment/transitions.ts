@@ -1,0 +1,97 @@
+/** The sticky HDP prior on transitions (Fox, Sudderth, Jordan and Willsky 2011, appendices D and E). */
+import { sum } from '../math/arrays.js';
+import type { Rng } from '../math/rng.js';
+import { logRising } from '../math/special.js';
+import { drawBeta, drawBinomial, drawLogDirichlet } from '../math/variates.js';
+import { priorMean, updateConcentration } from '../priors/concentration.js';
+import { StickBreaking } from '../priors/sticks.js';
+import { drawRestaurantTables } from '../priors/tables.js';
+import type { SegmentSpec } from './spec.js';
+import type { Hyperparameters } from './types.js';
+
+type PriorSpec = Pick<SegmentSpec, 'truncation' | 'concentration' | 'stickiness' | 'rootConcentration'>;
+
+/** Keeps a Dirichlet parameter, and the logarithm of its gamma variate, finite. */
+const LEAST_SHAPE = 1e-300;
+
+/** α·β + κ·δ. */
+const shapeOf = ({ root, concentration, stickiness }: Hyperparameters, from: number, to: number): number =>
+  Math.max(
+    LEAST_SHAPE,
+    concentration * ((1 - stickiness) * Math.exp(root.logWeights[to]) + (from === to ? stickiness : 0)),
+  );
+
+export class StickyPrior {
+  private readonly sticks: StickBreaking;
+
+  constructor(private readonly spec: PriorSpec) {
+    this.sticks = new StickBreaking(spec.truncation, 0, spec.rootConcentration);
+  }
+
+  start(rng: Rng, sizes: Uint32Array): Hyperparameters {
+    const { concentration, stickiness } = this.spec;
+    const tally = Float64Array.from(sizes, (size) => Math.min(size, 1));
+    return {
+      root: this.sticks.start(rng, tally),
+      concentration: priorMean(concentration),
+      stickiness: typeof stickiness === 'number' ? stickiness : stickiness.a / (stickiness.a + stickiness.b),
+    };
+  }
+
+  /** A Gibbs update, in place, given the transition counts and with the transition probabilities integrated out. */
+  update(rng: Rng, state: Hyperparameters, counts: Uint32Array): void {
+    const { truncation: slots, concentration, stickiness } = this.spec;
+    // First states are drawn from β itself, so they count as its tables do.
+    const tally = Float64Array.from(counts.subarray(slots * slots));
+    const departures: number[] = [];
+    let [tables, overrides] = [0, 0];
+    for (let from = 0; from < slots; from++) {
+      const row = counts.subarray(from * slots, (from + 1) * slots);
+      if (sum(row)) departures.push(sum(row));
+      for (let to = 0; to < slots; to++) {
+        if (!row[to]) continue;
+        const shape = shapeOf(state, from, to);
+        const seated = drawRestaurantTables(rng, row[to], shape);
+        // A table that κ opened says nothing about β.
+        const sticky = Math.min(1, (state.concentration * state.stickiness) / shape);
+        const overridden = from === to ? drawBinomial(rng, seated, sticky) : 0;
+        tally[to] += seated - overridden;
+        tables += seated;
+        overrides += overridden;
+      }
+    }
+    state.concentration = updateConcentration(
+      rng,
+      concentration,
+      state.concentration,
+      (value) => tables * Math.log(value) - sum(departures.map((count) => logRising(value, count))),
+    );
+    if (typeof stickiness !== 'number')
+      state.stickiness = drawBeta(rng, stickiness.a + overrides, stickiness.b + tables - overrides);
+    this.sticks.update(rng, state.root, tally);
+  }
+
+  drawLogTransitions(rng: Rng, state: Hyperparameters, counts: Uint32Array): Float64Array {
+    const slots = this.spec.truncation;
+    const table = new Float64Array(counts.length);
+    for (let from = 0; from < slots; from++) {
+      for (let to = 0; to < slots; to++) table[from * slots + to] = shapeOf(state, from, to) + counts[from * slots + to];
+      drawLogDirichlet(rng, table, from * slots, (from + 1) * slots);
+    }
+    table.set(state.root.logWeights, slots * slots);
+    return table;
+  }
+
+  /** The log probability of a path with these counts, with the transition probabilities integrated out. */
+  logPath(state: Hyperparameters, counts: Uint32Array): number {
+    const slots = this.spec.truncation;
+    let total = 0;
+    for (let from = 0; from < slots; from++) {
+      const row = counts.subarray(from * slots, (from + 1) * slots);
+      for (let to = 0; to < slots; to++) if (row[to]) total += logRising(shapeOf(state, from, to), row[to]);
+      total -= logRising(state.concentration, sum(row));
+      if (counts[slots * slots + from]) total += counts[slots * slots + from] * state.root.logWeights[from];
+    }
+    return total;
+  }
+}
