@@ -1,6 +1,6 @@
 /** The sticky HDP prior on transitions (Fox, Sudderth, Jordan and Willsky 2011, appendices D and E). */
-import { sum } from '../math/arrays.js';
 import type { Rng } from '../math/rng.js';
+import { sliceSample } from '../math/slice.js';
 import { logRising } from '../math/special.js';
 import { drawBeta, drawBinomial, drawLogDirichlet } from '../math/variates.js';
 import { priorMean, updateConcentration } from '../priors/concentration.js';
@@ -40,14 +40,13 @@ export class StickyPrior {
 
   /** A Gibbs update, in place, given the transition counts and with the transition probabilities integrated out. */
   update(rng: Rng, state: Hyperparameters, counts: Uint32Array): void {
-    const { truncation: slots, concentration, stickiness } = this.spec;
+    const { truncation: slots, stickiness } = this.spec;
+    this.updateScales(rng, state, counts);
     // First states are drawn from β itself, so they count as its tables do.
     const tally = Float64Array.from(counts.subarray(slots * slots));
-    const departures: number[] = [];
     let [tables, overrides] = [0, 0];
     for (let from = 0; from < slots; from++) {
       const row = counts.subarray(from * slots, (from + 1) * slots);
-      if (sum(row)) departures.push(sum(row));
       for (let to = 0; to < slots; to++) {
         if (!row[to]) continue;
         const shape = shapeOf(state, from, to);
@@ -60,12 +59,6 @@ export class StickyPrior {
         overrides += overridden;
       }
     }
-    state.concentration = updateConcentration(
-      rng,
-      concentration,
-      state.concentration,
-      (value) => tables * Math.log(value) - sum(departures.map((count) => logRising(value, count))),
-    );
     if (typeof stickiness !== 'number')
       state.stickiness = drawBeta(rng, stickiness.a + overrides, stickiness.b + tables - overrides);
     this.sticks.update(rng, state.root, tally);
@@ -82,16 +75,44 @@ export class StickyPrior {
     return table;
   }
 
-  /** The log probability of a path with these counts, with the transition probabilities integrated out. */
-  logPath(state: Hyperparameters, counts: Uint32Array): number {
+  /** The log probability of a path with these counts, as a function of the hyperparameters. */
+  logPath(counts: Uint32Array): (state: Hyperparameters) => number {
     const slots = this.spec.truncation;
-    let total = 0;
-    for (let from = 0; from < slots; from++) {
-      const row = counts.subarray(from * slots, (from + 1) * slots);
-      for (let to = 0; to < slots; to++) if (row[to]) total += logRising(shapeOf(state, from, to), row[to]);
-      total -= logRising(state.concentration, sum(row));
-      if (counts[slots * slots + from]) total += counts[slots * slots + from] * state.root.logWeights[from];
+    const cells: [from: number, to: number, count: number][] = [];
+    const departures = new Uint32Array(slots + 1);
+    for (let cell = 0; cell < counts.length; cell++) {
+      if (!counts[cell]) continue;
+      cells.push([Math.floor(cell / slots), cell % slots, counts[cell]]);
+      departures[Math.floor(cell / slots)] += counts[cell];
     }
-    return total;
+    const totals = departures.subarray(0, slots).filter(Boolean);
+    return (state) => {
+      let total = 0;
+      for (const [from, to, count] of cells)
+        total += from < slots ? logRising(shapeOf(state, from, to), count) : count * state.root.logWeights[to];
+      for (const count of totals) total -= logRising(state.concentration, count);
+      return total;
+    };
+  }
+
+  /** Updates α + κ, then κ alone. Given the tables, which long stays make many, both would hardly move. */
+  private updateScales(rng: Rng, state: Hyperparameters, counts: Uint32Array): void {
+    const { concentration: gamma, stickiness: beta } = this.spec;
+    const logPath = this.logPath(counts);
+    state.concentration = updateConcentration(rng, gamma, state.concentration, (concentration) => logPath({ ...state, concentration }));
+    if (typeof gamma === 'number' || typeof beta === 'number') return;
+    const [alpha, kappa] = [1 - state.stickiness, state.stickiness].map((share) => share * state.concentration);
+    if (!alpha || !kappa) return;
+    const scaled = (step: number): Hyperparameters => {
+      const concentration = alpha + kappa * Math.exp(step);
+      return { root: state.root, concentration, stickiness: (kappa * Math.exp(step)) / concentration };
+    };
+    // The prior's density in (log α, log κ), up to a factor in α.
+    const logDensity = (step: number): number => {
+      const next = scaled(step);
+      const logPrior = (gamma.shape - beta.a - beta.b) * Math.log(next.concentration) - gamma.rate * next.concentration;
+      return logPrior + beta.a * step + logPath(next);
+    };
+    Object.assign(state, scaled(sliceSample(rng, 0, logDensity, 1.5)));
   }
 }

@@ -91,7 +91,7 @@ export function mergeStates(prior: StickyPrior, kernel: Kernel, rng: Rng, start:
     const sizes = slotSizes(state.counts, slots);
     const occupied = range(slots).filter((slot) => sizes[slot]).sort((a, b) => sizes[b] - sizes[a]);
     const apart = state.statistics.map((statistics) => fit(statistics).logEvidence);
-    const logPath = prior.logPath(state, state.counts);
+    const logPath = prior.logPath(state.counts)(state);
     let best;
     for (const [rank, kept] of occupied.entries())
       for (const dropped of occupied.slice(rank + 1)) {
@@ -99,7 +99,7 @@ export function mergeStates(prior: StickyPrior, kernel: Kernel, rng: Rng, start:
         const statistics = first && second ? kernel.merge(first, second) : (first ?? second);
         const { atom, logEvidence } = fit(statistics);
         const merged = mergedPrior(state, kept, dropped);
-        const gain = logEvidence - apart[kept] - apart[dropped] + prior.logPath(merged, merged.counts) - logPath;
+        const gain = logEvidence - apart[kept] - apart[dropped] + prior.logPath(merged.counts)(merged) - logPath;
         if (gain > (best?.gain ?? 0)) best = { gain, kept, dropped, statistics, atom, merged };
       }
     if (!best) return state;

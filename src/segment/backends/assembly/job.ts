@@ -1,0 +1,44 @@
+/** The argument of every task. ../cpu.ts writes these fields in this order; a `usize` is an array's address. */
+@unmanaged
+export class Job {
+  steps: u32;
+  slots: u32;
+  stride: u32;
+  blockLength: u32;
+  blocksPerTask: u32;
+  normal: u32;
+  full: u32;
+  counts: u32;
+  columns: u32;
+  // Rows of `fields`. The means come first.
+  whiten: u32;
+  logScale: u32;
+  rate: u32;
+  gaps: u32;
+  /** Steps × columns, in f64. */
+  values: usize;
+  /** 0 without one. */
+  exposure: usize;
+  marks: usize;
+  labels: usize;
+  outcomes: usize;
+  /** Per thread, `scratchBytes` apart. */
+  scratch: usize;
+  scratchBytes: u32;
+
+  // From a request.
+  key0: u32;
+  key1: u32;
+  shift: u32;
+  blocks: u32;
+  transitions: usize;
+  fields: usize;
+  logRates: usize;
+}
+
+/** As in ../floors.ts. */
+export const LOG2_FLOOR: f32 = -40;
+export const FLOOR: f32 = 1.0 / 1099511627776.0;
+export const FAILED: u32 = 0;
+export const CLEAN: u32 = 1;
+export const RAISED: u32 = 2;
