@@ -8,6 +8,7 @@ import { mixing } from './mixing.js';
 import { recovery } from './recovery.js';
 import { priors, scaling } from './scaling.js';
 import type { Section } from './section.js';
+import { regimes } from './segment.js';
 import { targets } from './targets.js';
 import { weights } from './weights.js';
 import { largeTopics, topicModels } from './topics.js';
@@ -26,4 +27,5 @@ export const SECTIONS: Section[] = [
   files,
   topicModels,
   largeTopics,
+  regimes,
 ];

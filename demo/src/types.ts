@@ -1,7 +1,7 @@
 /** What the page and its workers tell each other. */
 import type { BackendInfo, FileOptions, Findings, Preview as TablePreview } from 'stickbreak';
 
-export type Kind = 'mixture' | 'topics';
+export type Kind = 'mixture' | 'topics' | 'segment';
 
 /** The columns of each role. Roles are named after the command's flags. */
 export type Roles = Record<string, string[]>;

@@ -10,6 +10,7 @@ import {
   topics,
   readMixtureInput,
   type RunResult,
+  segment,
 } from 'stickbreak';
 import { corpusFiles } from '../corpus.js';
 import type { DataChoice, Job, Kind, Roles } from '../types.js';
@@ -68,6 +69,13 @@ export const READERS: Partial<Record<Kind, Reader>> = {
       kernel: spec.kernel,
     });
     return [warnings, (controls) => fit(input, { ...spec, kernel, ...controls })];
+  },
+  async segment(job) {
+    const spec = job.spec as Pick<MixtureOptions, 'kernel'>;
+    const columns = { ...columnsOf(job.roles), group: job.roles.sequence?.[0] };
+    const { input, kernel, warnings } = await readMixtureInput(job.files[0], columns, { ...fileOptionsOf(job), kernel: spec.kernel });
+    const { group: sequence, ...steps } = input;
+    return [warnings, (controls) => segment({ ...steps, sequence }, { ...spec, kernel, ...controls })];
   },
   async topics(job) {
     const { corpus, warnings } = await readTexts(job);

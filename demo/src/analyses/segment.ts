@@ -1,0 +1,41 @@
+/** The regimes' view. */
+import { type Analysis, numericColumns, shipped } from '../catalogue.js';
+import { COLUMN_KERNELS, kernelFields } from './mixture.js';
+
+export const segment: Analysis = {
+  kind: 'segment',
+  tab: 'Regimes',
+  command: 'segment',
+  accepts: 'A row per time step, in CSV, xlsx, JSON, Parquet or Arrow',
+  roles: [
+    ['y', 'Observed'],
+    ['counts', 'Observed count'],
+    ['categorical', 'Observed category'],
+    ['sequence', 'Sequence'],
+    ['exposure', 'Exposure'],
+  ],
+  lists: ['y', 'counts', 'categorical'],
+  needs: ['y', 'counts', 'categorical'],
+  guessRoles: (preview) => ({
+    y: numericColumns(preview)
+      .filter((name) => !/^(t|time|step|second|minute|hour|day|week|month|year|sequence)$/i.test(name))
+      .slice(0, 4),
+    sequence: preview.columns.map(({ name }) => name).filter((name) => name === 'sequence'),
+  }),
+  examples: [
+    {
+      title: 'Two machines',
+      about: 'Simulated readings from three regimes. The model is told neither the regimes nor their number.',
+      load: shipped('regimes.csv', () => import('../../../examples/regimes.csv?raw')),
+      roles: { y: ['vibration', 'temperature'], sequence: ['machine'] },
+    },
+  ],
+  fields: [
+    ...kernelFields(COLUMN_KERNELS),
+    { path: 'stickiness', label: 'Stickiness', placeholder: 'learnt' },
+    { path: 'concentration', label: 'Concentration', placeholder: 'learnt' },
+    { path: 'rootConcentration', label: 'Root concentration', placeholder: 'learnt' },
+    { path: 'truncation', label: 'Most states', placeholder: '20' },
+  ],
+  length: 1000,
+};
