@@ -24,19 +24,29 @@ export const regimes: Section = {
         const sampler = await segmentAnalysis.open(spec, data, { ...options, threads, lanes: 1, warn: log });
         const chain = { id: 1, lane: 0, rng: new Rng('bench'), state: structuredClone(chains[0].state) };
         const sweeps: number[] = [];
-        for (const begun = performance.now(); sweeps.length < 5 || (!quick && performance.now() - begun < 1000 * SECONDS); ) {
+        for (
+          const begun = performance.now();
+          sweeps.length < 5 || (!quick && performance.now() - begun < 1000 * SECONDS);
+        ) {
           const start = performance.now();
           await sampler.sweep([chain], spec.warmup);
           sweeps.push(performance.now() - start);
         }
         sampler.close();
-        times.push({ backend: threads ? `${label}, one thread` : label, milliseconds: sweeps.sort((a, b) => a - b)[sweeps.length >> 1] });
+        times.push({
+          backend: threads ? `${label}, one thread` : label,
+          milliseconds: sweeps.sort((a, b) => a - b)[sweeps.length >> 1],
+        });
       }
     return [
       {
         title: `Regimes in ${steps.toLocaleString('en')} steps`,
         note: `One normal column with ${STATES} planted states, and the default truncation. 120 sweeps gave ${found}. Times are medians of whole sweeps from there.`,
-        rows: times.map(({ backend, milliseconds }) => ({ backend, 'ms per sweep': milliseconds, 'speed-up': times[0].milliseconds / milliseconds })),
+        rows: times.map(({ backend, milliseconds }) => ({
+          backend,
+          'ms per sweep': milliseconds,
+          'speed-up': times[0].milliseconds / milliseconds,
+        })),
       },
     ];
   },

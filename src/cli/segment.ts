@@ -16,14 +16,18 @@ async function run(path: string, flags: SegmentFlags): Promise<void> {
   const options = (await readSpec(flags, { truncation, stickiness }, { kernel: flags.kernel })) as SegmentSpecOptions;
   // A bad option should not have to wait for a long file.
   parseOptions(segmentSchema, options);
-  await runAnalysis(flags, { sources: [path], settings: { columns: { sequence, exposure } } }, async (controls, addWarnings) => {
-    const [source, file] = openFile(path, flags);
-    const choices = { ...flags, group: sequence };
-    const { input, kernel, warnings } = await readMixtureInput(source, choices, { ...file, kernel: options.kernel });
-    addWarnings(warnings);
-    const steps = { y: input.y, sequence: input.group, exposure: input.exposure, locate: input.locate };
-    return segment(steps, { ...options, kernel, ...controls });
-  });
+  await runAnalysis(
+    flags,
+    { sources: [path], settings: { columns: { sequence, exposure } } },
+    async (controls, addWarnings) => {
+      const [source, file] = openFile(path, flags);
+      const choices = { ...flags, group: sequence };
+      const { input, kernel, warnings } = await readMixtureInput(source, choices, { ...file, kernel: options.kernel });
+      addWarnings(warnings);
+      const steps = { y: input.y, sequence: input.group, exposure: input.exposure, locate: input.locate };
+      return segment(steps, { ...options, kernel, ...controls });
+    },
+  );
 }
 
 export function addSegmentCommand(program: Command): void {

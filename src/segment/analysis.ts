@@ -29,7 +29,10 @@ export const segmentAnalysis: Analysis<
       throw new InputError('The kernel repeated-measures describes units, not time steps. Choose another.');
     if (!input?.y) throw new InputError('The input must be an object with the values in y, as in { y: [1, 2, 3] }.');
     const stray = Object.entries(input).find(([name, value]) => value !== undefined && !FIELDS.includes(name));
-    if (stray) throw new InputError(`The input of segment has no ${JSON.stringify(stray[0])}. It takes y, sequence and exposure.`);
+    if (stray)
+      throw new InputError(
+        `The input of segment has no ${JSON.stringify(stray[0])}. It takes y, sequence and exposure.`,
+      );
     const { sequence: group, ...columns } = input;
     const { data, kernel } = prepareMixtureData({ ...columns, group }, parsed.kernel, warn, () => {});
     return { spec: { ...parsed, kernel }, data: withBlankSteps(data) };

@@ -28,7 +28,8 @@ function sizesOf(labels: Uint8Array, slots: number): Uint32Array {
 function choosePivot(draws: Omit<MatchedDraw, 'stateOf'>[]): Uint8Array {
   const main = draws.map(({ sizes, labels }) => sizes.filter((size) => size > MAIN_SHARE * labels.length).length);
   const mode = main[argMax(main.map((count) => main.filter((other) => other === count).length))];
-  return draws[argMax(draws.map(({ sizes }, i) => (main[i] === mode ? -sizes.filter(Boolean).length : -Infinity)))].labels;
+  return draws[argMax(draws.map(({ sizes }, i) => (main[i] === mode ? -sizes.filter(Boolean).length : -Infinity)))]
+    .labels;
 }
 
 /** Each state of a draw stands for the pivot's state that it shares most steps with. Null without draws. */
@@ -56,7 +57,9 @@ export function reportPath(run: SegmentRun, budget = 6e7): ReportedPath | null {
     probabilities[step] = votes[winners[step]] / sized.length;
   }
   const won = sizesOf(winners, slots);
-  const order = range(slots).filter((slot) => won[slot]).sort((a, b) => won[b] - won[a]);
+  const order = range(slots)
+    .filter((slot) => won[slot])
+    .sort((a, b) => won[b] - won[a]);
   const rank = range(slots).map((slot) => order.indexOf(slot));
   return {
     states: winners.map((slot) => rank[slot]),

@@ -21,7 +21,11 @@ export interface Forecast {
 }
 
 /** Expectations under a mixture of slots in each of some draws, with `weights[draw][slot]` summing to one over both. */
-export function expectations({ rows, names, levels }: Dataset, draws: MatchedDraw[], weights: ArrayLike<number>[]): Expectation[] {
+export function expectations(
+  { rows, names, levels }: Dataset,
+  draws: MatchedDraw[],
+  weights: ArrayLike<number>[],
+): Expectation[] {
   const record = recordLayout(rows.shape);
   function average(field: number, transform = (value: number): number => value): number {
     let total = 0;
@@ -50,7 +54,9 @@ export function forecasts(data: Dataset, draws: MatchedDraw[], states: number, h
   };
   return data.groups.flatMap((sequence, group) => {
     const last = data.rows.groupStart[group + 1] - 1;
-    let weights: Float64Array[] = draws.map(({ labels }) => new Float64Array(slots).with(labels[last], 1 / draws.length));
+    let weights: Float64Array[] = draws.map(({ labels }) =>
+      new Float64Array(slots).with(labels[last], 1 / draws.length),
+    );
     return range(horizon).map((step) => {
       weights = weights.map((now, i) => advance(now, tables[i]));
       const chances = range(states).fill(0);

@@ -73,7 +73,8 @@ export function segmentFindings(result: Segmentation, { quick }: FindingsOptions
   const model = 'Sticky HDP-HMM';
   const { count } = run.data.rows;
   const path = quick ? reportPath(run, QUICK_BUDGET) : pathOf(run);
-  if (!path) return { model, headline: `No draws yet for ${counted(count, 'step')}`, sentences: [], figures: [], tables: [] };
+  if (!path)
+    return { model, headline: `No draws yet for ${counted(count, 'step')}`, sentences: [], figures: [], tables: [] };
 
   const [main, occupied] = ['mainStates', 'clusters'].map((trace) => lawOf(result.trace(trace).flat()));
   const headline = `${counted(Number(Object.keys(main)[argMax(Object.values(main))]), 'state')} in ${counted(count, 'step')}`;

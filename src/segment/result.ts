@@ -46,7 +46,8 @@ const HORIZON = 10;
 /** Keeps a dwell time finite where the chance of leaving underflows. */
 const LEAST_LEAVING = 1e-15;
 
-export const expectationName = ({ column, level }: Expectation): string => (level === null ? column : `${column}=${level}`);
+export const expectationName = ({ column, level }: Expectation): string =>
+  level === null ? column : `${column}=${level}`;
 export const formatValue = (value: number): string => String(Number(value.toPrecision(4)));
 
 const tableOf = <Row>(rows: Row[], fields: (keyof Row & string)[]): OutputTable => ({
@@ -81,7 +82,10 @@ export class Segmentation extends RunResult<SegmentRun> {
   states(): { state: Int32Array; probability: Float64Array } {
     const { states, probabilities } = this.path();
     const { rowOf } = this.run.data;
-    return { state: rowOf.map((step) => states[step] + 1), probability: new Float64Array(rowOf).map((step) => probabilities[step]) };
+    return {
+      state: rowOf.map((step) => states[step] + 1),
+      probability: new Float64Array(rowOf).map((step) => probabilities[step]),
+    };
   }
 
   regimes(): Regime[] {
@@ -119,8 +123,13 @@ export class Segmentation extends RunResult<SegmentRun> {
       for (let step = start + 1; step < end; step++) {
         if (states[step] === states[step - 1]) continue;
         points.push({
-          row: inputRow[step], sequence, step: step - start + 1, from: states[step - 1] + 1, to: states[step] + 1,
-          probability: changing(step, 0), nearby: changing(step, NEARBY),
+          row: inputRow[step],
+          sequence,
+          step: step - start + 1,
+          from: states[step - 1] + 1,
+          to: states[step] + 1,
+          probability: changing(step, 0),
+          nearby: changing(step, NEARBY),
         });
       }
     }
@@ -132,7 +141,12 @@ export class Segmentation extends RunResult<SegmentRun> {
     const { horizon } = parseOptions(z.strictObject({ horizon: integer(1, 1e5).default(HORIZON) }), options);
     const { data } = this.run;
     const { draws, sizes } = this.path();
-    return forecasts(data, spread(draws, affordable(1e6, horizon * data.groups.length, 10, 1000)), sizes.length, horizon);
+    return forecasts(
+      data,
+      spread(draws, affordable(1e6, horizon * data.groups.length, 10, 1000)),
+      sizes.length,
+      horizon,
+    );
   }
 
   override summary(): SegmentSummary {
@@ -151,14 +165,20 @@ export class Segmentation extends RunResult<SegmentRun> {
     return {
       ...super.tables(),
       'states.csv': () => this.statesTable(),
-      'changes.csv': () => tableOf(this.changePoints(), ['row', 'sequence', 'step', 'from', 'to', 'probability', 'nearby']),
+      'changes.csv': () =>
+        tableOf(this.changePoints(), ['row', 'sequence', 'step', 'from', 'to', 'probability', 'nearby']),
       'transitions.csv': () =>
         tableOf(
-          this.transitions().flatMap((row, i) => row.map((probability, j) => ({ from: i + 1, to: j + 1, probability }))),
+          this.transitions().flatMap((row, i) =>
+            row.map((probability, j) => ({ from: i + 1, to: j + 1, probability })),
+          ),
           ['from', 'to', 'probability'],
         ),
       'dwell.csv': () =>
-        tableOf(this.regimes().map(({ state, share, dwell }) => ({ state, share, ...dwell })), ['state', 'share', 'median', 'lower', 'upper']),
+        tableOf(
+          this.regimes().map(({ state, share, dwell }) => ({ state, share, ...dwell })),
+          ['state', 'share', 'median', 'lower', 'upper'],
+        ),
       'forecast.csv': () => this.forecastTable(),
     };
   }
@@ -173,7 +193,10 @@ export class Segmentation extends RunResult<SegmentRun> {
     if (!states.length) return [data];
     const line = ({ state, share, dwell, expected }: Regime): string =>
       `${String(state).padStart(4)} ${formatShare(share).padStart(5)}  dwell ${formatValue(dwell.median)}; ` +
-      expected.slice(0, 4).map((cell) => `${expectationName(cell)} ${formatValue(cell.value)}`).join(', ');
+      expected
+        .slice(0, 4)
+        .map((cell) => `${expectationName(cell)} ${formatValue(cell.value)}`)
+        .join(', ');
     return [
       data,
       `States with over ${formatShare(MAIN_SHARE)} of the steps: ${describeLaw(mainStateCount)}.`,
@@ -195,14 +218,26 @@ export class Segmentation extends RunResult<SegmentRun> {
     const { state, probability } = this.states();
     return {
       header: ['row', 'sequence', 'state', 'probability'],
-      columns: [rowOf.map((_, row) => row + 1), { codes: rowOf.map((step) => sequenceOf[step]), levels: groups }, state, probability],
+      columns: [
+        rowOf.map((_, row) => row + 1),
+        { codes: rowOf.map((step) => sequenceOf[step]), levels: groups },
+        state,
+        probability,
+      ],
     };
   }
 
   private forecastTable(): OutputTable {
     const cells = this.forecast().flatMap(({ sequence, ahead, states, expected }) => [
       ...states.map((value, i) => ({ sequence, ahead, column: '', level: '', state: i + 1, value })),
-      ...expected.map(({ column, level, value }) => ({ sequence, ahead, column, level: level ?? '', state: NaN, value })),
+      ...expected.map(({ column, level, value }) => ({
+        sequence,
+        ahead,
+        column,
+        level: level ?? '',
+        state: NaN,
+        value,
+      })),
     ]);
     return tableOf(cells, ['sequence', 'ahead', 'state', 'column', 'level', 'value']);
   }

@@ -17,7 +17,12 @@ export const atomOf = ({ record }: Kernel, atoms: Float64Array, slot: number): A
   atoms.subarray(slot * record.size, (slot + 1) * record.size);
 
 /** The log density of `count` steps, from their sums, less the terms of counts that no parameter enters. */
-function logDensityOfSums({ shape, record, sums: layout }: Kernel, count: number, sums: Float64Array, atom: Atom): number {
+function logDensityOfSums(
+  { shape, record, sums: layout }: Kernel,
+  count: number,
+  sums: Float64Array,
+  atom: Atom,
+): number {
   let total = 0;
   for (let i = 0; i < shape.normal; i++) {
     if (shape.covariance === 'diagonal') {
@@ -81,7 +86,8 @@ export class Tallier {
   private countTransitions(labels: Uint8Array): Uint32Array {
     const { slots, first } = this.steps;
     const counts = new Uint32Array((slots + 1) * slots);
-    for (let step = 0; step < labels.length; step++) counts[(first[step] ? slots : labels[step - 1]) * slots + labels[step]]++;
+    for (let step = 0; step < labels.length; step++)
+      counts[(first[step] ? slots : labels[step - 1]) * slots + labels[step]]++;
     return counts;
   }
 
@@ -93,7 +99,8 @@ export class Tallier {
       const atom = atomOf(this.kernel, atoms, labels[step]);
       const component = new GappedNormal(normal, missingColumns(normal, step), this.kernel.record, atom);
       component.impute(step, () => drawNormal(rng), this.normal);
-      correction += component.logDensity(step) - new GappedNormal(this.normal, [], this.kernel.record, atom).logDensity(step);
+      correction +=
+        component.logDensity(step) - new GappedNormal(this.normal, [], this.kernel.record, atom).logDensity(step);
     }
     return correction;
   }

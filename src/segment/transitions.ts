@@ -68,7 +68,8 @@ export class StickyPrior {
     const slots = this.spec.truncation;
     const table = new Float64Array(counts.length);
     for (let from = 0; from < slots; from++) {
-      for (let to = 0; to < slots; to++) table[from * slots + to] = shapeOf(state, from, to) + counts[from * slots + to];
+      for (let to = 0; to < slots; to++)
+        table[from * slots + to] = shapeOf(state, from, to) + counts[from * slots + to];
       drawLogDirichlet(rng, table, from * slots, (from + 1) * slots);
     }
     table.set(state.root.logWeights, slots * slots);
@@ -99,7 +100,9 @@ export class StickyPrior {
   private updateScales(rng: Rng, state: Hyperparameters, counts: Uint32Array): void {
     const { concentration: gamma, stickiness: beta } = this.spec;
     const logPath = this.logPath(counts);
-    state.concentration = updateConcentration(rng, gamma, state.concentration, (concentration) => logPath({ ...state, concentration }));
+    state.concentration = updateConcentration(rng, gamma, state.concentration, (concentration) =>
+      logPath({ ...state, concentration }),
+    );
     if (typeof gamma === 'number' || typeof beta === 'number') return;
     const [alpha, kappa] = [1 - state.stickiness, state.stickiness].map((share) => share * state.concentration);
     if (!alpha || !kappa) return;

@@ -37,7 +37,12 @@ export async function startParameters(
   rng: Rng,
   warn: BackendOptions['warn'],
 ): Promise<Parameters> {
-  const seen = blank.includes(1) ? subsetRows(rows, range(rows.count).filter((step) => !blank[step])) : rows;
+  const seen = blank.includes(1)
+    ? subsetRows(
+        rows,
+        range(rows.count).filter((step) => !blank[step]),
+      )
+    : rows;
   const prior = resolvePrior({ type: 'dp' }, { sizes: [seen.count], grouped: false });
   const { clusters } = await startChain(
     { prior: createPrior(prior, 1), kernel, groups: 1 },
@@ -71,7 +76,9 @@ function mergedPrior(state: SegmentState, kept: number, dropped: number): Segmen
   const slots = state.statistics.length;
   const target = (slot: number): number => (slot === dropped ? kept : slot);
   const counts = new Uint32Array(state.counts.length);
-  state.counts.forEach((count, cell) => (counts[target(Math.floor(cell / slots)) * slots + target(cell % slots)] += count));
+  state.counts.forEach(
+    (count, cell) => (counts[target(Math.floor(cell / slots)) * slots + target(cell % slots)] += count),
+  );
   const logWeights = state.root.logWeights.slice();
   logWeights[kept] = logAdd(logWeights[kept], logWeights[dropped]);
   logWeights[dropped] = -Infinity;
@@ -87,9 +94,11 @@ export function mergeStates(prior: StickyPrior, kernel: Kernel, rng: Rng, start:
     kernel.proposeAtom(rng, statistics, NO_COEFFICIENTS, atom);
     return { atom, logEvidence: kernel.logEvidence(statistics, NO_COEFFICIENTS, atom) };
   };
-  for (let state = start; ; ) {
+  for (let state = start; ;) {
     const sizes = slotSizes(state.counts, slots);
-    const occupied = range(slots).filter((slot) => sizes[slot]).sort((a, b) => sizes[b] - sizes[a]);
+    const occupied = range(slots)
+      .filter((slot) => sizes[slot])
+      .sort((a, b) => sizes[b] - sizes[a]);
     const apart = state.statistics.map((statistics) => fit(statistics).logEvidence);
     const logPath = prior.logPath(state.counts)(state);
     let best;

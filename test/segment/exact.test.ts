@@ -65,12 +65,19 @@ describe.each(backends)('$name', ({ options }) => {
     );
     expect(run.backend.type).toBe(options.backend);
     const exact = enumerate(y, [1, 0, 0, 0, 1, 0], model);
-    expect(outliers(partitionZ(run.chains[0].draws.map(({ labels }) => labels), exact))).toEqual({});
+    expect(
+      outliers(
+        partitionZ(
+          run.chains[0].draws.map(({ labels }) => labels),
+          exact,
+        ),
+      ),
+    ).toEqual({});
   }, 60_000);
 
   // At 29, raised blocks are sometimes accepted; at 58, hardly ever; at 1600, f64 underflows too.
   test.each([2, 29, 58, 1600])('blocks follow their exact law when a switch costs e^−%d', async (switching) => {
- const cost = switching / 2;
+    const cost = switching / 2;
     const copies = 3000;
     const pattern = [0, 0, cost / 2, cost / 2, cost + 0.5];
     const y = range(5 * copies).map((step) => pattern[step % 5]);
@@ -92,37 +99,47 @@ describe.each(backends)('$name', ({ options }) => {
     expect(chiSquareZ(codes, law.map(Math.exp))).toBeLessThan(Z_LIMIT);
   });
 
-  test.each(['full', 'diagonal'])('mixed columns with gaps and a %s covariance match the reference', async (covariance) => {
-    const rng = new Rng('mixed');
-    const column = (draw) => range(3000).map(() => (rng.uniform() < 0.2 ? null : draw()));
-    const y = {
-      a: column(() => 1e9 + drawNormal(rng)),
-      b: column(() => 1e-6 * drawNormal(rng)),
-      n: column(() => drawPoisson(rng, 5)),
-      c: column(() => 'xyz'[rng.below(3)]),
-    };
-    const { data, spec } = segmentAnalysis.prepare(
-      { y, exposure: range(3000).map(() => 0.5 + rng.uniform()), sequence: range(3000).map((step) => step % 7) },
-      { kernel: { type: 'mixed', normal: { covariance }, poisson: { columns: ['n'] } } },
-      warn,
-    );
-    const steps = stepsOf(data.rows, 23, 16);
-    const kernel = createKernel(spec.kernel, data);
-    const atoms = drawPriorAtoms(kernel, rng, 23);
-    const logTransitions = new Float64Array(24 * 23).map(() => drawNormal(rng) - 4);
-    const request = { atoms, logTransitions, labels: new Uint8Array(3000).map(() => rng.below(23)), shift: 5, key: drawKey(rng) };
-    const backend = await open(steps);
-    const labels = await backend.current.draw(request);
-    expect(backend.current.info.type).toBe(options.backend);
-    backend.close();
-    const reference = await openReferencePaths(steps).draw(request);
-    // The same uniform numbers give the same labels, unless one falls within rounding of an edge.
-    expect(labels.filter((label, step) => label !== reference[step]).length).toBeLessThan(5);
+  test.each(['full', 'diagonal'])(
+    'mixed columns with gaps and a %s covariance match the reference',
+    async (covariance) => {
+      const rng = new Rng('mixed');
+      const column = (draw) => range(3000).map(() => (rng.uniform() < 0.2 ? null : draw()));
+      const y = {
+        a: column(() => 1e9 + drawNormal(rng)),
+        b: column(() => 1e-6 * drawNormal(rng)),
+        n: column(() => drawPoisson(rng, 5)),
+        c: column(() => 'xyz'[rng.below(3)]),
+      };
+      const { data, spec } = segmentAnalysis.prepare(
+        { y, exposure: range(3000).map(() => 0.5 + rng.uniform()), sequence: range(3000).map((step) => step % 7) },
+        { kernel: { type: 'mixed', normal: { covariance }, poisson: { columns: ['n'] } } },
+        warn,
+      );
+      const steps = stepsOf(data.rows, 23, 16);
+      const kernel = createKernel(spec.kernel, data);
+      const atoms = drawPriorAtoms(kernel, rng, 23);
+      const logTransitions = new Float64Array(24 * 23).map(() => drawNormal(rng) - 4);
+      const request = {
+        atoms,
+        logTransitions,
+        labels: new Uint8Array(3000).map(() => rng.below(23)),
+        shift: 5,
+        key: drawKey(rng),
+      };
+      const backend = await open(steps);
+      const labels = await backend.current.draw(request);
+      expect(backend.current.info.type).toBe(options.backend);
+      backend.close();
+      const reference = await openReferencePaths(steps).draw(request);
+      // The same uniform numbers give the same labels, unless one falls within rounding of an edge.
+      expect(labels.filter((label, step) => label !== reference[step]).length).toBeLessThan(5);
 
-    const [emit, emitted] = [emitter(steps), new Float64Array(23)];
-    const direct = sum(range(3000).map((step) => (emit(step, atoms, emitted), emitted[labels[step]])));
-    expect(new Tallier(steps, kernel).tally(rng, labels, atoms).logLikelihood / direct).toBeCloseTo(1, 6);
-  }, 60_000);
+      const [emit, emitted] = [emitter(steps), new Float64Array(23)];
+      const direct = sum(range(3000).map((step) => (emit(step, atoms, emitted), emitted[labels[step]])));
+      expect(new Tallier(steps, kernel).tally(rng, labels, atoms).logLikelihood / direct).toBeCloseTo(1, 6);
+    },
+    60_000,
+  );
 });
 
 test('simulating paths and updating the hyperparameters in turn keeps their priors', () => {
@@ -148,9 +165,29 @@ test('simulating paths and updating the hyperparameters in turn keeps their prio
     const { concentration, stickiness, root } = state;
     // Given γ, −γ·log(1 − the first stick) is a standard exponential.
     const stick = -root.concentration * Math.log1p(-Math.exp(root.logWeights[root.order[0]]) * (1 - 1e-16));
-    return { concentration, square: concentration ** 2, stickiness, product: concentration * stickiness, root: root.concentration, stick };
+    return {
+      concentration,
+      square: concentration ** 2,
+      stickiness,
+      product: concentration * stickiness,
+      root: root.concentration,
+      stick,
+    };
   });
-  const expected = { concentration: 6, square: 4 * Math.exp(logGamma(5) - logGamma(3)), stickiness: 0.6, product: 3.6, root: 2, stick: 1 };
-  const scores = Object.entries(expected).map(([name, value]) => [name, meanZ(draws.map((draw) => draw[name]), value)]);
+  const expected = {
+    concentration: 6,
+    square: 4 * Math.exp(logGamma(5) - logGamma(3)),
+    stickiness: 0.6,
+    product: 3.6,
+    root: 2,
+    stick: 1,
+  };
+  const scores = Object.entries(expected).map(([name, value]) => [
+    name,
+    meanZ(
+      draws.map((draw) => draw[name]),
+      value,
+    ),
+  ]);
   expect(outliers(Object.fromEntries(scores))).toEqual({});
 }, 60_000);

@@ -73,7 +73,10 @@ export const READERS: Partial<Record<Kind, Reader>> = {
   async segment(job) {
     const spec = job.spec as Pick<MixtureOptions, 'kernel'>;
     const columns = { ...columnsOf(job.roles), group: job.roles.sequence?.[0] };
-    const { input, kernel, warnings } = await readMixtureInput(job.files[0], columns, { ...fileOptionsOf(job), kernel: spec.kernel });
+    const { input, kernel, warnings } = await readMixtureInput(job.files[0], columns, {
+      ...fileOptionsOf(job),
+      kernel: spec.kernel,
+    });
     const { group: sequence, ...steps } = input;
     return [warnings, (controls) => segment({ ...steps, sequence }, { ...spec, kernel, ...controls })];
   },

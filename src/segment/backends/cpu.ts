@@ -17,7 +17,10 @@ export async function openCpuPaths(steps: Steps, options: PoolOptions): Promise<
   const stride = strideOf(slots);
   const columns = [...rows.normal, ...rows.counts, ...rows.categories];
   checkMemory(count * (8 * columns.length + 13));
-  const pool = await Pool.open<{ drawBlocks: Task }>(builds, { ...options, threads: count < 4 * TASK_STEPS ? 1 : options.threads });
+  const pool = await Pool.open<{ drawBlocks: Task }>(builds, {
+    ...options,
+    threads: count < 4 * TASK_STEPS ? 1 : options.threads,
+  });
 
   const values = pool.reserve(8 * count * columns.length);
   for (const [i, column] of columns.entries()) {
@@ -25,7 +28,8 @@ export async function openCpuPaths(steps: Steps, options: PoolOptions): Promise<
     // A level becomes the field that holds its probability.
     const field = record.logProbability + sum(shape.levels.slice(0, level));
     for (let step = 0, { f64 } = pool; step < count; step++)
-      f64[values / 8 + step * columns.length + i] = level < 0 ? column[step] : column[step] < 0 ? NaN : field + column[step];
+      f64[values / 8 + step * columns.length + i] =
+        level < 0 ? column[step] : column[step] < 0 ? NaN : field + column[step];
   }
   const labels = pool.reserve(count);
   const outcomes = pool.reserve(4 * blockCount(steps, blockLength));
@@ -48,7 +52,9 @@ export async function openCpuPaths(steps: Steps, options: PoolOptions): Promise<
       const blocks = blockCount(steps, request.shift);
       const fields = emissionRows(steps, request);
       // Finite, so that no events have no weight.
-      const logRates = fields.slice(record.rate * stride, record.logProbability * stride).map((rate) => Math.max(-1e280, Math.log(rate)));
+      const logRates = fields
+        .slice(record.rate * stride, record.logProbability * stride)
+        .map((rate) => Math.max(-1e280, Math.log(rate)));
       const tables = [raisedTransitions(steps, request), fields, logRates].map((table) => pool.store(table));
       const job = pool.store(Uint32Array.of(...fixed, ...request.key, request.shift, blocks, ...tables));
       labelBytes().set(request.labels);

@@ -46,7 +46,8 @@ export function emissionRows(steps: Steps, { atoms }: PathRequest): Float64Array
   const stride = strideOf(slots);
   const table = new Float64Array((size + gapped.length) * stride);
   for (let field = 0; field < size; field++)
-    for (let slot = 0; slot < stride; slot++) table[field * stride + slot] = atoms[(slot < slots ? slot : 0) * size + field];
+    for (let slot = 0; slot < stride; slot++)
+      table[field * stride + slot] = atoms[(slot < slots ? slot : 0) * size + field];
   const emit = emitter(steps);
   for (const [i, step] of gapped.entries()) {
     const row = table.subarray((size + i) * stride, (size + i + 1) * stride);

@@ -15,7 +15,8 @@ export type Emitter = (step: number, atoms: Float64Array, into: Float64Array) =>
 export function emitter({ rows, slots, blank }: Steps): Emitter {
   const density = rowDensity(rows);
   return (step, atoms, into) => {
-    for (let slot = 0; slot < slots; slot++) into[slot] = blank[step] ? 0 : density(step, 0, atoms, slot, NO_COEFFICIENTS);
+    for (let slot = 0; slot < slots; slot++)
+      into[slot] = blank[step] ? 0 : density(step, 0, atoms, slot, NO_COEFFICIENTS);
   };
 }
 
@@ -28,7 +29,11 @@ function exponentiate(logs: Float64Array, at: number, weights: Float64Array): nu
 }
 
 /** Returns what draws a block into `labels`, with each step's uniform number `draw`. */
-export function blockDrawer(steps: Steps, request: PathRequest, draw: number): (block: number, labels: Uint8Array) => void {
+export function blockDrawer(
+  steps: Steps,
+  request: PathRequest,
+  draw: number,
+): (block: number, labels: Uint8Array) => void {
   const { rows, slots, first, blockLength } = steps;
   const { logTransitions, atoms, key, shift } = request;
   const emit = emitter(steps);
@@ -51,7 +56,8 @@ export function blockDrawer(steps: Steps, request: PathRequest, draw: number): (
       const known = first[step] ? slots : step === start ? labels[step - 1] : -1;
       const top = known < 0 ? exponentiate(filtered, at - slots, weights) : 0;
       for (let to = 0; to < slots; to++)
-        filtered[at + to] = emitted[to] + (known < 0 ? logPredicted(at - slots, top, to) : logTransitions[known * slots + to]);
+        filtered[at + to] =
+          emitted[to] + (known < 0 ? logPredicted(at - slots, top, to) : logTransitions[known * slots + to]);
     }
     for (let step = end - 1; step >= start; step--) {
       const at = (step - start) * slots;

@@ -31,7 +31,8 @@ function encodeSteps(steps: Steps, frames: ReturnType<typeof frameOf>[], width: 
     }
     for (let i = 0; i < counts.length; i++, at++) if (!Number.isNaN(counts[i][step])) floats[at] = counts[i][step];
     floats[at++] = exposure?.[step] ?? 1;
-    for (let i = 0; i < categories.length; i++, at++) if (categories[i][step] >= 0) words[at] = fields[i] + categories[i][step];
+    for (let i = 0; i < categories.length; i++, at++)
+      if (categories[i][step] >= 0) words[at] = fields[i] + categories[i][step];
   }
   return words;
 }
@@ -56,7 +57,8 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
     const emissions = emissionRows(steps, request);
     const table = new Float32Array(tableLength);
     const rescale = (field: number, map: (value: number, slot: number) => number): void => {
-      for (let slot = 0; slot < stride; slot++) emissions[field * stride + slot] = map(emissions[field * stride + slot], slot);
+      for (let slot = 0; slot < stride; slot++)
+        emissions[field * stride + slot] = map(emissions[field * stride + slot], slot);
     };
     for (let i = 0, entry = record.whiten; i < shape.normal; i++) {
       rescale(record.mean + i, (value, slot) => {
@@ -68,18 +70,24 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
       for (let j = full ? 0 : i; j <= i; j++) rescale(entry++, (value) => value * frames[j].scale);
     }
     table.set(raisedTransitions(steps, request));
-    table.set(emissions.map((value) => clamp(value)), fields * stride);
+    table.set(
+      emissions.map((value) => clamp(value)),
+      fields * stride,
+    );
     return table;
   }
 
   function buffer(words: number, usage: number): GPUBuffer {
-    if (4 * words > device.limits.maxStorageBufferBindingSize) throw new RangeError('the steps do not fit a GPU buffer');
+    if (4 * words > device.limits.maxStorageBufferBindingSize)
+      throw new RangeError('the steps do not fit a GPU buffer');
     return device.createBuffer({ size: 4 * words, usage: usage | USAGE.COPY_DST });
   }
 
   return gpu.checked(async () => {
     const job = buffer(8, USAGE.UNIFORM);
-    const [data, table, filtered] = [count * width, tableLength, batch * blockLength * stride].map((words) => buffer(words, USAGE.STORAGE));
+    const [data, table, filtered] = [count * width, tableLength, batch * blockLength * stride].map((words) =>
+      buffer(words, USAGE.STORAGE),
+    );
     const path = buffer(count + mostBlocks, USAGE.STORAGE | USAGE.COPY_SRC);
     const readback = buffer(count + mostBlocks, USAGE.MAP_READ);
     device.queue.writeBuffer(data, 0, encodeSteps(steps, frames, width));
@@ -97,7 +105,11 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
       device.queue.writeBuffer(table, 0, encodeTable(request));
       for (let first = 0; first < blocks; first += batch) {
         const size = Math.min(batch, blocks - first);
-        device.queue.writeBuffer(job, 0, Uint32Array.of(...request.key, request.shift, first, size, count, blockLength, lows));
+        device.queue.writeBuffer(
+          job,
+          0,
+          Uint32Array.of(...request.key, request.shift, first, size, count, blockLength, lows),
+        );
         const encoder = device.createCommandEncoder();
         const pass = encoder.beginComputePass();
         pass.setPipeline(pipeline);
@@ -109,14 +121,18 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
       }
       await readback.mapAsync(MAP_READ);
       const read = new Uint32Array(readback.getMappedRange());
-      const proposal: [Uint8Array, Uint32Array] = [new Uint8Array(read.subarray(0, count)), read.slice(count, count + blocks)];
+      const proposal: [Uint8Array, Uint32Array] = [
+        new Uint8Array(read.subarray(0, count)),
+        read.slice(count, count + blocks),
+      ];
       readback.unmap();
       return proposal;
     }
 
     return {
       info: gpu.info,
-      draw: async (request) => settle(steps, request, ...(await gpu.checked(() => propose(request, blockCount(steps, request.shift))))),
+      draw: async (request) =>
+        settle(steps, request, ...(await gpu.checked(() => propose(request, blockCount(steps, request.shift))))),
       close: () => gpu.close(),
     } satisfies PathBackend;
   });

@@ -44,7 +44,8 @@ function addDiscrete(job: Job, i: u32, start: u32, values: usize, count: u32, te
       }
     } else {
       const level = job.fields + u32(y) * row;
-      for (let at: usize = 0; at < row; at += 16) v128.store(terms + at, f64x2.add(v128.load(terms + at), v128.load(level + at)));
+      for (let at: usize = 0; at < row; at += 16)
+        v128.store(terms + at, f64x2.add(v128.load(terms + at), v128.load(level + at)));
     }
   }
 }
@@ -63,12 +64,14 @@ export function emit(job: Job, start: u32, count: u32, terms: usize): void {
     const gap = load<u32>(job.marks + ((start + step) << 2)) >> 1;
     const from = gap ? job.fields + (job.gaps + gap - 1) * row : terms + step * row;
     let top = v128.load(from);
-    for (let at: usize = 0; at < row; at += 32) top = f64x2.pmax(top, f64x2.pmax(v128.load(from + at), v128.load(from + at, 16)));
+    for (let at: usize = 0; at < row; at += 32)
+      top = f64x2.pmax(top, f64x2.pmax(v128.load(from + at), v128.load(from + at, 16)));
     top = f64x2.pmax(top, Lanes.swap(top));
     for (let at: usize = 0; at < row; at += 32, out += 16)
       v128.store(out, Lanes.narrow(f64x2.sub(v128.load(from + at), top), f64x2.sub(v128.load(from + at, 16), top)));
   }
   const toBase2 = f32x4.splat(f32(Math.LOG2E));
   const floor = f32x4.splat(LOG2_FLOOR);
-  for (let at = terms; at < out; at += 16) v128.store(at, Powers.exp2(f32x4.pmax(f32x4.mul(v128.load(at), toBase2), floor)));
+  for (let at = terms; at < out; at += 16)
+    v128.store(at, Powers.exp2(f32x4.pmax(f32x4.mul(v128.load(at), toBase2), floor)));
 }

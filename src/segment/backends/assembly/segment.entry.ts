@@ -22,7 +22,11 @@ function predict(before: usize, table: usize, slots: u32, row: usize, into: usiz
   const end = before + (slots << 2);
   let at: usize = 0;
   for (; at + 80 <= row; at += 80) {
-    let a = zero, b = zero, c = zero, d = zero, e = zero;
+    let a = zero,
+      b = zero,
+      c = zero,
+      d = zero,
+      e = zero;
     for (let from = before, cell = table + at; from < end; from += 4, cell += row) {
       const weight = v128.load32_splat(from);
       a = f32x4.add(a, f32x4.mul(weight, v128.load(cell)));
@@ -73,7 +77,7 @@ function drawBlock(job: Job, start: u32, end: u32, emitted: usize): u32 {
   }
 
   let least: f32 = 1;
-  for (let step = end; step-- > start; ) {
+  for (let step = end; step-- > start;) {
     const own = (step - start) * row;
     const weights = filtered + own;
     const linked = step + 1 < job.steps && !(load<u32>(marks + (step << 2), 4) & 1);
@@ -98,7 +102,8 @@ function drawBlock(job: Job, start: u32, end: u32, emitted: usize): u32 {
     if (used < least) least = used;
     if (linked && (used = load<f32>(onward + (slot << 2))) < least) least = used;
     const first = load<u32>(marks + (step << 2)) & 1;
-    if (first || step == start) least = min(least, load<f32>(table + (first ? slots : u32(load<u8>(labels + step - 1))) * row + (slot << 2)));
+    if (first || step == start)
+      least = min(least, load<f32>(table + (first ? slots : u32(load<u8>(labels + step - 1))) * row + (slot << 2)));
   }
   return least > FLOOR ? CLEAN : RAISED;
 }
@@ -109,6 +114,9 @@ export function drawBlocks(job: Job, task: u32, thread: u32): void {
     const held = i32(block * job.blockLength - job.shift);
     const start = u32(max(0, held + 1));
     const end = min(job.steps, u32(held) + job.blockLength);
-    store<u32>(job.outcomes + (block << 2), start < end ? drawBlock(job, start, end, job.scratch + thread * job.scratchBytes) : CLEAN);
+    store<u32>(
+      job.outcomes + (block << 2),
+      start < end ? drawBlock(job, start, end, job.scratch + thread * job.scratchBytes) : CLEAN,
+    );
   }
 }
