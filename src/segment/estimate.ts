@@ -1,8 +1,13 @@
 /** One path to report, from draws whose slots have no common meaning. */
-import { argMax, range } from '../math/arrays.js';
-import { affordable, spreadDraws } from '../posterior/draws.js';
+import { argMax, range, sum } from '../math/arrays.js';
+import { counterWord } from '../math/counter.js';
+import { affordable, spread, spreadDraws } from '../posterior/draws.js';
+import { adjustedRandIndex } from '../posterior/match.js';
 import { MAIN_SHARE } from './spec.js';
 import type { SegmentDraw, SegmentRun } from './types.js';
+
+/** What the choice of a pivot looks at. */
+const COMPARED = { draws: 12, steps: 1000 };
 
 export interface MatchedDraw extends SegmentDraw {
   /** Per slot: its number of steps, and its reported state from 0, or −1. */
@@ -24,12 +29,24 @@ function sizesOf(labels: Uint8Array, slots: number): Uint32Array {
   return sizes;
 }
 
-/** Among the draws with the most frequent number of main states, one with the fewest tiny ones. */
+/** Of the draws with the most frequent number of main states and the fewest tiny ones, one most like the others. */
 function choosePivot(draws: Omit<MatchedDraw, 'stateOf'>[]): Uint8Array {
   const main = draws.map(({ sizes, labels }) => sizes.filter((size) => size > MAIN_SHARE * labels.length).length);
   const mode = main[argMax(main.map((count) => main.filter((other) => other === count).length))];
-  return draws[argMax(draws.map(({ sizes }, i) => (main[i] === mode ? -sizes.filter(Boolean).length : -Infinity)))]
-    .labels;
+  const typical = draws.filter((_, i) => main[i] === mode);
+  const occupied = typical.map(({ sizes }) => sizes.filter(Boolean).length);
+  const fewest = Math.min(...occupied);
+  const candidates = spread(
+    typical.filter((_, i) => occupied[i] === fewest),
+    COMPARED.draws,
+  );
+  const steps = draws[0].labels.length;
+  // Scattered, since evenly spaced steps could all fall in one phase of a cycle.
+  const places = range(Math.min(steps, COMPARED.steps)).map((i) => counterWord([0x5eed, 0], i, 0) % steps);
+  const sample = ({ labels }: SegmentDraw): number[] => places.map((step) => labels[step]);
+  const others = spread(draws, COMPARED.draws).map(sample);
+  const likeness = candidates.map(sample).map((own) => sum(others.map((other) => adjustedRandIndex(own, other))));
+  return candidates[argMax(likeness)].labels;
 }
 
 /** Each state of a draw stands for the pivot's state that it shares most steps with. Null without draws. */

@@ -7,12 +7,13 @@ import type { Rng } from '../math/rng.js';
 import { learnt } from '../priors/concentration.js';
 import { openPathBackend } from './backends/open.js';
 import { NO_COEFFICIENTS } from './backends/reference.js';
+import { mergeStates } from './merge.js';
 import { MAIN_SHARE, type SegmentSpec } from './spec.js';
 import { slotSizes, stepsOf } from './steps.js';
 import { atomOf, Tallier } from './tally.js';
 import { StickyPrior } from './transitions.js';
 import type { Parameters, SegmentDraw, SegmentState } from './types.js';
-import { mergesAfter, mergeStates, startParameters } from './warmup.js';
+import { mergesAfter, startParameters } from './warmup.js';
 
 export async function openSegmentSampler(
   spec: SegmentSpec,
@@ -34,7 +35,7 @@ export async function openSegmentSampler(
   async function sweepChain(chain: Chain<SegmentState>, index: number): Promise<Sweep<SegmentDraw>> {
     const { rng } = chain;
     const merging = mergesAfter(index, spec.warmup) && index < spec.warmup;
-    const state = merging ? mergeStates(prior, kernel, rng, chain.state) : chain.state;
+    const state = merging ? mergeStates(steps, prior, kernel, rng, chain.state) : chain.state;
     prior.update(rng, state, state.counts);
     const logTransitions = prior.drawLogTransitions(rng, state, state.counts);
     const atoms = state.atoms.slice();

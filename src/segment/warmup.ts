@@ -1,13 +1,12 @@
 /**
- * A chain's start, and the greedy merges of warm-up. Gibbs sweeps open and close states slowly on long sequences, so
+ * A chain's start, and when warm-up merges. Gibbs sweeps open and close states slowly on long sequences, so
  * a chain begins with too many, and those that the order of the steps does not tell apart are merged.
  */
 import type { BackendOptions } from '../backends/types.js';
 import { subsetRows } from '../data/subset.js';
-import type { Kernel, Statistics } from '../kernels/types.js';
+import type { Kernel } from '../kernels/types.js';
 import { range, sum } from '../math/arrays.js';
 import type { Rng } from '../math/rng.js';
-import { logAdd } from '../math/special.js';
 import { createPrior } from '../priors/create.js';
 import { drawPriorAtoms } from '../sampler/gibbs.js';
 import { startChain } from '../sampler/start.js';
@@ -16,10 +15,9 @@ import { mixtureSchema } from '../spec/mixture.js';
 import { resolvePrior } from '../spec/prior.js';
 import { NO_COEFFICIENTS } from './backends/reference.js';
 import type { SegmentSpec } from './spec.js';
-import { slotSizes, type Steps } from './steps.js';
+import type { Steps } from './steps.js';
 import { atomOf } from './tally.js';
-import type { StickyPrior } from './transitions.js';
-import type { Parameters, SegmentState } from './types.js';
+import type { Parameters } from './types.js';
 
 /** Sweeps go on from each round until the next, and the second half of warm-up is left to exact moves. */
 const MERGE_ROUNDS = [0.2, 0.3, 0.4, 0.5];
@@ -29,7 +27,7 @@ const FEWEST_START_STATES = 8;
 export const mergesAfter = (sweeps: number, warmup: number): boolean =>
   MERGE_ROUNDS.some((share) => sweeps === Math.floor(share * warmup));
 
-/** The halves of the clusters that a mixture's search finds, with transitions that stay half of the time. */
+/** The halves of the clusters that a mixture's search finds, with transitions that favour neither staying nor leaving. */
 export async function startParameters(
   { rows, slots, blank }: Steps,
   kernel: Kernel,
@@ -67,58 +65,7 @@ export async function startParameters(
   }
   const total = sum(weights);
   const logTransitions = new Float64Array((slots + 1) * slots).map((_, cell) =>
-    Math.log((weights[cell % slots] / total + Number(cell % (slots + 1) === 0 && cell < slots * slots)) / 2),
+    Math.log(weights[cell % slots] / total),
   );
   return { logTransitions, atoms };
-}
-
-function mergedPrior(state: SegmentState, kept: number, dropped: number): SegmentState {
-  const slots = state.statistics.length;
-  const target = (slot: number): number => (slot === dropped ? kept : slot);
-  const counts = new Uint32Array(state.counts.length);
-  state.counts.forEach(
-    (count, cell) => (counts[target(Math.floor(cell / slots)) * slots + target(cell % slots)] += count),
-  );
-  const logWeights = state.root.logWeights.slice();
-  logWeights[kept] = logAdd(logWeights[kept], logWeights[dropped]);
-  logWeights[dropped] = -Infinity;
-  return { ...state, counts, root: { ...state.root, logWeights } };
-}
-
-/** Merges pairs of states, best first, while that raises the joint probability of the path and the data. */
-export function mergeStates(prior: StickyPrior, kernel: Kernel, rng: Rng, start: SegmentState): SegmentState {
-  const slots = start.statistics.length;
-  const fit = (statistics: Statistics | null): { atom: Float64Array; logEvidence: number } => {
-    const atom = drawPriorAtoms(kernel, rng, 1);
-    if (!statistics) return { atom, logEvidence: 0 };
-    kernel.proposeAtom(rng, statistics, NO_COEFFICIENTS, atom);
-    return { atom, logEvidence: kernel.logEvidence(statistics, NO_COEFFICIENTS, atom) };
-  };
-  for (let state = start; ;) {
-    const sizes = slotSizes(state.counts, slots);
-    const occupied = range(slots)
-      .filter((slot) => sizes[slot])
-      .sort((a, b) => sizes[b] - sizes[a]);
-    const apart = state.statistics.map((statistics) => fit(statistics).logEvidence);
-    const logPath = prior.logPath(state.counts)(state);
-    let best;
-    for (const [rank, kept] of occupied.entries())
-      for (const dropped of occupied.slice(rank + 1)) {
-        const [first, second] = [state.statistics[kept], state.statistics[dropped]];
-        const statistics = first && second ? kernel.merge(first, second) : (first ?? second);
-        const { atom, logEvidence } = fit(statistics);
-        const merged = mergedPrior(state, kept, dropped);
-        const gain = logEvidence - apart[kept] - apart[dropped] + prior.logPath(merged.counts)(merged) - logPath;
-        if (gain > (best?.gain ?? 0)) best = { gain, kept, dropped, statistics, atom, merged };
-      }
-    if (!best) return state;
-    const { kept, dropped, merged } = best;
-    state = {
-      ...merged,
-      labels: state.labels.map((label) => (label === dropped ? kept : label)),
-      statistics: state.statistics.with(kept, best.statistics).with(dropped, null),
-      atoms: state.atoms.slice(),
-    };
-    atomOf(kernel, state.atoms, kept).set(best.atom);
-  }
 }

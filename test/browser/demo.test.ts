@@ -291,6 +291,13 @@ describe.skipIf(!executablePath)('the demo', () => {
       }
     });
 
+    it('finds the regimes of its example', async () => {
+      await open('plain', '#regimes');
+      await visit.reach('finished');
+      expect(await visit.text('.summary h2')).toBe('3 states in 1,200 steps');
+      expect(lines(await visit.download('states.csv'))).toHaveLength(1200);
+    });
+
     it('times the CPU alone', async () => {
       const { device, timings } = await benchmark('plain');
       expect(device).toMatchObject({ adapter: null, crossOriginIsolated: false });

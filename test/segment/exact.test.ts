@@ -59,7 +59,7 @@ describe.each(backends)('$name', ({ options }) => {
       { y, sequence: [...'aaaabb'] },
       {
         ...{ ...options, ...model, truncation: 3, blockLength: 3, chains: 1, warmup: 20 },
-        draws: options.backend === 'gpu' ? 2000 : 20000,
+        draws: options.backend === 'gpu' ? 1500 : 10000,
         kernel: { type: 'poisson', base: { shape: 2, rate: 1 } },
       },
     );

@@ -1,4 +1,5 @@
 // What users get from `segment`.
+import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { adjustedRandIndex } from '../../src/posterior/match.js';
 import { InputError, report, resume, segment } from '../../src/index.js';
@@ -57,7 +58,8 @@ test('a resumed run equals an unbroken one, on any number of threads', async () 
   const options = { chains: 2, warmup: 10, backend: 'cpu' };
   const whole = await segment({ y }, { ...options, draws: 20, threads: 2 });
   const part = await segment({ y }, { ...options, draws: 7, threads: 1 });
-  expect((await resume(structuredClone(part.run), { draws: 20 })).run.chains).toEqual(whole.run.chains);
+  const resumed = await resume(structuredClone(part.run), { draws: 20 });
+  expect(isDeepStrictEqual(resumed.run.chains, whole.run.chains)).toBe(true);
 }, 60_000);
 
 test('input that does not suit time steps is refused', async () => {
