@@ -27,26 +27,28 @@ function mergedPrior(state: SegmentState, kept: number, dropped: number): Segmen
 }
 
 /**
- * Whether two states explain their own steps better than the one `joint` atom does, by the BIC and with the path
- * between them summed out. A single path pays for each uncertain change point, which hides states that overlap.
+ * Whether the order of two states' steps tells them apart: by the BIC, a Markov chain between them beats independent
+ * draws, with the path summed out. A single path pays for each uncertain change point, which hides states that overlap.
  */
-function differ({ rows, slots, blank }: Steps, state: SegmentState, pair: [number, number], joint: Atom): boolean {
+function differ({ rows, slots, blank }: Steps, state: SegmentState, pair: [number, number]): boolean {
   const density = rowDensity(rows);
   const [stayFirst, staySecond] = pair.map((slot, i) => {
     const [stays, moves] = [slot, pair[1 - i]].map((to) => state.counts[slot * slots + to] + 0.5);
     return stays / (stays + moves);
   });
-  let [gain, compared, chance] = [0, 0, 0.5];
+  const share = (1 - staySecond) / (2 - stayFirst - staySecond);
+  let [gain, compared, chance] = [0, 0, share];
   for (let step = 0; step < rows.count && compared < MOST_COMPARED_STEPS; step++) {
     if (!pair.includes(state.labels[step]) || blank[step]) continue;
-    const first = Math.log(chance) + density(step, 0, state.atoms, pair[0], NO_COEFFICIENTS);
-    const total = logAdd(first, Math.log1p(-chance) + density(step, 0, state.atoms, pair[1], NO_COEFFICIENTS));
-    gain += total - density(step, 0, joint, 0, NO_COEFFICIENTS);
-    const filtered = Math.exp(first - total);
+    const [first, second] = pair.map((slot) => density(step, 0, state.atoms, slot, NO_COEFFICIENTS));
+    const mixed = (weight: number): number => logAdd(Math.log(weight) + first, Math.log1p(-weight) + second);
+    const total = mixed(chance);
+    gain += total - mixed(share);
+    const filtered = chance * Math.exp(first - total);
     chance = filtered * stayFirst + (1 - filtered) * (1 - staySecond);
     compared++;
   }
-  return gain > ((joint.length + 2) / 2) * Math.log(compared + 1);
+  return gain > ((state.atoms.length / slots + 2) / 2) * Math.log(compared + 1);
 }
 
 /**
@@ -88,9 +90,9 @@ export function mergeStates(
     );
     const offer = offers
       .sort((a, b) => b.gain - a.gain)
-      .find(({ kept, dropped, atom }) => {
+      .find(({ kept, dropped }) => {
         const name = [kept, dropped, sizes[kept], sizes[dropped]].join();
-        if (!different.has(name) && differ(steps, state, [kept, dropped], atom)) different.add(name);
+        if (!different.has(name) && differ(steps, state, [kept, dropped])) different.add(name);
         return !different.has(name);
       });
     if (!offer) return best.state;
