@@ -3,14 +3,20 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { Argument, Command } from 'commander';
 import { figureSvg } from 'stickbreak';
 import type { Experiment, Section, Settings } from './experiment.js';
+import { calibration } from './calibration.js';
 import { colombi1 } from './colombi-1.js';
 import { colombi2 } from './colombi-2.js';
+import { dilemmas } from './dilemmas.js';
 import { lijoi } from './lijoi.js';
+import { shotPut } from './shot-put.js';
 
 const EXPERIMENTS: Record<string, Experiment<unknown>> = {
   lijoi,
+  dilemmas,
   'colombi-1': colombi1,
   'colombi-2': colombi2,
+  'shot-put': shotPut,
+  calibration,
 };
 
 const KEPT = new URL('../runs/validation/', import.meta.url);
@@ -52,6 +58,7 @@ async function reproduce(name: string, settings: Settings & { again: boolean }):
 const program = new Command('npm run reproduce --')
   .addArgument(new Argument('[experiments...]', 'the default is all').choices(Object.keys(EXPERIMENTS)))
   .option('--shot-put <file>', 'the shot put data, with the columns athlete, season, result and gender')
+  .option('--adapter <name>', 'the GPU adapter for the calibration')
   .option('--full', "use the papers' chain lengths, which takes hours", false)
   .option('--again', 'ignore the results kept in runs/validation', false)
   .parse();

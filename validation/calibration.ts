@@ -1,0 +1,137 @@
+/**
+ * Simulation-based calibration (Talts et al., 2018) on the GPU path. If parameters come from the prior and data from them,
+ * then the rank of any function of the two among its posterior draws is uniform.
+ */
+import { type BackendInfo, fit } from 'stickbreak';
+import {
+  describeLengths,
+  type Experiment,
+  type Lengths,
+  mean,
+  range,
+  standardError,
+  sum,
+  table,
+} from './experiment.js';
+import { HYPERPRIOR, PRIORS } from './prior-draws.js';
+import { Random } from './random.js';
+
+const ROWS = 12;
+const BASE = { mean: 0, kappa: 0.2, shape: 3, scale: 2 };
+const QUANTITIES = ['K', 'Hyperparameter', 'Log likelihood', 'Density at 0'];
+/** Nine draws give ten ranks, which are counted in five pairs. */
+const DRAWS = 9;
+const BINS = 5;
+
+/** The control is fitted with a wrong base measure, to show that the test can fail. */
+const CASES = [
+  ...PRIORS.map((entry) => ({ ...entry, name: entry.prior.type, base: BASE })),
+  { ...PRIORS[0], name: 'control', base: { ...BASE, scale: 2 * BASE.scale } },
+];
+
+type Mixture = { weights: number[]; atoms: { mean: number[]; covariance: number[][] }[] };
+
+function density({ weights, atoms }: Mixture, y: number): number {
+  const terms = atoms.map(
+    ({ mean: [centre], covariance: [[variance]] }, h) =>
+      (weights[h] * Math.exp(-((y - centre) ** 2) / (2 * variance))) / Math.sqrt(2 * Math.PI * variance),
+  );
+  return sum(terms);
+}
+
+/** Ties are broken at random. */
+function rank(random: Random, truth: number, draws: number[]): number {
+  if (draws.length !== DRAWS) throw new Error(`Expected ${DRAWS} draws, but there are ${draws.length}.`);
+  const ties = draws.filter((draw) => draw === truth).length;
+  return draws.filter((draw) => draw < truth).length + Math.floor(random.uniform() * (ties + 1));
+}
+
+async function replicate(
+  { name, prior, draw, base }: (typeof CASES)[number],
+  seed: number,
+  lengths: Lengths,
+  adapter?: string,
+): Promise<{ ranks: number[]; backend: BackendInfo }> {
+  const random = new Random(`calibration ${name} ${seed}`);
+  const learnt = random.gamma(HYPERPRIOR.shape) / HYPERPRIOR.rate;
+  const weights = draw(random, learnt);
+  const atoms = weights[0].map(() => {
+    const variance = BASE.scale / random.gamma(BASE.shape);
+    return { mean: [BASE.mean + Math.sqrt(variance / BASE.kappa) * random.normal()], covariance: [[variance]] };
+  });
+  const group = range(ROWS).map((row) => row % weights.length);
+  const labels = group.map((g) => random.index(weights[g]));
+  const y = labels.map((h) => atoms[h].mean[0] + Math.sqrt(atoms[h].covariance[0][0]) * random.normal());
+
+  // The collapsed pass reseats rows on the host, and could hide a fault of the GPU.
+  const posterior = await fit(
+    { y, group },
+    { prior, kernel: { type: 'normal', base }, ...lengths, seed, backend: 'gpu', adapter, collapse: false },
+  );
+  const rankOf = (f: (mixtures: Mixture[]) => number): number => {
+    const [{ values }] = posterior.functional((_, other) => f(range(weights.length).map(other)), { groups: [0] });
+    return rank(random, f(weights.map((own) => ({ weights: own, atoms }))), values);
+  };
+  const ranks = [
+    rank(random, new Set(labels).size, posterior.trace('clusters')[0]),
+    rank(random, learnt, posterior.trace('lambda' in prior ? 'lambda' : 'concentration')[0]),
+    rankOf((mixtures) => sum(y.map((value, row) => Math.log(density(mixtures[group[row]], value))))),
+    rankOf(([first]) => density(first, 0)),
+  ];
+  return { ranks, backend: posterior.summary().backend };
+}
+
+const histogram = (ranks: number[]): number[] =>
+  range(BINS).map((bin) => ranks.filter((r) => r >> 1 === bin).length / ranks.length);
+
+/** The z score of the mean rank, and the p-value of a chi-squared test, on four degrees of freedom, of uniformity. */
+function test(ranks: number[]): string {
+  const half = (ranks.length * BINS * sum(histogram(ranks).map((share) => (share - 1 / BINS) ** 2))) / 2;
+  const p = Math.exp(-half) * (1 + half);
+  return `${((mean(ranks) - DRAWS / 2) / standardError(ranks)).toFixed(1)}; ${p < 0.001 ? p.toExponential(0) : p.toFixed(3)}`;
+}
+
+/** Ranks are by case, data set and quantity. */
+export const calibration: Experiment<{ lengths: Lengths; backend: BackendInfo; ranks: number[][][] }> = {
+  async run({ full, adapter }) {
+    const lengths = { chains: 1, draws: DRAWS, ...(full ? { warmup: 500, thin: 50 } : { warmup: 60, thin: 15 }) };
+    const fits = CASES.map((): Awaited<ReturnType<typeof replicate>>[] => []);
+    for (const set of range(full ? 1000 : 150)) {
+      for (const [c, entry] of CASES.entries()) fits[c].push(await replicate(entry, set + 1, lengths, adapter));
+    }
+    return { lengths, backend: fits[0][0].backend, ranks: fits.map((sets) => sets.map(({ ranks }) => ranks)) };
+  },
+
+  present({ lengths, backend, ranks }) {
+    const ranksOf = (c: number, quantity: number): number[] => ranks[c].map((set) => set[quantity]);
+    const panels = QUANTITIES.map((title, quantity) => {
+      const real = range(PRIORS.length).flatMap((c) => ranksOf(c, quantity));
+      const estimates = histogram(real).map((value, bin) => {
+        const margin = 2 * Math.sqrt((value * (1 - value)) / real.length);
+        return { label: `Ranks ${2 * bin} and ${2 * bin + 1}`, value, lower: value - margin, upper: value + margin };
+      });
+      return { title, estimates, pooled: test(real) };
+    });
+    return {
+      blocks: [
+        `${ranks[0].length} data sets of ${ROWS} rows per prior, each with ${describeLengths(lengths)}, of which ${DRAWS} are kept, on the adapter ${backend.adapter}.`,
+        table(
+          ['Prior', ...QUANTITIES.map((name) => `${name}: z; p`)],
+          [
+            ...CASES.map(({ name }, c) => [name, ...QUANTITIES.map((_, quantity) => test(ranksOf(c, quantity)))]),
+            ['all but the control', ...panels.map(({ pooled }) => pooled)],
+          ],
+        ),
+      ],
+      figures: [
+        {
+          id: 'calibration',
+          title: 'Ranks over all eight priors, with two standard errors',
+          caption: '',
+          wide: true,
+          chart: { type: 'estimates', mark: 'dot', xLabel: 'Share of data sets', reference: 1 / BINS, panels },
+        },
+      ],
+    };
+  },
+};
