@@ -16,7 +16,12 @@ import {
 import { describeLengths, type Experiment, type Lengths, range, table } from './experiment.js';
 import { Random } from './random.js';
 
-const SIZES = [50, 100, 200];
+export const SIZES = [50, 100, 200];
+export const PAPER_HDP = [
+  [0.3, 0.27],
+  [0.48, 0.28],
+  [0.73, 0.18],
+];
 const HMFM = hmfm(10, 2, 0.01);
 
 /** `paper` has the mean and standard deviation at each size. It prints 0.72 for the sd that is taken as 0.072 here. */
@@ -39,15 +44,7 @@ const METHODS = [
       [0.89, 0.08],
     ],
   },
-  {
-    name: 'HDP',
-    model: HDP,
-    paper: [
-      [0.3, 0.27],
-      [0.48, 0.28],
-      [0.73, 0.18],
-    ],
-  },
+  { name: 'HDP', model: HDP, paper: PAPER_HDP },
   {
     name: 'MFM pooled',
     model: MFM,
@@ -59,6 +56,13 @@ const METHODS = [
   },
 ];
 
+export function simulate(size: number, set: number): { y: number[]; truth: number[] } {
+  const random = new Random(`experiment 2, ${size}, ${set}`);
+  const truth = range(size).map((i) => (i < size / 2 ? 0 : 2) + random.index([1, 1]));
+  const y = drawRows(random, truth, [-3, 1, -4, 0], [1, 1, 1, 1]);
+  return { y, truth };
+}
+
 /** Scores are by size, method and data set. */
 export const colombi2: Experiment<{ lengths: Lengths; scores: ByEstimate<number>[][][] }> = {
   async run({ full }) {
@@ -66,9 +70,7 @@ export const colombi2: Experiment<{ lengths: Lengths; scores: ByEstimate<number>
     const scores = SIZES.map(() => METHODS.map((): ByEstimate<number>[] => []));
     for (const [s, size] of SIZES.entries()) {
       for (const set of range(DATA_SETS)) {
-        const random = new Random(`experiment 2, ${size}, ${set}`);
-        const truth = range(size).map((i) => (i < size / 2 ? 0 : 2) + random.index([1, 1]));
-        const y = drawRows(random, truth, [-3, 1, -4, 0], [1, 1, 1, 1]);
+        const { y, truth } = simulate(size, set);
         for (const [m, { model }] of METHODS.entries()) {
           const labels = await cluster(y, model, lengths, set + 1);
           scores[s][m].push(byEstimate((estimate) => adjustedRandIndex(labels[estimate], truth)));
