@@ -93,8 +93,8 @@ export const dilemmas: Experiment<Result> = {
     });
     const shown = (values: number[]): number[] => values.slice(15, 42);
     const curves = [
-      { name: 'Mixture', x: shown(GRID), y: shown(groups[0].density) },
-      { name: 'Multinomial', x: shown(GRID), y: shown(betaDensity(MULTINOMIAL[groups[0].group])) },
+      { name: 'Mixture', cluster: 1, x: shown(GRID), y: shown(groups[0].density) },
+      { name: 'Multinomial', cluster: 2, x: shown(GRID), y: shown(betaDensity(MULTINOMIAL[groups[0].group])) },
     ];
     return {
       blocks: [

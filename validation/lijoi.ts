@@ -133,6 +133,7 @@ export const lijoi: Experiment<Result> = {
               {
                 curves: models.map(({ fits }, m) => ({
                   name: MODELS[m].name,
+                  cluster: m + 1,
                   x: counts,
                   y: counts.map((k) => fits[0].law[k] ?? 0),
                 })),

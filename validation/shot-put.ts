@@ -73,6 +73,7 @@ export const shotPut: Experiment<{ lengths: Lengths; fits: Fit[] }> = {
     ];
     const curves = fits.map(({ coefficients }, f) => ({
       name: `Centred ${CENTRINGS[f].toLowerCase()}`,
+      cluster: f + 1,
       x: range(coefficients.length).map((season) => season + 1),
       y: coefficients.map(({ mean }) => mean),
       lower: coefficients.map(({ lower }) => lower),
