@@ -12,19 +12,22 @@ import { encodeUnits } from './units.js';
 
 type Warn = (message: string) => void;
 
-/** `kernelOptions` must have passed `kernelSchema`. Given the spec that it returned, it returns the same again. */
+/**
+ * `kernelOptions` must have passed `kernelSchema`. Given the spec that it returned, it returns the same again.
+ * With `asSteps`, groups are called sequences, and rows without values draw no warning, since the caller keeps them.
+ */
 export function prepareMixtureData(
   input: MixtureInput,
   kernelOptions: KernelOptions | undefined,
   warn: Warn,
-  warnLeftOut = warn,
+  { asSteps = false } = {},
 ): { data: Dataset; kernel: KernelSpec } {
-  const source = checkInput(input);
+  const source = checkInput(input, asSteps ? 'sequence' : 'group');
   const options = chooseKernel(source, kernelOptions ?? {}, warn);
   if (options.type === 'repeated-measures') {
     checkRoles(source, true, 0);
     const data = encodeUnits(source, options);
-    checkObserved(source, data, warnLeftOut);
+    checkObserved(source, data, warn);
     return { data, kernel: resolveRepeated(options, data) };
   }
 
@@ -32,7 +35,7 @@ export function prepareMixtureData(
   const names = assignColumns(source, parts);
   checkRoles(source, false, names.counts.length);
   const data = encodeRows(source, names, chooseCovariance(parts, names.normal.length, warn));
-  checkObserved(source, data, warnLeftOut);
+  checkObserved(source, data, asSteps ? () => {} : warn);
   const kernel = resolveColumns(options.type, parts, data, warn);
   // One column has the same law either way, and only a diagonal covariance leaves its gaps to the fast backends.
   if (names.normal.length === 1) data.rows.shape.covariance = data.rows.normal[0].includes(NaN) ? 'diagonal' : 'full';

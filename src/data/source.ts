@@ -22,7 +22,8 @@ export interface Source extends Partial<Record<(typeof ROLES)[number], NamedColu
   covariates: NamedColumn[];
 }
 
-export function checkInput(input: MixtureInput): Source {
+/** Messages call a group `groupNoun`. */
+export function checkInput(input: MixtureInput, groupNoun = 'group'): Source {
   if (typeof input?.y !== 'object' || input.y === null)
     throw new InputError('The data must be given as { y }, where y is an array or an object of named arrays.');
   const named = (columns: object): NamedColumn[] =>
@@ -38,9 +39,11 @@ export function checkInput(input: MixtureInput): Source {
   const all = [...y, ...source.covariates];
   checkLimit('columns', all.length, 'columns');
   checkSize(source.length, all.length);
-  for (const role of ROLES)
+  for (const role of ROLES) {
+    const noun = role === 'group' ? groupNoun : role;
     if (input[role] !== undefined && input[role] !== null)
-      all.push((source[role] = nameColumn(input, input[role], role, `the ${role} column`)));
+      all.push((source[role] = nameColumn(input, input[role], noun, `the ${noun} column`)));
+  }
   for (const column of all)
     if (lengthOf(column) !== source.length)
       throw new InputError(
@@ -70,10 +73,10 @@ export function readGroups({ group, length }: Source, fitted?: Dataset): Factor 
   }
   const groups = readLabels(group, fitted?.groups, (count) => {
     if (count > LIMITS.groups)
-      throw new InputError(`Too many groups. The limit is ${LIMITS.groups.toLocaleString('en')}.`);
+      throw new InputError(`Too many ${group.name}s. The limit is ${LIMITS.groups.toLocaleString('en')}.`);
   });
   const unlabelled = groups.codes.indexOf(-1);
-  if (unlabelled >= 0) throw cellError(group, unlabelled, 'is empty. Every row needs a group.');
+  if (unlabelled >= 0) throw cellError(group, unlabelled, `is empty. Every row needs a ${group.name}.`);
   return groups;
 }
 

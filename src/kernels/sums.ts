@@ -5,7 +5,13 @@ import { addOuter } from '../math/linear.js';
 import { recordLayout, sumsLayout, triangle } from './layout.js';
 import { shearScatter } from './moments.js';
 
-export type RowAdder = (row: number, group: number, mixture: Mixture, slot: number, sums: Float64Array) => void;
+export type RowAdder = (
+  row: number,
+  group: number,
+  mixture: Pick<Mixture, 'atoms' | 'coefficients'>,
+  slot: number,
+  sums: Float64Array,
+) => void;
 
 /** `sums` holds the sums of all slots. */
 export function rowAdder(rows: Rows): RowAdder {

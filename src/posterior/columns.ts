@@ -143,3 +143,21 @@ export function conditionalLaw(
   if (column.type === 'category') return { law: categoryLaw(atom.probabilities[column.index]), logDensity };
   return { law: new NormalLaw(means[values.length], Math.sqrt(varianceOf(values.length))), logDensity };
 }
+
+/** The least x whose distribution function reaches `probability`: by bisection, sped by Newton's steps if continuous. */
+export function mixtureQuantile(laws: ColumnLaw[], weights: Float64Array, probability: number, whole: boolean): number {
+  const total = (value: (law: ColumnLaw) => number): number =>
+    laws.reduce((t, law, h) => t + weights[h] * value(law), 0);
+  let low = whole ? -1 : Math.min(...laws.map(({ mean, sd }) => mean - 40 * sd));
+  let high = Math.max(...laws.map(({ mean, sd }) => (whole ? Math.ceil(mean + 10 * sd + 40) : mean + 10 * sd)));
+  for (let step = 0, x = NaN; ; step++) {
+    if (!(x > low && x < high) || step % 8 === 7) x = whole ? Math.floor((low + high) / 2) : (low + high) / 2;
+    if (!(x > low && x < high)) return high;
+    const excess = total((law) => law.cdf(x)) - probability;
+    if (excess >= 0) high = x;
+    else low = x;
+    if (whole) continue;
+    if (Math.abs(excess) < 1e-11 * probability) return x;
+    x -= excess / total((law) => law.density(x));
+  }
+}

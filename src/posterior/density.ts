@@ -1,7 +1,7 @@
 /** Each column's density, distribution function and quantiles in each group, alone or given other columns. */
 import { InputError } from '../errors.js';
 import { range } from '../math/arrays.js';
-import { findColumn, modelColumns, readGiven, type ColumnLaw, type ModelColumn } from './columns.js';
+import { findColumn, mixtureQuantile, modelColumns, readGiven, type ColumnLaw, type ModelColumn } from './columns.js';
 import { affordable, spread } from './draws.js';
 import { bandOf } from './estimate.js';
 import type { Fitted } from './fitted.js';
@@ -61,24 +61,6 @@ export function marginals(fitted: Fitted, curve: 'density' | 'cdf', options: Den
     const bands = mixtureBands(fitted, slices, groups, x.length, value, options.level);
     return { column: column.name, type: column.type, ...grid, groups: bands };
   });
-}
-
-/** The least x whose distribution function reaches `probability`: by bisection, sped by Newton's steps if continuous. */
-function mixtureQuantile(laws: ColumnLaw[], weights: Float64Array, probability: number, whole: boolean): number {
-  const total = (value: (law: ColumnLaw) => number): number =>
-    laws.reduce((t, law, h) => t + weights[h] * value(law), 0);
-  let low = whole ? -1 : Math.min(...laws.map(({ mean, sd }) => mean - 40 * sd));
-  let high = Math.max(...laws.map(({ mean, sd }) => (whole ? Math.ceil(mean + 10 * sd + 40) : mean + 10 * sd)));
-  for (let step = 0, x = NaN; ; step++) {
-    if (!(x > low && x < high) || step % 8 === 7) x = whole ? Math.floor((low + high) / 2) : (low + high) / 2;
-    if (!(x > low && x < high)) return high;
-    const excess = total((law) => law.cdf(x)) - probability;
-    if (excess >= 0) high = x;
-    else low = x;
-    if (whole) continue;
-    if (Math.abs(excess) < 1e-11 * probability) return x;
-    x -= excess / total((law) => law.density(x));
-  }
 }
 
 export function quantiles(fitted: Fitted, probabilities: readonly number[], options: ColumnOptions): Quantiles[] {

@@ -10,7 +10,7 @@ import { collapsedPass, collapsesAt } from './collapse.js';
 import { gibbsSweep } from './gibbs.js';
 import { Regrouper, runMoves, type Move } from './regroup.js';
 import { searchRound } from './search.js';
-import { splitMerge } from './split-merge.js';
+import { proposalsAt, splitMerge } from './split-merge.js';
 import { startChain } from './start.js';
 import type { BlockedChain, BlockedState, Model } from './state.js';
 import { watchTruncation } from './truncation.js';
@@ -63,19 +63,21 @@ export async function openBlockedSampler(
       const sweeps = passes.map(({ request, allocation }, i) => sweepOf(model, chains[i], request, allocation));
       for (const chain of chains) watchTruncation(model.prior, spec, chain.state, index, context.warn);
 
-      const proposals = Math.floor((index + 1) * spec.splitMerge) - Math.floor(index * spec.splitMerge);
+      const proposals = proposalsAt(index, spec.splitMerge);
       const onAll = (move: (regrouper: Regrouper) => Move<unknown>): Promise<unknown> =>
         runMoves(
           allocator,
           chains.map((chain) => move(new Regrouper(model, chain))),
         );
+      // The collapsed pass leaves the backend's labels stale, so where both moves are due they take turns.
+      const collapsing =
+        spec.collapse && 'make' in collapsed && collapsesAt(index, rows) && (!proposals || index % 2 === 0);
       if (spec.start.search && searchesAfter(index + 1, spec.warmup)) await onAll(searchRound);
-      else if (proposals) await onAll((regrouper) => splitMerge(regrouper, proposals));
-      else if (spec.collapse && 'make' in collapsed && collapsesAt(index, rows)) {
+      else if (collapsing) {
         for (const [i, chain] of chains.entries()) {
           collapsedPass(model, rows, collapsed.make, chain, passes[i].request, await allocator.labels(chain.lane));
         }
-      }
+      } else if (proposals) await onAll((regrouper) => splitMerge(regrouper, proposals));
       return sweeps;
     },
     close: () => allocator.close(),

@@ -6,7 +6,7 @@ import { createKernel } from '../kernels/create.js';
 import { openMarginalSampler } from '../marginal/sampler.js';
 import { Posterior } from '../posterior/posterior.js';
 import { createPrior } from '../priors/create.js';
-import { mixtureSchema, type MixtureOptions, type MixtureSpec } from '../spec/mixture.js';
+import { defaultProposalRate, mixtureSchema, type MixtureOptions, type MixtureSpec } from '../spec/mixture.js';
 import { parseOptions } from '../spec/parse.js';
 import { resolvePrior } from '../spec/prior.js';
 import { openBlockedSampler } from './blocked.js';
@@ -37,7 +37,8 @@ export const mixtureAnalysis: Analysis<
     if (parsed.sampler === 'marginal' && parsed.prior && 'truncation' in parsed.prior) {
       warn('The marginal sampler is not truncated: prior.truncation only sets how many atoms a stored draw has.');
     }
-    return { spec: { ...parsed, prior, kernel }, data };
+    const { splitMerge = defaultProposalRate(prior, data.rows.count) } = parsed;
+    return { spec: { ...parsed, prior, kernel, splitMerge }, data };
   },
   async open(spec, data, context) {
     const open = spec.sampler === 'marginal' ? openMarginalSampler : openBlockedSampler;

@@ -63,6 +63,10 @@ function* merge(regrouper: Regrouper, blind: boolean, logUniform: number): Move 
   if (logUniform < bound + logProposal) yield* offer.accept();
 }
 
+/** How many proposals follow sweep `index`, at `rate` per sweep. */
+export const proposalsAt = (index: number, rate: number): number =>
+  Math.floor((index + 1) * rate) - Math.floor(index * rate);
+
 export function* splitMerge(regrouper: Regrouper, proposals: number): Move {
   const { rng } = regrouper.chain;
   for (let i = 0; i < proposals; i++) {

@@ -97,7 +97,7 @@ async function searchSample(model: Model, allocator: Allocator, chain: BlockedCh
 export async function startChain(
   model: Model,
   rows: Rows,
-  spec: MixtureSpec,
+  spec: Pick<MixtureSpec, 'start' | 'backend'>,
   rng: Rng,
   warn: BackendOptions['warn'],
 ): Promise<BlockedState> {

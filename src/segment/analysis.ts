@@ -34,7 +34,7 @@ export const segmentAnalysis: Analysis<
         `The input of segment has no ${JSON.stringify(stray[0])}. It takes y, sequence and exposure.`,
       );
     const { sequence: group, ...columns } = input;
-    const { data, kernel } = prepareMixtureData({ ...columns, group }, parsed.kernel, warn, () => {});
+    const { data, kernel } = prepareMixtureData({ ...columns, group }, parsed.kernel, warn, { asSteps: true });
     return { spec: { ...parsed, kernel }, data: withBlankSteps(data) };
   },
   open: openSegmentSampler,

@@ -1,5 +1,5 @@
 /** What a page shows of a segmentation. */
-import { argMax, range } from '../math/arrays.js';
+import { range } from '../math/arrays.js';
 import { formatShare } from '../plots/text.js';
 import type { CurvePanel, Figure, Findings, FindingsOptions, TextTable } from '../plots/types.js';
 import { counted, describeLaw, lawOf } from '../posterior/estimate.js';
@@ -12,6 +12,7 @@ import type { SegmentRun } from './types.js';
 const SEQUENCES = 4;
 /** A longer sequence is cut, since thinning it would hide short stays. */
 const SHOWN_STEPS = 2000;
+const STEPS_BEFORE_FORECAST = 40;
 const SHOWN_VALUES = 6;
 const QUICK_BUDGET = 1e6;
 const MEMBERS = 1000;
@@ -46,6 +47,37 @@ function timelineFigure({ data }: SegmentRun, { states }: ReportedPath): Figure 
   };
 }
 
+/** For the first numeric column, if there is one. */
+function forecastFigures(result: Segmentation): Figure[] {
+  const { rows, names, groups, grouped } = result.run.data;
+  const [column] = [...rows.normal, ...rows.counts];
+  const [name] = [...names.normal, ...names.counts];
+  if (!column) return [];
+  const exposure = rows.normal.length ? null : rows.exposure;
+  const panels = groups.slice(0, SEQUENCES).map((sequence, group): CurvePanel => {
+    const [start, end] = rows.groupStart.subarray(group, group + 2);
+    const seen = range(Math.min(end - start, STEPS_BEFORE_FORECAST))
+      .map((back) => end - 1 - back)
+      .filter((step) => !Number.isNaN(column[step]));
+    const coming = result.forecast({ sequences: [sequence] }).map(({ expected }) => expected[0]);
+    const curve = {
+      x: coming.map((_, i) => i + 1),
+      y: coming.map(({ value }) => value),
+      lower: coming.map(({ lower }) => lower!),
+      upper: coming.map(({ upper }) => upper!),
+    };
+    const points = {
+      x: seen.map((step) => step + 1 - end),
+      y: seen.map((step) => column[step] / (exposure?.[step] ?? 1)),
+    };
+    return { title: grouped ? sequence : undefined, curves: [curve], points };
+  });
+  const yLabel = exposure ? `${name} per unit of exposure` : name;
+  const caption = `The last values of ${name}, then their expected course, with 95% intervals for single values.`;
+  const chart = { type: 'curves', xLabel: 'steps after the last', yLabel, panels } as const;
+  return [{ id: 'forecast', title: 'Forecast', caption, chart, wide: true }];
+}
+
 function transitionsFigure(values: number[][]): Figure {
   const states = values.map((_, state) => state + 1);
   return {
@@ -77,14 +109,14 @@ export function segmentFindings(result: Segmentation, { quick }: FindingsOptions
     return { model, headline: `No draws yet for ${counted(count, 'step')}`, sentences: [], figures: [], tables: [] };
 
   const [main, occupied] = ['mainStates', 'clusters'].map((trace) => lawOf(result.trace(trace).flat()));
-  const headline = `${counted(Number(Object.keys(main)[argMax(Object.values(main))]), 'state')} in ${counted(count, 'step')}`;
+  const headline = `${counted(path.sizes.length, 'state')} in ${counted(count, 'step')}`;
   const sentences = [
     `States with over ${formatShare(MAIN_SHARE)} of the steps: ${describeLaw(main)}. Counting tiny ones too: ${describeLaw(occupied)}.`,
   ];
   const figures = [timelineFigure(run, path), clusterCountFigure(result, 'states')];
   if (!quick) {
     sentences.push(`The most probable state changes ${counted(result.changePoints().length, 'time')}.`);
-    figures.push(transitionsFigure(result.transitions()));
+    figures.push(transitionsFigure(result.transitions()), ...forecastFigures(result));
   }
   const members = Math.min(MEMBERS, count);
   const membership = range(members).map((i) => path.states[Math.floor((i * count) / members)] + 1);

@@ -2,13 +2,15 @@
 import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { mean, range, sum } from '../math/arrays.js';
-import { formatShare } from '../plots/text.js';
+import { formatCount, formatShare } from '../plots/text.js';
+import { modelColumns } from '../posterior/columns.js';
 import { affordable, spread } from '../posterior/draws.js';
 import { counted, describeLaw, estimate, type Estimate, type Law, lawOf } from '../posterior/estimate.js';
+import { indexOfName } from '../posterior/options.js';
 import { type OutputTable, RunResult, type RunSummary } from '../posterior/result.js';
-import { integer, parseOptions } from '../spec/parse.js';
+import { integer, numberWhere, parseOptions } from '../spec/parse.js';
 import { type ReportedPath, reportPath, slotsOf, transitionRows } from './estimate.js';
-import { type Expectation, expectations, type Forecast, forecasts } from './forecast.js';
+import { blender, type Expectation, expectations, type Forecast, forecasts } from './forecast.js';
 import { MAIN_SHARE } from './spec.js';
 import type { SegmentRun } from './types.js';
 
@@ -41,10 +43,26 @@ export interface SegmentSummary extends RunSummary<SegmentRun> {
   transitions: number[][];
 }
 
+export interface ForecastOptions {
+  /** Steps ahead. The default is 10. */
+  horizon?: number;
+  /** The probability inside the intervals. The default is 0.95. */
+  level?: number;
+  /** The default is the first 1,000. */
+  sequences?: (string | number)[];
+}
+
 const NEARBY = 5;
 const HORIZON = 10;
+const MOST_FORECAST_SEQUENCES = 1000;
 /** Keeps a dwell time finite where the chance of leaving underflows. */
 const LEAST_LEAVING = 1e-15;
+
+const forecastSchema = z.strictObject({
+  horizon: integer(1, 1e5).default(HORIZON),
+  level: numberWhere('a number between 0 and 1', (value) => value > 0 && value < 1).default(0.95),
+  sequences: z.array(z.union([z.string(), z.number()])).optional(),
+});
 
 export const expectationName = ({ column, level }: Expectation): string =>
   level === null ? column : `${column}=${level}`;
@@ -55,7 +73,7 @@ const tableOf = <Row>(rows: Row[], fields: (keyof Row & string)[]): OutputTable 
   columns: fields.map((field) => rows.map((row) => row[field] as number | string)),
 });
 
-export function regimesOf({ data }: SegmentRun, path: ReportedPath): Regime[] {
+export function regimesOf(run: SegmentRun, path: ReportedPath): Regime[] {
   return path.sizes.map((size, state) => {
     const draws = path.draws.filter(({ stateOf }) => stateOf.includes(state));
     const weights = draws.map((draw) => {
@@ -65,8 +83,8 @@ export function regimesOf({ data }: SegmentRun, path: ReportedPath): Regime[] {
     });
     const stays = transitionRows(path, state).map((row) => 1 / Math.max(LEAST_LEAVING, sum(row.with(state, 0))));
     const { median, lower, upper } = estimate(stays);
-    const expected = expectations(data, draws, weights);
-    return { state: state + 1, share: size / data.rows.count, dwell: { median, lower, upper }, expected };
+    const expected = blender(run, draws)(weights).flatMap(expectations);
+    return { state: state + 1, share: size / run.data.rows.count, dwell: { median, lower, upper }, expected };
   });
 }
 
@@ -136,17 +154,24 @@ export class Segmentation extends RunResult<SegmentRun> {
     return points;
   }
 
-  /** The next `horizon` (10) steps of each sequence. */
-  forecast(options: { horizon?: number } = {}): Forecast[] {
-    const { horizon } = parseOptions(z.strictObject({ horizon: integer(1, 1e5).default(HORIZON) }), options);
+  /** The next steps of each sequence. */
+  forecast(options: ForecastOptions = {}): Forecast[] {
+    const { horizon, level, sequences } = parseOptions(forecastSchema, options);
     const { data } = this.run;
+    const groups =
+      sequences?.map((name) => indexOfName(data.groups, String(name), 'sequence')) ??
+      range(Math.min(data.groups.length, MOST_FORECAST_SEQUENCES));
     const { draws, sizes } = this.path();
-    return forecasts(
-      data,
-      spread(draws, affordable(1e6, horizon * data.groups.length, 10, 1000)),
-      sizes.length,
-      horizon,
-    );
+    const cells = horizon * groups.length * modelColumns(data).length;
+    const used = spread(draws, affordable(4e4, cells, 10, 1000));
+    return forecasts(this.run, used, { groups, states: sizes.length, horizon, level });
+  }
+
+  override warnings(): string[] {
+    const sequences = this.run.data.groups.length;
+    if (sequences <= MOST_FORECAST_SEQUENCES) return super.warnings();
+    const covered = `the first ${formatCount(MOST_FORECAST_SEQUENCES)} of the ${counted(sequences, 'sequence')}`;
+    return [...super.warnings(), `forecast.csv covers ${covered}. The library's forecast({ sequences }) gives others.`];
   }
 
   override summary(): SegmentSummary {
@@ -201,6 +226,7 @@ export class Segmentation extends RunResult<SegmentRun> {
       data,
       `States with over ${formatShare(MAIN_SHARE)} of the steps: ${describeLaw(mainStateCount)}.`,
       `Counting tiny ones too: ${describeLaw(clusterCount)}.`,
+      `Point estimate: ${counted(states.length, 'state')}.`,
       ...states.map(line),
     ];
   }
@@ -228,17 +254,14 @@ export class Segmentation extends RunResult<SegmentRun> {
   }
 
   private forecastTable(): OutputTable {
+    const empty = { state: NaN, column: '', level: '', lower: NaN, upper: NaN };
     const cells = this.forecast().flatMap(({ sequence, ahead, states, expected }) => [
-      ...states.map((value, i) => ({ sequence, ahead, column: '', level: '', state: i + 1, value })),
-      ...expected.map(({ column, level, value }) => ({
-        sequence,
-        ahead,
-        column,
-        level: level ?? '',
-        state: NaN,
-        value,
+      ...states.map((value, i) => ({ ...empty, sequence, ahead, state: i + 1, value })),
+      ...expected.map(({ column, level, value, lower, upper }) => ({
+        ...{ ...empty, sequence, ahead, column, value },
+        ...(level === null ? { lower, upper } : { level }),
       })),
     ]);
-    return tableOf(cells, ['sequence', 'ahead', 'state', 'column', 'level', 'value']);
+    return tableOf(cells, ['sequence', 'ahead', 'state', 'column', 'level', 'value', 'lower', 'upper']);
   }
 }

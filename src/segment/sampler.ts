@@ -5,10 +5,13 @@ import { createKernel } from '../kernels/create.js';
 import { drawKey } from '../math/counter.js';
 import type { Rng } from '../math/rng.js';
 import { learnt } from '../priors/concentration.js';
+import { proposalsAt } from '../sampler/split-merge.js';
 import { openPathBackend } from './backends/open.js';
 import { NO_COEFFICIENTS } from './backends/reference.js';
+import { Divider } from './division.js';
 import { mergeStates } from './merge.js';
 import { MAIN_SHARE, type SegmentSpec } from './spec.js';
+import { StateRegrouper } from './split-merge.js';
 import { slotSizes, stepsOf } from './steps.js';
 import { atomOf, Tallier } from './tally.js';
 import { StickyPrior } from './transitions.js';
@@ -25,6 +28,11 @@ export async function openSegmentSampler(
   const kernel = createKernel(spec.kernel, data);
   const prior = new StickyPrior(spec);
   const tallier = new Tallier(steps, kernel);
+  const regrouper = new StateRegrouper(
+    prior,
+    kernel,
+    new Divider(steps, { ...data.rows, normal: tallier.normal }, kernel),
+  );
   const backend = await openPathBackend(steps, context);
 
   function drawPath(rng: Rng, parameters: Parameters, labels: Uint8Array, shift: number): Promise<Uint8Array> {
@@ -35,7 +43,7 @@ export async function openSegmentSampler(
   async function sweepChain(chain: Chain<SegmentState>, index: number): Promise<Sweep<SegmentDraw>> {
     const { rng } = chain;
     const merging = mergesAfter(index, spec.warmup) && index < spec.warmup;
-    const state = merging ? mergeStates(steps, prior, kernel, rng, chain.state) : chain.state;
+    const state = merging ? mergeStates(steps, regrouper, rng, chain.state) : chain.state;
     prior.update(rng, state, state.counts);
     const logTransitions = prior.drawLogTransitions(rng, state, state.counts);
     const atoms = state.atoms.slice();
@@ -46,6 +54,9 @@ export async function openSegmentSampler(
     const labels = await drawPath(rng, { logTransitions, atoms }, state.labels, rng.below(blockLength));
     const { tally, logLikelihood } = tallier.tally(rng, labels, atoms);
     chain.state = { ...state, ...tally };
+    // The tallier still holds this chain's imputed values.
+    if (merging) chain.state = regrouper.search(rng, chain.state);
+    for (let i = proposalsAt(index, spec.splitMerge); i > 0; i--) chain.state = regrouper.propose(rng, chain.state);
 
     const sizes = slotSizes(tally.counts, slots).filter((size) => size > 0);
     if (sizes.length === slots && index >= spec.warmup)

@@ -1,6 +1,7 @@
 /** The options of `segment`. */
 import { z } from 'zod';
 import { kernelSchema, type KernelSpec } from '../spec/kernel.js';
+import { proposalRate } from '../spec/mixture.js';
 import { concentration, discount, integer, positive } from '../spec/parse.js';
 import { runSchema } from '../spec/run.js';
 
@@ -20,6 +21,7 @@ export const segmentSchema = runSchema.extend({
     })
     .default({ a: 1, b: 1 }),
   rootConcentration: concentration.default({ shape: 1, rate: 1 }),
+  splitMerge: proposalRate.default(0.25),
   /** One step in this many keeps its state through a sweep, which makes the stretches between them independent. */
   blockLength: integer(2, 4096).default(256),
 });

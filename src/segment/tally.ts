@@ -47,7 +47,7 @@ function logDensityOfSums(
 /** Sums go column by column, several times faster than `rowAdder`, because the host does this for every backend. */
 export class Tallier {
   /** The normal columns, with their gaps filled in afresh for each tally. */
-  private readonly normal: Float64Array[];
+  readonly normal: Float64Array[];
   private readonly blanks: number[] = [];
   private readonly countConstant: number = 0;
 

@@ -1,10 +1,10 @@
 /** The sticky HDP prior on transitions (Fox, Sudderth, Jordan and Willsky 2011, appendices D and E). */
 import type { Rng } from '../math/rng.js';
 import { sliceSample } from '../math/slice.js';
-import { logRising } from '../math/special.js';
+import { logAdd, logRising } from '../math/special.js';
 import { drawBeta, drawBinomial, drawLogDirichlet } from '../math/variates.js';
 import { priorMean, updateConcentration } from '../priors/concentration.js';
-import { StickBreaking } from '../priors/sticks.js';
+import { StickBreaking, type Sticks } from '../priors/sticks.js';
 import { drawRestaurantTables } from '../priors/tables.js';
 import type { SegmentSpec } from './spec.js';
 import type { Hyperparameters } from './types.js';
@@ -15,7 +15,7 @@ type PriorSpec = Pick<SegmentSpec, 'truncation' | 'concentration' | 'stickiness'
 const LEAST_SHAPE = 1e-300;
 
 /** α·β + κ·δ. */
-const shapeOf = ({ root, concentration, stickiness }: Hyperparameters, from: number, to: number): number =>
+export const shapeOf = ({ root, concentration, stickiness }: Hyperparameters, from: number, to: number): number =>
   Math.max(
     LEAST_SHAPE,
     concentration * ((1 - stickiness) * Math.exp(root.logWeights[to]) + (from === to ? stickiness : 0)),
@@ -94,6 +94,17 @@ export class StickyPrior {
       for (const count of totals) total -= logRising(state.concentration, count);
       return total;
     };
+  }
+
+  /** The log prior density of the root weights on the simplex, up to a term in their concentration. */
+  logRoot({ concentration, order, logWeights }: Sticks): number {
+    let logLeft = logWeights[order.at(-1)!];
+    let total = (concentration - 1) * logLeft;
+    for (let position = order.length - 2; position >= 0; position--) {
+      logLeft = logAdd(logLeft, logWeights[order[position]]);
+      total -= logLeft;
+    }
+    return total;
   }
 
   /** Updates α + κ, then κ alone. Given the tables, which long stays make many, both would hardly move. */

@@ -11,7 +11,6 @@ import { createPrior } from '../priors/create.js';
 import { drawPriorAtoms } from '../sampler/gibbs.js';
 import { startChain } from '../sampler/start.js';
 import { sizeOf } from '../sampler/state.js';
-import { mixtureSchema } from '../spec/mixture.js';
 import { resolvePrior } from '../spec/prior.js';
 import { NO_COEFFICIENTS } from './backends/reference.js';
 import type { SegmentSpec } from './spec.js';
@@ -45,7 +44,7 @@ export async function startParameters(
   const { clusters } = await startChain(
     { prior: createPrior(prior, 1), kernel, groups: 1 },
     { ...seen, groupStart: Uint32Array.of(0, seen.count) },
-    { ...mixtureSchema.parse({ backend: spec.backend }), prior, kernel: spec.kernel },
+    { backend: spec.backend, start: { search: true } },
     rng,
     warn,
   );

@@ -6,12 +6,18 @@ import { integer, numberWhere } from './parse.js';
 import { priorSchema, type PriorSpec } from './prior.js';
 import { runSchema } from './run.js';
 
+/** Split-merge proposals per sweep. */
+export const proposalRate = numberWhere('a number from 0 to 100', (value) => value >= 0 && value <= 100);
+
+/** Sweeps of a finite mixture almost never open a cluster, so it gets many proposals while they are cheap. */
+export const defaultProposalRate = ({ type }: PriorSpec, rows: number): number =>
+  (type === 'hmfm' || type === 'mfm') && rows <= 10_000 ? 4 : 0.1;
+
 export const mixtureSchema = runSchema.extend({
   prior: priorSchema.optional(),
   kernel: kernelSchema.optional(),
   sampler: z.enum(['blocked', 'marginal']).default('blocked'),
-  /** Split-merge proposals per sweep. */
-  splitMerge: numberWhere('a number from 0 to 100', (value) => value >= 0 && value <= 100).default(0.1),
+  splitMerge: proposalRate.optional(),
   /** Whether small data of several columns also gets passes over single rows with the atoms integrated out. */
   collapse: z.boolean().default(true),
   start: z
@@ -28,4 +34,5 @@ export type MixtureOptions = z.input<typeof mixtureSchema>;
 export type MixtureSpec = Omit<z.output<typeof mixtureSchema>, 'prior' | 'kernel'> & {
   prior: PriorSpec;
   kernel: KernelSpec;
+  splitMerge: number;
 };

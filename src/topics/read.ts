@@ -18,7 +18,7 @@ export interface CorpusOptions extends FileOptions {
   /** The column that names the documents. */
   id?: string;
   /** LDA-C's words, one per line. */
-  vocabulary?: NamedSource;
+  vocabulary?: Source | NamedSource;
   /** Read a document per line, whatever the file looks like. */
   lines?: boolean;
 }
@@ -96,8 +96,12 @@ export async function readCorpus(source: Source, options: CorpusOptions = {}): P
   const { text, warnings } = await readText(source, options);
   const lines = splitLines(text);
   if (vocabulary) {
-    const list = await readWordList(vocabulary, encoding);
-    if (!list.words.length) throw inFile(vocabulary.name, 'The vocabulary is empty.');
+    const file =
+      typeof vocabulary === 'object' && 'source' in vocabulary
+        ? vocabulary
+        : { name: 'vocabulary', source: vocabulary };
+    const list = await readWordList(file, encoding);
+    if (!list.words.length) throw inFile(file.name, 'The vocabulary is empty.');
     return { corpus: parseLdaC(lines, list.words, name), warnings: [...warnings, ...list.warnings] };
   }
   if (!asLines && LDAC_LINE.test(lines.find((line) => !/^\s*0?\s*$/.test(line)) ?? ''))

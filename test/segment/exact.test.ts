@@ -8,6 +8,8 @@ import { logGamma, logRising, normaliseLogs } from '../../src/math/special.js';
 import { drawLogIndex, drawNormal, drawPoisson } from '../../src/math/variates.js';
 import { drawPriorAtoms } from '../../src/sampler/gibbs.js';
 import { segmentAnalysis } from '../../src/segment/analysis.js';
+import { Divider } from '../../src/segment/division.js';
+import { StateRegrouper } from '../../src/segment/split-merge.js';
 import { openPathBackend } from '../../src/segment/backends/open.js';
 import { emitter, openReferencePaths } from '../../src/segment/backends/reference.js';
 import { segment } from '../../src/segment/index.js';
@@ -15,7 +17,7 @@ import { stepsOf } from '../../src/segment/steps.js';
 import { Tallier } from '../../src/segment/tally.js';
 import { StickyPrior } from '../../src/segment/transitions.js';
 import { backends } from '../support/backends.js';
-import { chiSquareZ, meanZ, outliers, partitionZ, Z_LIMIT } from '../support/statistics.js';
+import { chiSquareZ, differenceZ, meanZ, outliers, partitionZ, Z_LIMIT } from '../support/statistics.js';
 
 const paths = (steps, slots) =>
   range(slots ** steps).map((code) => range(steps).map((step) => Math.floor(code / slots ** step) % slots));
@@ -49,22 +51,51 @@ function enumerate(y, first, { concentration, stickiness, rootConcentration }) {
   };
 }
 
+const tiny = { y: [0, 1, null, 6, 5, 0], sequence: [...'aaaabb'] };
+const model = {
+  ...{ concentration: 2, stickiness: 0.4, rootConcentration: 1.5, truncation: 3 },
+  kernel: { type: 'poisson', base: { shape: 2, rate: 1 } },
+};
+const exact = enumerate(tiny.y, [1, 0, 0, 0, 1, 0], model);
+
+test('splits and merges alone give the enumerated posterior', () => {
+  const { data, spec } = segmentAnalysis.prepare(tiny, model, warn);
+  const rng = new Rng('regroup');
+  const [steps, kernel, prior] = [stepsOf(data.rows, 3, 3), createKernel(spec.kernel, data), new StickyPrior(spec)];
+  const regrouper = new StateRegrouper(prior, kernel, new Divider(steps, data.rows, kernel));
+  const { tally } = new Tallier(steps, kernel).tally(rng, new Uint8Array(6), drawPriorAtoms(kernel, rng, 3));
+  let state = { ...prior.start(rng, Uint32Array.of(6, 0, 0)), ...tally };
+  const draws = range(100_000).map(() => {
+    prior.update(rng, state, state.counts);
+    return (state = regrouper.propose(rng, state)).labels;
+  });
+  expect(outliers(partitionZ(draws, exact))).toEqual({});
+});
+
+test('split-merge leaves the posterior as it is, with gaps, an independent base and learnt hyperparameters', async () => {
+  const y = { a: [0.1, null, 0.4, 2.6, 3.1, null, 2.2, -0.3], b: [0.3, -0.2, 0.9, 1.8, null, null, 2.5, 0.2] };
+  const kernel = { type: 'normal', base: { type: 'independent', mean: 1, sd: 1.5, shape: 2, rate: 1 } };
+  const [plain, moved] = await Promise.all(
+    [0, 2].map((splitMerge) =>
+      segment(
+        { y },
+        { kernel, splitMerge, truncation: 5, chains: 1, warmup: 100, draws: 15_000, seed: 1 + splitMerge },
+      ),
+    ),
+  );
+  const scores = plain.traceNames().map((name) => [name, differenceZ(plain.trace(name)[0], moved.trace(name)[0])]);
+  expect(outliers(Object.fromEntries(scores))).toEqual({});
+});
+
 describe.each(backends)('$name', ({ options }) => {
   const open = (steps) => openPathBackend(steps, { ...options, lanes: 1, warn });
 
   test('the posterior of a tiny sequence is the enumerated one', async () => {
-    const y = [0, 1, null, 6, 5, 0];
-    const model = { concentration: 2, stickiness: 0.4, rootConcentration: 1.5 };
-    const { run } = await segment(
-      { y, sequence: [...'aaaabb'] },
-      {
-        ...{ ...options, ...model, truncation: 3, blockLength: 3, chains: 1, warmup: 20 },
-        draws: options.backend === 'gpu' ? 1500 : 10000,
-        kernel: { type: 'poisson', base: { shape: 2, rate: 1 } },
-      },
-    );
+    const { run } = await segment(tiny, {
+      ...{ ...options, ...model, splitMerge: 0, blockLength: 3, chains: 1, warmup: 20 },
+      draws: options.backend === 'gpu' ? 1500 : 10000,
+    });
     expect(run.backend.type).toBe(options.backend);
-    const exact = enumerate(y, [1, 0, 0, 0, 1, 0], model);
     expect(
       outliers(
         partitionZ(

@@ -1,20 +1,25 @@
 // What users get from `segment`.
 import { isDeepStrictEqual } from 'node:util';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { adjustedRandIndex } from '../../src/posterior/match.js';
-import { InputError, report, resume, segment } from '../../src/index.js';
-import { range } from '../../src/math/arrays.js';
+import * as devices from '../../src/backends/webgpu/device.js';
+import { combine, InputError, report, resume, segment } from '../../src/index.js';
+import { mean, range } from '../../src/math/arrays.js';
+import { gpuBackends } from '../support/backends.js';
+import { Z_LIMIT } from '../support/statistics.js';
 import { plantRegimes } from './planted.js';
 
 test.each([
   [4, 4, 0.98],
   [3, 1.5, 0.9],
+  [2, 0.7, 0.6],
   [1, 0, null],
 ])(
   '%d planted regimes, %d standard deviations apart, are found with their number',
   async (states, gap, agreement) => {
     const { y, truth } = plantRegimes(5000, states, gap);
     const result = await segment({ y }, { chains: 2, warmup: 300, draws: 100 });
+    expect(result.regimes()).toHaveLength(states);
     expect(result.summary().mainStateCount[states]).toBeGreaterThan(0.8);
     if (agreement === null) return;
     expect(adjustedRandIndex(result.states().state, truth)).toBeGreaterThan(agreement);
@@ -35,6 +40,49 @@ test.each([undefined, { type: 'categorical' }])(
   },
   60_000,
 );
+
+test('regimes that differ in spread alone are found by every chain', async () => {
+  const { y, truth } = plantRegimes(4000, 3, 0);
+  const result = await segment({ y: y.map((value, step) => value * 2 ** truth[step]) }, { warmup: 150, draws: 30 });
+  for (const trace of result.trace('mainStates')) expect(Math.round(mean(trace))).toBe(3);
+  expect(adjustedRandIndex(result.states().state, truth)).toBeGreaterThan(0.8);
+});
+
+test('the forecast of one regime is its Student t, within Monte Carlo error', async () => {
+  // With no weight on a second state: 4 degrees of freedom a priori and 10 after, about 0, with a scale of √(8/7).
+  const kernel = { type: 'normal', base: { mean: 0, kappa: 1, shape: 2, scale: 2 }, resolution: 0 };
+  const options = { kernel, rootConcentration: 1e-8, chains: 1, warmup: 100, draws: 1000 };
+  const result = await segment({ y: [-1, 1, 1, -1, 1, -1] }, options);
+  const [{ states, expected }] = result.forecast({ horizon: 1, level: 0.9 });
+  const { value, lower, upper } = expected[0];
+  const edge = 1.812461 * Math.sqrt(8 / 7);
+  // Over 1,000 independent draws, the standard errors are 0.013 for the mean and 0.024 for an edge.
+  expect(Math.abs(value) / 0.013).toBeLessThan(Z_LIMIT);
+  for (const error of [lower + edge, upper - edge]) expect(Math.abs(error) / 0.024).toBeLessThan(Z_LIMIT);
+  expect(states[0]).toBeCloseTo(1, 3);
+  expect(() => result.forecast({ sequences: ['b'] })).toThrow(/no sequence "b"/);
+});
+
+test('chains that ran apart combine into the same result', async () => {
+  const { y } = plantRegimes(500, 2, 4);
+  const options = { chains: 2, warmup: 20, draws: 10 };
+  const parts = await Promise.all([1, 2].map((chainId) => segment({ y }, { ...options, chainId })));
+  const [combined, whole] = [combine(parts.map(({ run }) => run)), await segment({ y }, options)];
+  expect([combined.states(), combined.forecast()]).toEqual([whole.states(), whole.forecast()]);
+});
+
+test.each(gpuBackends.slice(0, 1))('a device lost on $name changes no draw', async (backend) => {
+  const { y } = plantRegimes(500, 2, 4);
+  const options = { ...backend.options, chains: 1, warmup: 10, draws: 10, truncation: 4 };
+  const whole = await segment({ y }, options);
+  const spy = vi.spyOn(devices, 'openGpu');
+  const onCheckpoint = async ({ chains }) =>
+    chains[0].sweeps === 12 && (await spy.mock.results[0].value).device.destroy();
+  const broken = await segment({ y }, { ...options, onCheckpoint, checkpointSeconds: 0 });
+  spy.mockRestore();
+  expect(broken.warnings().join()).toContain('on a new device');
+  expect(broken.trace('logLikelihood')).toEqual(whole.trace('logLikelihood'));
+});
 
 test('blank steps and interleaved sequences keep their rows', async () => {
   const y = range(240).map((row) => (row % 40 === 10 ? null : Math.sin(row * row) + (row % 2 || row < 120 ? 0 : 20)));
@@ -65,5 +113,6 @@ test('a resumed run equals an unbroken one, on any number of threads', async () 
 test('input that does not suit time steps is refused', async () => {
   await expect(segment({ y: [1, 2], frequency: [1, 2] })).rejects.toThrow(/no "frequency"/);
   await expect(segment({ y: [1, 2] }, { kernel: { type: 'repeated-measures' } })).rejects.toThrow(InputError);
+  await expect(segment({ y: [1, 2], sequence: ['a', null] })).rejects.toThrow(/row 2, the sequence column is empty/);
   await expect(segment({ y: [1, 2] }, { stickiness: 1 })).rejects.toThrow(/stickiness/);
 });
