@@ -8,7 +8,7 @@
  */
 import { sum } from '../math/arrays.js';
 import type { Rng } from '../math/rng.js';
-import { logRising, normaliseLogs } from '../math/special.js';
+import { logAdd, logRising, logSumExp, normaliseLogs } from '../math/special.js';
 import { drawLogGamma, drawPoisson } from '../math/variates.js';
 import type { NggSpec } from '../spec/prior.js';
 import { learnt } from './concentration.js';
@@ -22,6 +22,8 @@ export interface NggState {
   logWeights: Float64Array;
   /** The bound β^(σ−3) of the last update. */
   error: number;
+  /** Of the last update's jumps, before they were normalised. */
+  logMass: number;
 }
 
 const ERROR = 1e-4;
@@ -42,7 +44,7 @@ export class NggPrior implements Prior<NggState> {
     const clusters = [occupiedSlots(counts).length];
     const level = this.level.start(rng, sizes);
     for (let i = 0; i < STARTING_UPDATES; i++) this.level.update(rng, level, sizes, clusters);
-    return { level, logWeights: new Float64Array(0), error: 0 };
+    return { level, logWeights: new Float64Array(0), error: 0, logMass: 0 };
   }
 
   update(rng: Rng, state: NggState, counts: Counts): Weights {
@@ -73,10 +75,18 @@ export class NggPrior implements Prior<NggState> {
         logWeights[slot] = drawLogGamma(rng, 1 - discount) - logRate;
       } else logWeights[slot] = Math.log(1 - discount) - logCut;
     }
+    // The jumps above are in units of 1 / (1 + u), and X = c(1 + u)^σ.
+    if (discount) state.logMass = logSumExp(logWeights) - Math.log(scale / state.level.concentration) / discount;
     normaliseLogs(logWeights);
     state.logWeights = logWeights.slice();
     state.error = Math.exp((discount - 3) * logCut);
     return { slots, logWeights };
+  }
+
+  /** Given the jumps, u is Gamma(rows) over their sum. */
+  resize(rng: Rng, { level, logMass }: NggState, rows: number): void {
+    const logTilt = logAdd(0, drawLogGamma(rng, rows) - logMass);
+    level.scales[0] = Math.log(level.concentration) + this.level.discount * (logTilt - Math.log(rows));
   }
 
   propose(_rng: Rng, state: NggState, counts: Counts, { kind, parts }: Regrouping): Proposal<NggState> {

@@ -52,6 +52,8 @@ export interface Prior<State = unknown> {
    * The group sizes are read from `counts`, because warm-up grows them. Tuning is allowed only while `adapt` holds.
    */
   update(rng: Rng, state: State, counts: Counts, adapt: boolean): Weights;
+  /** For a sampler that has drawn the number of rows anew, given the last weights: redraws what depends on that number. */
+  resize?(rng: Rng, state: State, rows: number): void;
   /** Prices a move from the partition with `counts`, with the group weights integrated out. `state` is not changed. */
   propose(rng: Rng, state: State, counts: Counts, move: Regrouping): Proposal<State>;
 

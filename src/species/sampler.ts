@@ -79,6 +79,7 @@ export function speciesSampler(
     const expected = drawGamma(rng, spec.total.shape + seen) / (spec.total.rate + seenShare);
     const unseen = drawPoisson(rng, expected * Math.max(0, 1 - seenShare));
     checkLimit('rows', seen + unseen, 'types under this prior (raise total.rate)');
+    prior.resize?.(rng, state.prior, seen + unseen);
     deal(rng, state, draw, 0, unseen);
     let logLikelihood = -seen * Math.log(seenShare);
     data.counts.forEach((count, i) => (logLikelihood += data.types[i] * deal(rng, state, draw, count, data.types[i])));

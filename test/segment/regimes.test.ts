@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { expect, test, vi } from 'vitest';
 import { adjustedRandIndex } from '../../src/posterior/match.js';
 import * as devices from '../../src/backends/webgpu/device.js';
-import { combine, InputError, report, resume, segment } from '../../src/index.js';
+import { combine, conclude, InputError, report, resume, segment } from '../../src/index.js';
 import { mean, range } from '../../src/math/arrays.js';
 import { gpuBackends } from '../support/backends.js';
 import { Z_LIMIT } from '../support/statistics.js';
@@ -46,6 +46,19 @@ test('regimes that differ in spread alone are found by every chain', async () =>
   const result = await segment({ y: y.map((value, step) => value * 2 ** truth[step]) }, { warmup: 150, draws: 30 });
   for (const trace of result.trace('mainStates')) expect(Math.round(mean(trace))).toBe(3);
   expect(adjustedRandIndex(result.states().state, truth)).toBeGreaterThan(0.8);
+});
+
+test('a short burst that nearly all draws set apart is reported', async () => {
+  const { y } = plantRegimes(600, 1, 0);
+  const shifted = y.map((value, step) => (step >= 150 && step < 154 ? 5 + value / 4 : value - (step >= 300 ? 8 : 0)));
+  const { run } = await segment({ y: shifted }, { chains: 1, warmup: 200, draws: 100 });
+  // One draw without the burst is the one with the fewest states.
+  const [{ draws }] = run.chains;
+  draws[0].labels = draws[0].labels.map((_, step) => draws[0].labels[step < 300 ? 0 : 599]);
+  const result = conclude(run);
+  const { state, probability } = result.states();
+  expect([state[151], probability[151] > 0.9, probability[151] < 1]).toEqual([3, true, true]);
+  expect(result.changePoints().map(({ row }) => row)).toEqual([151, 155, 301]);
 });
 
 test('the forecast of one regime is its Student t, within Monte Carlo error', async () => {

@@ -5,7 +5,7 @@ import { Rng } from '../../src/math/rng.js';
 import { logGamma, logRising } from '../../src/math/special.js';
 import { drawGamma, drawPoisson } from '../../src/math/variates.js';
 import { partitionPrior, setPartitions } from '../support/enumerate.js';
-import { frequencyZ, kolmogorovZ, outliers, Z_LIMIT } from '../support/statistics.js';
+import { frequencyZ, kolmogorovZ, meanZ, outliers, Z_LIMIT } from '../support/statistics.js';
 
 const prior = { type: 'dp', concentration: 1, truncation: 20 } as const;
 const base = { shape: 2, rate: 1 };
@@ -34,6 +34,18 @@ test('the law of the total equals enumeration', async () => {
     ),
   ]);
   expect(outliers(Object.fromEntries(scores))).toEqual({});
+});
+
+test.each([
+  ['dp', 'concentration', { truncation: 20 }],
+  ['py', 'concentration', { truncation: 20 }],
+  ['ngg', 'concentration', {}],
+  ['mfm', 'lambda', {}],
+])('when all rates are the same, %s keeps the prior of its %s', async (type, name, rest) => {
+  const prior = { type, [name]: { shape: 2, rate: 0.2 }, ...rest };
+  const options = { prior, base: { shape: 5e7, rate: 1e8 }, chains: 1, draws: 20_000, thin: 1, drawMegabytes: 1 };
+  const posterior = await species({ y: [1, 1, 2] }, options);
+  expect(Math.abs(meanZ(posterior.trace(name)[0], 10))).toBeLessThan(Z_LIMIT);
 });
 
 test('intervals are calibrated on data from the prior', async () => {

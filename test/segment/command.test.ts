@@ -1,0 +1,36 @@
+// `stickbreak segment`, through the built command.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { adjustedRandIndex, readTable } from 'stickbreak';
+import { ROOT, workspace } from '../cli/support.js';
+
+const { path, text, run, refuse } = workspace();
+const EXAMPLE = join(ROOT, 'examples/regimes.csv');
+const cells = (file) =>
+  text('run', file)
+    .trim()
+    .split('\n')
+    .map((line) => line.split(','));
+
+test('the example gives its three regimes, and can be extended', async () => {
+  const columns = ['--y', 'vibration,temperature', '--sequence', 'machine'];
+  const { stdout } = await run(['segment', EXAMPLE, ...columns, '--warmup', '100', '--draws', '20', '--out', 'run']);
+  expect(stdout).toContain('Point estimate: 3 states');
+  await run(['resume', 'run', '--draws', '40']);
+  expect(cells('draws.csv')).toHaveLength(1 + 4 * 40);
+
+  const [header, ...rows] = cells('states.csv');
+  expect(header).toEqual(['row', 'sequence', 'state', 'probability']);
+  const truth = await readTable(readFileSync(EXAMPLE), { columns: [{ name: 'regime', type: 'label' }] });
+  const states = rows.map((row) => Number(row[2]));
+  expect(adjustedRandIndex(states, truth.columns[0].values.codes)).toBeGreaterThan(0.95);
+  expect(cells('forecast.csv')).toHaveLength(1 + 2 * 10 * (3 + 2));
+  for (const file of ['changes.csv', 'transitions.csv', 'dwell.csv', 'forecast.csv', 'report.html'])
+    expect(text('run', file)).not.toMatch(/NaN|undefined|Infinity/);
+});
+
+test('a step without a sequence is named', async () => {
+  writeFileSync(path('gap.csv'), 'y,s\n1,a\n2,\n3,b\n');
+  await refuse(['segment', 'gap.csv', '--y', 'y', '--sequence', 's'], /line 3, the sequence column is empty/);
+});
