@@ -9,20 +9,27 @@ export interface ChildJob {
   planted?: PlantedOptions;
   options: TopicsOptions;
   scoredDraws: number;
+  /** How often to fit it. */
+  calls: number;
 }
 
 export interface ChildResult {
-  seconds: number;
+  /** Per call. */
+  seconds: number[];
   perplexity: number;
   mainTopics: number;
   megabytes: number;
 }
 
-const { planted, options, scoredDraws } = JSON.parse(process.argv[2]) as ChildJob;
+const { planted, options, scoredDraws, calls } = JSON.parse(process.argv[2]) as ChildJob;
 const { corpus } = planted ? plantTopics(planted) : await benchCorpus();
-const began = performance.now();
-const model = await topics(corpus, options);
-const seconds = (performance.now() - began) / 1000;
+const seconds: number[] = [];
+let model;
+do {
+  const began = performance.now();
+  model = await topics(corpus, options);
+  seconds.push((performance.now() - began) / 1000);
+} while (seconds.length < calls);
 if (planted) for (const table of Object.values(model.tables())) table();
 const result: ChildResult = {
   seconds,

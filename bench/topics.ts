@@ -16,6 +16,8 @@ import { benchCorpus } from './topics-corpus.js';
 
 /** Both sides' predictions are averaged over this many runs of the scorer. */
 const SCORED_DRAWS = 8;
+/** The target is the best of the first three. The others show where scikit-learn goes from there. */
+const PEER_TOPICS = [10, 20, 50, 100, 200, 400];
 const WARMUPS = [5, 10, 20, 40, 80, 160, 320];
 const SEEDS = [1, 2, 3];
 
@@ -56,7 +58,7 @@ function fitScikitLearn(
   const { start, words, vocabularySize } = trainingOf(run.data, run.spec.truncation);
   const heldOut = selectDocuments(run.data.corpus, run.data.heldOut);
   return withFiles({ start: new Uint8Array(start.buffer), words: new Uint8Array(words.buffer) }, (folder) => {
-    const args = [benchFile('topics-sklearn.py'), folder, String(vocabularySize), '10', '20', '50'];
+    const args = [benchFile('topics-sklearn.py'), folder, String(vocabularySize), ...PEER_TOPICS.map(String)];
     const fits: { topics: number; seconds: number; priorCount: number }[] = JSON.parse(output(python, args));
     return fits.map(({ topics, seconds, priorCount }) => {
       const phi = new Float32Array(new Uint8Array(readFileSync(join(folder, `phi-${topics}`))).buffer);
@@ -72,7 +74,7 @@ function perplexities(model: TopicModel, name: string, { quick, log }: Context):
   if (!python) return { title, note: 'Skipped: no Python with scikit-learn was found.', rows: [] };
   log('scikit-learn');
   const fits = fitScikitLearn(python, model);
-  const best = fits.reduce((a, b) => (b.perplexity < a.perplexity ? b : a));
+  const best = fits.slice(0, 3).reduce((a, b) => (b.perplexity < a.perplexity ? b : a));
   const row = (method: string, { seconds, perplexity }: { seconds: number; perplexity: number }): Table['rows'][0] => ({
     method,
     perplexity,
@@ -83,10 +85,12 @@ function perplexities(model: TopicModel, name: string, { quick, log }: Context):
 
   for (const warmup of quick ? WARMUPS.slice(0, 1) : WARMUPS) {
     log(`${warmup} sweeps of warm-up`);
-    const runs = SEEDS.map((seed) => inChild({ options: { chains: 1, warmup, draws: SCORED_DRAWS, seed } }));
+    const runs = SEEDS.map((seed) => inChild({ calls: 2, options: { chains: 1, warmup, draws: SCORED_DRAWS, seed } }));
     const perplexity = Math.max(...runs.map((run) => run.perplexity));
-    const seconds = runs.map((run) => run.seconds).sort((a, b) => a - b)[1];
-    rows.push(row(`HDP-LDA, ${warmup} + ${SCORED_DRAWS} sweeps`, { seconds, perplexity }));
+    for (const [call, name] of ['first call', 'second call'].entries()) {
+      const seconds = runs.map((run) => run.seconds[call]).sort((a, b) => a - b)[1];
+      rows.push(row(`HDP-LDA, ${warmup} + ${SCORED_DRAWS} sweeps, ${name}`, { seconds, perplexity }));
+    }
     if (perplexity <= best.perplexity) break;
   }
   const { spec, timing } = model.run;
@@ -94,9 +98,10 @@ function perplexities(model: TopicModel, name: string, { quick, log }: Context):
   const seconds = timing.warmupSeconds + timing.samplingSeconds;
   rows.push(row(`HDP-LDA, ${spec.warmup} + ${spec.draws} sweeps`, { seconds, perplexity }));
   const note =
-    'One chain. Document completion of the same held-out documents by the same code; scikit-learn has its defaults. ' +
-    "Short runs are lengthened until they reach its best perplexity. Each is a new process's call of topics(), " +
-    'with the worst perplexity and the median time of three seeds.';
+    'One chain. Document completion of the same held-out documents by the same code. scikit-learn has its defaults, ' +
+    `which stop after ten iterations, and one estimate of the topics; HDP-LDA averages ${SCORED_DRAWS} draws. Short runs ` +
+    'are lengthened until they reach its best perplexity with 10, 20 or 50 topics, and shares are of that time. They ' +
+    "give the worst perplexity and the median time of three seeds. A process's first call includes compiling.";
   return { title, note, rows };
 }
 
@@ -104,11 +109,11 @@ function largeCorpus({ quick, log }: Context): Table {
   log('10⁷ tokens');
   const planted = { documents: quick ? 1000 : 100_000, length: 100, vocabularySize: 20_000, topics: 20, eta: 0.01 };
   const options = { chains: 1, warmup: quick ? 40 : 200, draws: 20, backend: 'cpu' as const };
-  const { seconds, megabytes, mainTopics } = inChild({ planted, options });
+  const { seconds, megabytes, mainTopics } = inChild({ calls: 1, planted, options });
   return {
     title: '10⁷ tokens in 100,000 documents, with 20 planted topics',
     note: `One chain of ${options.warmup} + ${options.draws} sweeps on the CPU. Peak memory includes the result tables.`,
-    rows: [{ seconds, 'peak MB': megabytes, 'main topics found': mainTopics }],
+    rows: [{ seconds: seconds[0], 'peak MB': megabytes, 'main topics found': mainTopics }],
   };
 }
 

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { mean, range, sum } from '../math/arrays.js';
-import { formatShare } from '../plots/text.js';
+import { formatCount, formatShare } from '../plots/text.js';
 import { affordable, spread, spreadDraws } from '../posterior/draws.js';
 import { counted, describeLaw, type Law, lawOf } from '../posterior/estimate.js';
 import { type OutputTable, RunResult, type RunSummary } from '../posterior/result.js';
@@ -43,11 +43,25 @@ export interface TopicsSummary extends RunSummary<TopicsRun> {
 const COHERENCE_WORDS = 10;
 /** Warm-up removes topics more surely than it adds them, so it should end well below its start. */
 const CROWDED_START = 0.8;
+/** A rise counts from this many draws per third of a chain, and beyond this factor plus this many topics. */
+const DRIFT = { draws: 20, share: 1.03, topics: 3 };
 const DESCRIBED_TOPICS = 15;
 /** Gibbs sweeps over a document: before the first draw counts, on moving to a draw, and under each draw. */
 const SHARE_SWEEPS = { first: 20, between: 1, kept: 2 };
 
 const countsSchema = z.strictObject({ words: integer(1, 1e6).default(10), draws: integer(1, 1e6).optional() });
+
+/** Topics open slowly on real text, so their number can still be rising in every chain, which R-hat hardly shows. */
+function driftWarning(traces: number[][]): string[] {
+  const third = Math.floor(Math.min(...traces.map((trace) => trace.length)) / 3);
+  const [early, late] = [0, 2 * third].map((from) => traces.map((trace) => mean(trace.slice(from, from + third))));
+  const rising = late.every((count, chain) => count > early[chain]);
+  if (third < DRIFT.draws || !rising || mean(late) < DRIFT.share * mean(early) + DRIFT.topics) return [];
+  return [
+    `The number of topics was still rising, from ${formatCount(mean(early))} to ${formatCount(mean(late))}, so take it ` +
+      'as a lower bound. A larger thin lets it go on.',
+  ];
+}
 
 export class TopicModel extends RunResult<TopicsRun> {
   #heldOut?: Perplexity | null;
@@ -134,6 +148,7 @@ export class TopicModel extends RunResult<TopicsRun> {
     const outgrown = mean(this.trace('mainTopics').flat()) > CROWDED_START * startTopics;
     return [
       ...super.warnings(),
+      ...driftWarning(this.trace('clusters')),
       ...(outgrown
         ? [
             `Warm-up began with ${counted(startTopics, 'topic')}, which is few for this corpus, so some may be missing. Try a larger startTopics.`,

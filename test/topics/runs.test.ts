@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { plantTopics } from '../../bench/topics-planted.js';
-import { combine, resume } from '../../src/analyses.js';
+import { combine, conclude, resume } from '../../src/analyses.js';
 import * as devices from '../../src/backends/webgpu/device.js';
 import { sum } from '../../src/math/arrays.js';
 import { Rng } from '../../src/math/rng.js';
@@ -59,6 +59,16 @@ test('warns when warm-up began with too few topics', async () => {
     (await topics(corpus, { ...options, warmup: 200, startTopics })).warnings().join();
   expect(await warnings(2)).toContain('larger startTopics');
   expect(await warnings(30)).not.toContain('startTopics');
+});
+
+test('warns when the number of topics is still rising in every chain', async () => {
+  const { run } = await topics(corpus, { ...options, chains: 2, draws: 90 });
+  const warnings = (...slopes) => {
+    run.chains.forEach(({ trace }, i) => (trace.clusters = trace.clusters.map((_, draw) => 100 + slopes[i] * draw)));
+    return conclude(run).warnings().join();
+  };
+  expect(warnings(0.2, 0.2)).toContain('still rising, from 103 to 115');
+  expect(warnings(0.6, -0.1) + warnings(0.02, 0.02)).not.toContain('still rising');
 });
 
 test.each(gpuBackends.slice(0, 1))(
