@@ -66,7 +66,16 @@ async function replicate(
   // The collapsed pass reseats rows on the host, and could hide a fault of the GPU.
   const posterior = await fit(
     { y, group },
-    { prior, kernel: { type: 'normal', base }, ...lengths, seed, backend: 'gpu', adapter, collapse: false },
+    {
+      prior,
+      kernel: { type: 'normal', base },
+      ...lengths,
+      seed,
+      backend: 'gpu',
+      adapter,
+      collapse: false,
+      splitMerge: 0.1,
+    },
   );
   const rankOf = (f: (mixtures: Mixture[]) => number): number => {
     const [{ values }] = posterior.functional((_, other) => f(range(weights.length).map(other)), { groups: [0] });
@@ -96,7 +105,7 @@ export const calibration: Experiment<{ lengths: Lengths; backend: BackendInfo; r
   async run({ full, adapter }) {
     const lengths = { chains: 1, draws: DRAWS, ...(full ? { warmup: 500, thin: 50 } : { warmup: 60, thin: 15 }) };
     const fits = CASES.map((): Awaited<ReturnType<typeof replicate>>[] => []);
-    for (const set of range(full ? 1000 : 150)) {
+    for (const set of range(full ? 1000 : 300)) {
       for (const [c, entry] of CASES.entries()) fits[c].push(await replicate(entry, set + 1, lengths, adapter));
     }
     return { lengths, backend: fits[0][0].backend, ranks: fits.map((sets) => sets.map(({ ranks }) => ranks)) };

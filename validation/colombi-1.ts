@@ -19,11 +19,12 @@ import { Random } from './random.js';
 
 const MEASURES = ['ARI, group 1', 'ARI, group 2', 'Group 2 is one cluster', 'ARI, global'];
 const share = (p: number): number[] => [p, Math.sqrt(p * (1 - p))];
-const HMFM = hmfm(5, 5, 0.5);
+export const HMFM = hmfm(5, 5, 0.5);
+export const PAPER_HMFM = [[0.991, 0.012], [0.133, 0.185], share(0.62), [0.72, 0.024]];
 
 /** `paper` has the mean and standard deviation of each measure. Separate fits have no global partition. */
 const METHODS = [
-  { name: 'HMFM', model: HMFM, paper: [[0.991, 0.012], [0.133, 0.185], share(0.62), [0.72, 0.024]] },
+  { name: 'HMFM', model: HMFM, paper: PAPER_HMFM },
   {
     name: 'HMFM marginal',
     model: { ...HMFM, sampler: 'marginal' as const },
@@ -37,7 +38,16 @@ const METHODS = [
 /** The authors' script fixes the size of each component. */
 const TRUTH = range(600).map((i) => (i < 150 ? 0 : i < 360 ? 1 : 2));
 
-function measure(labels: number[]): number[] {
+export const simulate = (set: number): number[] =>
+  drawRows(new Random(`experiment 1, ${set}`), TRUTH, [-3, 0, 1.75], [0.1, 0.5, 1.5]);
+
+export const lengthsOf = (full: boolean): Lengths => ({
+  chains: 1,
+  thin: 10,
+  ...(full ? { warmup: 10_000, draws: 3000 } : { warmup: 500, draws: 200 }),
+});
+
+export function measure(labels: number[]): number[] {
   const [found, truth] = [halves(labels), halves(TRUTH)];
   const local = found.map((part, group) => adjustedRandIndex(part, truth[group]));
   return [...local, Number(new Set(found[1]).size === 1), adjustedRandIndex(labels, TRUTH)];
@@ -46,10 +56,10 @@ function measure(labels: number[]): number[] {
 /** Scores are by method, data set and measure. */
 export const colombi1: Experiment<{ lengths: Lengths; scores: ByEstimate<number[]>[][] }> = {
   async run({ full }) {
-    const lengths = { chains: 1, thin: 10, ...(full ? { warmup: 10_000, draws: 3000 } : { warmup: 500, draws: 200 }) };
+    const lengths = lengthsOf(full);
     const scores: ByEstimate<number[]>[][] = METHODS.map(() => []);
     for (const set of range(DATA_SETS)) {
-      const y = drawRows(new Random(`experiment 1, ${set}`), TRUTH, [-3, 0, 1.75], [0.1, 0.5, 1.5]);
+      const y = simulate(set);
       for (const [m, { model, separate }] of METHODS.entries()) {
         const parts: ByEstimate<number[]>[] = [];
         for (const rows of separate ? halves(y) : [y]) parts.push(await cluster(rows, model, lengths, set + 1));

@@ -7,6 +7,7 @@ import { calibration } from './calibration.js';
 import { colombi1 } from './colombi-1.js';
 import { colombi2 } from './colombi-2.js';
 import { colombiHdp } from './colombi-hdp.js';
+import { colombiSplit } from './colombi-split.js';
 import { dilemmas } from './dilemmas.js';
 import { lijoi } from './lijoi.js';
 import { shotPut } from './shot-put.js';
@@ -15,6 +16,7 @@ const EXPERIMENTS: Record<string, Experiment<unknown>> = {
   lijoi,
   dilemmas,
   'colombi-1': colombi1,
+  'colombi-split': colombiSplit,
   'colombi-2': colombi2,
   'colombi-hdp': colombiHdp,
   'shot-put': shotPut,

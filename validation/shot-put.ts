@@ -32,7 +32,7 @@ export const shotPut: Experiment<{ lengths: Lengths; fits: Fit[] }> = {
   async run({ full, shotPut }) {
     const lengths = full
       ? { chains: 1, warmup: 50_000, draws: 20_000, thin: 10 }
-      : { chains: 4, warmup: 2000, draws: 500, thin: 10 };
+      : { chains: 4, warmup: 3000, draws: 600, thin: 20 };
     const { input } = await readMixtureInput(readFileSync(shotPut!), {
       y: ['result'],
       group: 'season',
