@@ -1,7 +1,7 @@
 /** `stickbreak segment`. */
 import type { Command } from 'commander';
-import { type ColumnChoices, readMixtureInput } from '../files/mixture.js';
 import { segment } from '../segment/analysis.js';
+import { readSegmentInput, type SegmentColumns } from '../segment/read.js';
 import { segmentSchema, type SegmentSpecOptions } from '../segment/spec.js';
 import { parseOptions } from '../spec/parse.js';
 import { addFileFlags, addRunFlags, type FileFlags, numeric, openFile, readSpec, runAnalysis } from './analysis.js';
@@ -9,7 +9,7 @@ import { list, type RunFlags } from './flags.js';
 
 type SegmentFlags = RunFlags &
   FileFlags &
-  ColumnChoices & { sequence?: string; kernel?: string; truncation?: number; stickiness?: number };
+  SegmentColumns & { kernel?: string; truncation?: number; stickiness?: number };
 
 async function run(path: string, flags: SegmentFlags): Promise<void> {
   const { sequence, exposure, truncation, stickiness } = flags;
@@ -21,11 +21,9 @@ async function run(path: string, flags: SegmentFlags): Promise<void> {
     { sources: [path], settings: { columns: { sequence, exposure } } },
     async (controls, addWarnings) => {
       const [source, file] = openFile(path, flags);
-      const choices = { ...flags, group: sequence };
-      const { input, kernel, warnings } = await readMixtureInput(source, choices, { ...file, kernel: options.kernel });
+      const { input, kernel, warnings } = await readSegmentInput(source, flags, { ...file, kernel: options.kernel });
       addWarnings(warnings);
-      const steps = { y: input.y, sequence: input.group, exposure: input.exposure, locate: input.locate };
-      return segment(steps, { ...options, kernel, ...controls });
+      return segment(input, { ...options, kernel, ...controls });
     },
   );
 }

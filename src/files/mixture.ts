@@ -119,7 +119,7 @@ async function readInput(
 export async function readMixtureInput(
   source: Source,
   choices: ColumnChoices,
-  { kernel: given, ...options }: FileOptions & { kernel?: KernelOptions } = {},
+  { kernel: given, ...options }: FileOptions & { kernel?: KernelOptions; keepBlankRows?: boolean } = {},
 ): Promise<MixtureFile> {
   parseOptions(z.object({ kernel: kernelSchema.optional() }), { kernel: given });
   const { y, kinds } = resolveKinds(choices);

@@ -49,7 +49,12 @@ function curveMarks(curve: Curve, colour: string, discrete: boolean): Plot.Marki
   ];
 }
 
-function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor: number, inset: number): Plot.Markish {
+function dataMarks(
+  sheet: Sheet,
+  { curves, histogram, points, spans }: CurvePanel,
+  floor: number,
+  inset: number,
+): Plot.Markish {
   return [
     spans &&
       Plot.rect(spans, {
@@ -69,11 +74,11 @@ function dataMarks(sheet: Sheet, { histogram, points, spans }: CurvePanel, floor
           y2: (bin) => histogram.heights[bin],
           insetLeft: inset,
           insetRight: inset,
-          fill: GREY,
-          fillOpacity: 0.34,
+          ...(curves.length ? { fill: GREY, fillOpacity: 0.34 } : { fill: sheet.colour(1) }),
         },
       ),
-    points && Plot.dot(range(points.x.length), { ...points, r: 1.8, fill: GREY, fillOpacity: 0.55 }),
+    points &&
+      Plot.dot(range(points.x.length), { ...points, r: 1.8, fill: spans ? 'currentColor' : GREY, fillOpacity: 0.55 }),
   ];
 }
 

@@ -23,7 +23,7 @@ export interface Curve {
 export interface CurvePanel {
   title?: string;
   curves: Curve[];
-  /** Grey bars behind the curves. There is one more edge than there are heights. */
+  /** Bars, which are grey behind any curves. There is one more edge than there are heights. */
   histogram?: { edges: Numbers; heights: Numbers };
   /** Grey dots behind the curves. */
   points?: { x: Numbers; y: Numbers };

@@ -157,8 +157,9 @@ export class Posterior extends RunResult<MixtureRun> {
   protected override findings(): string[] {
     const { data, spec } = this.run;
     const groups = data.grouped ? ` in ${counted(data.groups.length, 'group')}` : '';
+    const repeats = data.rows.count > this.rowCount() ? ` (${counted(data.rows.count, 'observation')})` : '';
     const lines = [
-      `Model: ${spec.prior.type} prior, ${spec.kernel.type} kernel, ${counted(this.rowCount(), 'row')}${groups}.`,
+      `Model: ${spec.prior.type} prior, ${spec.kernel.type} kernel, ${counted(this.rowCount(), 'row')}${repeats}${groups}.`,
     ];
     const law = lawOf(this.trace('clusters').flat());
     if (!Object.keys(law).length) return lines;

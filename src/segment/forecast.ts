@@ -1,7 +1,7 @@
 /** What the states emit on average, and what follows the end of a sequence. */
 import type { Dataset } from '../data/types.js';
 import { createKernel } from '../kernels/create.js';
-import { range } from '../math/arrays.js';
+import { range, sum } from '../math/arrays.js';
 import {
   type ColumnLaw,
   conditionalLaw,
@@ -38,7 +38,7 @@ interface Blend {
 }
 
 /** Slots with less of their draw's weight are left out of a blend. */
-const NEGLIGIBLE = 1e-9;
+const NEGLIGIBLE = 1e-5;
 
 /** Returns what mixes the slots of these draws, by `weights[draw][slot]` that sum to one over both. */
 export function blender({ spec, data }: SegmentRun, draws: MatchedDraw[]): (weights: Float64Array[]) => Blend[] {
@@ -58,7 +58,8 @@ export function blender({ spec, data }: SegmentRun, draws: MatchedDraw[]): (weig
           parts.push((known[draw][slot] ??= lawsOf(draw, slot)));
           kept.push(own[slot]);
         }
-    const weights = Float64Array.from(kept);
+    const total = sum(kept);
+    const weights = Float64Array.from(kept, (weight) => weight / total);
     return columns.map((column, i) => ({ column, laws: parts.map((laws) => laws[i]), weights }));
   };
 }

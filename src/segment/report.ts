@@ -5,7 +5,15 @@ import type { CurvePanel, Figure, Findings, FindingsOptions, TextTable } from '.
 import { counted, describeLaw, lawOf } from '../posterior/estimate.js';
 import { clusterCountFigure } from '../report/common.js';
 import { type ReportedPath, reportPath } from './estimate.js';
-import { expectationName, formatValue, pathOf, type Regime, regimesOf, type Segmentation } from './result.js';
+import {
+  expectationName,
+  formatDwell,
+  formatValue,
+  pathOf,
+  type Regime,
+  regimesOf,
+  type Segmentation,
+} from './result.js';
 import { MAIN_SHARE } from './spec.js';
 import type { SegmentRun } from './types.js';
 
@@ -88,14 +96,14 @@ function transitionsFigure(values: number[][]): Figure {
   };
 }
 
-const listRegimes = (regimes: Regime[]): TextTable => ({
+const listRegimes = (regimes: Regime[], steps: number): TextTable => ({
   title: 'States',
   caption: 'Dwell is the expected length of a stay, with its 95% interval. The rest are means, rates or probabilities.',
   header: ['State', 'Share', 'Dwell', ...regimes[0].expected.slice(0, SHOWN_VALUES).map(expectationName)],
   rows: regimes.map(({ state, share, dwell, expected }) => [
     state,
     formatShare(share),
-    `${dwell.median.toFixed(1)} (${dwell.lower.toFixed(1)} to ${dwell.upper.toFixed(1)})`,
+    `${formatDwell(dwell.median, steps)} (${formatDwell(dwell.lower, steps)} to ${formatDwell(dwell.upper, steps)})`,
     ...expected.slice(0, SHOWN_VALUES).map(({ value }) => formatValue(value)),
   ]),
 });
@@ -120,5 +128,5 @@ export function segmentFindings(result: Segmentation, { quick }: FindingsOptions
   }
   const members = Math.min(MEMBERS, count);
   const membership = range(members).map((i) => path.states[Math.floor((i * count) / members)] + 1);
-  return { model, headline, sentences, figures, tables: [listRegimes(regimesOf(run, path))], membership };
+  return { model, headline, sentences, figures, tables: [listRegimes(regimesOf(run, path), count)], membership };
 }

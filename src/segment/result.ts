@@ -68,6 +68,10 @@ export const expectationName = ({ column, level }: Expectation): string =>
   level === null ? column : `${column}=${level}`;
 export const formatValue = (value: number): string => String(Number(value.toPrecision(4)));
 
+/** The data say nothing about stays that are longer than they are. */
+export const formatDwell = (dwell: number, steps: number): string =>
+  dwell > steps ? `over ${formatCount(steps)}` : dwell.toFixed(1);
+
 const tableOf = <Row>(rows: Row[], fields: (keyof Row & string)[]): OutputTable => ({
   header: fields,
   columns: fields.map((field) => rows.map((row) => row[field] as number | string)),
@@ -217,7 +221,7 @@ export class Segmentation extends RunResult<SegmentRun> {
     const data = `Data: ${counted(rows, 'step')} in ${counted(sequences, 'sequence')}.`;
     if (!states.length) return [data];
     const line = ({ state, share, dwell, expected }: Regime): string =>
-      `${String(state).padStart(4)} ${formatShare(share).padStart(5)}  dwell ${formatValue(dwell.median)}; ` +
+      `${String(state).padStart(4)} ${formatShare(share).padStart(5)}  dwell ${formatDwell(dwell.median, rows)}; ` +
       expected
         .slice(0, 4)
         .map((cell) => `${expectationName(cell)} ${formatValue(cell.value)}`)

@@ -34,3 +34,9 @@ test('a step without a sequence is named', async () => {
   writeFileSync(path('gap.csv'), 'y,s\n1,a\n2,\n3,b\n');
   await refuse(['segment', 'gap.csv', '--y', 'y', '--sequence', 's'], /line 3, the sequence column is empty/);
 });
+
+test('a blank line in one sequence is a step', async () => {
+  writeFileSync(path('blank.csv'), 'y\n1.2\n\n1.1\n5\n5.2\n\n');
+  const { stdout } = await run(['segment', 'blank.csv', '--warmup', '10', '--draws', '10', '--no-report']);
+  expect(stdout).toContain('5 steps in 1 sequence');
+});

@@ -4,20 +4,21 @@ import { describe, expect, it } from 'vitest';
 import { loadRun, resumeRun } from 'stickbreak';
 import { FORMAT_VERSION } from '../../src/store/codec.js';
 import { ROOT, workspace } from '../cli/support.js';
+import { answerOf } from './answers.js';
 
 const { path, text } = workspace();
 const FIXTURES = join(ROOT, 'test/fixtures');
-const names = readdirSync(FIXTURES).filter((name) => name.startsWith('run-v'));
+const formats = readdirSync(FIXTURES).filter((name) => name.startsWith('run-v'));
+const names = formats.flatMap((format) => readdirSync(join(FIXTURES, format)).map((run) => join(format, run)));
 
-it('has a stored run for every format so far', () => expect(names).toHaveLength(FORMAT_VERSION));
+it('has a stored run for every format so far', () => expect(formats).toHaveLength(FORMAT_VERSION));
 
 describe.each(names)('%s', (name) => {
   const stored = (file) => readFileSync(join(FIXTURES, name, file), 'utf8');
 
-  it('predicts as it did', async () => {
-    const { rows, logDensity } = JSON.parse(stored('expected.json'));
-    const predicted = (await loadRun(join(FIXTURES, name))).predict(rows).logDensity;
-    expect(Array.from(predicted)).toEqual(logDensity.map((value) => expect.closeTo(value, 9)));
+  it('answers as it did', async () => {
+    const expected = JSON.parse(stored('expected.json')).map((value) => expect.closeTo(value, 9));
+    expect(answerOf(await loadRun(join(FIXTURES, name)))).toEqual(expected);
   });
 
   it('can be extended, and keeps its draws', async () => {

@@ -9,6 +9,7 @@ import {
   readDocuments,
   topics,
   readMixtureInput,
+  readSegmentInput,
   type RunResult,
   segment,
 } from 'stickbreak';
@@ -72,13 +73,12 @@ export const READERS: Partial<Record<Kind, Reader>> = {
   },
   async segment(job) {
     const spec = job.spec as Pick<MixtureOptions, 'kernel'>;
-    const columns = { ...columnsOf(job.roles), group: job.roles.sequence?.[0] };
-    const { input, kernel, warnings } = await readMixtureInput(job.files[0], columns, {
+    const columns = { ...columnsOf(job.roles), sequence: job.roles.sequence?.[0] };
+    const { input, kernel, warnings } = await readSegmentInput(job.files[0], columns, {
       ...fileOptionsOf(job),
       kernel: spec.kernel,
     });
-    const { group: sequence, ...steps } = input;
-    return [warnings, (controls) => segment({ ...steps, sequence }, { ...spec, kernel, ...controls })];
+    return [warnings, (controls) => segment(input, { ...spec, kernel, ...controls })];
   },
   async topics(job) {
     const { corpus, warnings } = await readTexts(job);
