@@ -1,6 +1,7 @@
 /** Shows findings, and keeps them fresh without moving the page or holding up its input. */
 import { clusterColour, drawFigure, type Figure, figureSvg, type Findings, type TextTable } from 'stickbreak';
 import { Colours } from './colours.js';
+import type { ViewUpdate } from './types.js';
 import { button, download, element, messageOf, nextTask, scrollingTable, setText } from './dom.js';
 
 class FigureCard {
@@ -55,6 +56,7 @@ export class Results {
   private findings?: Findings;
   private drawing?: Promise<void>;
   private stale = false;
+  private warming = false;
 
   constructor(private readonly onError: (message: string) => void) {
     let width = 0;
@@ -76,7 +78,10 @@ export class Results {
     this.root.hidden = true;
   }
 
-  show(findings: Findings, warnings: string[]): Promise<void> {
+  show({ findings, warnings, warming }: ViewUpdate): Promise<void> {
+    // Warm-up's many passing clusters would leave the lasting ones with colours that are alike.
+    if (this.warming && !warming) this.colours = new Colours();
+    this.warming = warming;
     this.findings = findings;
     this.colours.follow(findings.membership);
     Object.assign(this.root, { hidden: false, ariaBusy: 'false' });

@@ -119,7 +119,7 @@ export class Runner {
     if (update.type === 'progress') return this.bar.showProgress(update);
     if (update.type === 'summarising') return this.bar.set('summarising', 'Summarising', 'from all the draws');
     this.bar.showMixing(update);
-    this.drawn = this.results.show(update.findings, update.warnings);
+    this.drawn = this.results.show(update);
 
     this.offer(update.files);
   }

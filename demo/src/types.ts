@@ -38,6 +38,7 @@ export interface ProgressUpdate {
 
 export interface ViewUpdate {
   type: 'view';
+  warming: boolean;
   findings: Findings;
   warnings: string[];
   /** The worse of the number of clusters and the log-likelihood. Null without enough draws. */

@@ -38,6 +38,7 @@ function viewOf(result: RunResult, quick: boolean, warmupTraces?: Figure[]): Vie
     values.every((value) => value === null) ? null : pick(...values.filter((value) => value !== null));
   return {
     type: 'view',
+    warming: Boolean(warmupTraces),
     findings: {
       ...found,
       ...(warmupTraces && { sentences: [WARMING_UP] }),
