@@ -56,10 +56,12 @@ const model = {
   ...{ concentration: 2, stickiness: 0.4, rootConcentration: 1.5, truncation: 3 },
   kernel: { type: 'poisson', base: { shape: 2, rate: 1 } },
 };
-const exact = enumerate(tiny.y, [1, 0, 0, 0, 1, 0], model);
+const FIRST = [1, 0, 0, 0, 1, 0];
+const exact = enumerate(tiny.y, FIRST, model);
 
-test('splits and merges alone give the enumerated posterior', () => {
-  const { data, spec } = segmentAnalysis.prepare(tiny, model, warn);
+test.each([1.5, 6])('splits and merges alone give the enumerated posterior at a root concentration of %d', (gamma) => {
+  const options = { ...model, rootConcentration: gamma };
+  const { data, spec } = segmentAnalysis.prepare(tiny, options, warn);
   const rng = new Rng('regroup');
   const [steps, kernel, prior] = [stepsOf(data.rows, 3, 3), createKernel(spec.kernel, data), new StickyPrior(spec)];
   const regrouper = new StateRegrouper(prior, kernel, new Divider(steps, data.rows, kernel));
@@ -69,7 +71,7 @@ test('splits and merges alone give the enumerated posterior', () => {
     prior.update(rng, state, state.counts);
     return (state = regrouper.propose(rng, state)).labels;
   });
-  expect(outliers(partitionZ(draws, exact))).toEqual({});
+  expect(outliers(partitionZ(draws, enumerate(tiny.y, FIRST, options)))).toEqual({});
 });
 
 test('split-merge leaves the posterior as it is, with gaps, an independent base and learnt hyperparameters', async () => {
