@@ -22,7 +22,7 @@ export const marginal: Section = {
           const options = { prior: { type }, sampler, chains: 1, warmup: 200, draws: 1e7, drawMegabytes: 1 };
           const posterior = await fit(type === 'dp' ? { y } : { y, group }, {
             ...options,
-            signal: AbortSignal.timeout(quick ? 500 : 5000),
+            signal: AbortSignal.timeout(quick ? 500 : 15_000),
           });
           const { essBulk } = posterior.diagnostics().clusters;
           row[`${sampler}: ESS`] = essBulk;
@@ -31,7 +31,8 @@ export const marginal: Section = {
         rows.push(row);
       }
     }
-    const note = 'One chain for five seconds, with defaults. A rate that rests on an ESS of some tens is rough.';
+    const note =
+      'One chain for 15 seconds, with defaults. A rate that rests on an ESS of some tens is rough, and there is none where K never moved.';
     return [{ title: 'Effective draws of K, by sampler', note, rows }];
   },
 };
