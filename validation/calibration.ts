@@ -12,6 +12,7 @@ import {
   standardError,
   sum,
   table,
+  whole,
 } from './experiment.js';
 import { HYPERPRIOR, PRIORS } from './prior-draws.js';
 import { Random } from './random.js';
@@ -94,27 +95,55 @@ const histogram = (ranks: number[]): number[] =>
   range(BINS).map((bin) => ranks.filter((r) => r >> 1 === bin).length / ranks.length);
 
 /** The z score of the mean rank, and the p-value of a chi-squared test, on four degrees of freedom, of uniformity. */
-function test(ranks: number[]): string {
+function judge(ranks: number[]): { z: number; p: number } {
   const half = (ranks.length * BINS * sum(histogram(ranks).map((share) => (share - 1 / BINS) ** 2))) / 2;
-  const p = Math.exp(-half) * (1 + half);
-  return `${((mean(ranks) - DRAWS / 2) / standardError(ranks)).toFixed(1)}; ${p < 0.001 ? p.toExponential(0) : p.toFixed(3)}`;
+  return { z: (mean(ranks) - DRAWS / 2) / standardError(ranks), p: Math.exp(-half) * (1 + half) };
 }
 
-/** Ranks are by case, data set and quantity. */
-export const calibration: Experiment<{ lengths: Lengths; backend: BackendInfo; ranks: number[][][] }> = {
+function test(ranks: number[]): string {
+  const { z, p } = judge(ranks);
+  return `${z.toFixed(1)}; ${p < 0.001 ? p.toExponential(0) : p.toFixed(3)}`;
+}
+
+const byQuantity = (ranks: number[][]): number[][] => QUANTITIES.map((_, k) => ranks.map((set) => set[k]));
+
+const isSuspect = (ranks: number[][]): boolean =>
+  byQuantity(ranks)
+    .map(judge)
+    .some(({ z, p }) => Math.abs(z) > 3 || p < 0.05 / (PRIORS.length * QUANTITIES.length));
+
+/** Ranks are by case, data set and quantity. A suspect prior is tried again, on four times as many new data sets. */
+export const calibration: Experiment<{
+  lengths: Lengths;
+  adapter: string | null;
+  ranks: number[][][];
+  repeats: Record<string, number[][]>;
+}> = {
   async run({ full, adapter }) {
     const lengths = { chains: 1, draws: DRAWS, ...(full ? { warmup: 500, thin: 50 } : { warmup: 60, thin: 15 }) };
-    const fits = CASES.map((): Awaited<ReturnType<typeof replicate>>[] => []);
-    for (const set of range(full ? 1000 : 300)) {
-      for (const [c, entry] of CASES.entries()) fits[c].push(await replicate(entry, set + 1, lengths, adapter));
+    const sets = full ? 1000 : 300;
+    let used = null;
+    async function series(entry: (typeof CASES)[number], first: number, count: number): Promise<number[][]> {
+      const found = [];
+      for (const set of range(count)) {
+        const { ranks, backend } = await replicate(entry, first + set, lengths, adapter);
+        found.push(ranks);
+        used = backend.adapter;
+      }
+      return found;
     }
-    return { lengths, backend: fits[0][0].backend, ranks: fits.map((sets) => sets.map(({ ranks }) => ranks)) };
+    const ranks = [];
+    const repeats: Record<string, number[][]> = {};
+    for (const [c, entry] of CASES.entries()) {
+      ranks.push(await series(entry, 1, sets));
+      if (c < PRIORS.length && isSuspect(ranks[c])) repeats[entry.name] = await series(entry, 1 + sets, 4 * sets);
+    }
+    return { lengths, adapter: used, ranks, repeats };
   },
 
-  present({ lengths, backend, ranks }) {
-    const ranksOf = (c: number, quantity: number): number[] => ranks[c].map((set) => set[quantity]);
+  present({ lengths, adapter, ranks, repeats }) {
     const panels = QUANTITIES.map((title, quantity) => {
-      const real = range(PRIORS.length).flatMap((c) => ranksOf(c, quantity));
+      const real = byQuantity(ranks.slice(0, PRIORS.length).flat())[quantity];
       const estimates = histogram(real).map((value, bin) => {
         const margin = 2 * Math.sqrt((value * (1 - value)) / real.length);
         return { label: `Ranks ${2 * bin} and ${2 * bin + 1}`, value, lower: value - margin, upper: value + margin };
@@ -123,12 +152,16 @@ export const calibration: Experiment<{ lengths: Lengths; backend: BackendInfo; r
     });
     return {
       blocks: [
-        `${ranks[0].length} data sets of ${ROWS} rows per prior, each with ${describeLengths(lengths)}, of which ${DRAWS} are kept, on the adapter ${backend.adapter}.`,
+        `${ranks[0].length} data sets of ${ROWS} rows per prior, each with ${describeLengths(lengths)}, of which ${DRAWS} are kept, on the adapter ${adapter}.`,
         table(
           ['Prior', ...QUANTITIES.map((name) => `${name}: z; p`)],
           [
-            ...CASES.map(({ name }, c) => [name, ...QUANTITIES.map((_, quantity) => test(ranksOf(c, quantity)))]),
+            ...CASES.map(({ name }, c) => [name, ...byQuantity(ranks[c]).map(test)]),
             ['all but the control', ...panels.map(({ pooled }) => pooled)],
+            ...Object.entries(repeats).map(([name, again]) => [
+              `${name}, on ${whole(again.length)} new data sets`,
+              ...byQuantity(again).map(test),
+            ]),
           ],
         ),
       ],
