@@ -32,13 +32,17 @@ describe('against enumeration', () => {
 
 describe('against the blocked sampler at 200 rows, with learnt hyperparameters', () => {
   const { y, group } = simulateLijoi(200);
-  // Under a base that favours narrow clusters the HMFM's K has two modes, too slowly visited for batch means.
   const kernel = { type: 'normal', base: { mean: 0, kappa: 0.1, shape: 2, scale: 0.5 } } as const;
+  // Under its default γ the HMFM's urn opens a cluster too seldom for batch means; test/long/marginal.test.ts has that.
+  const priorOf = (type) =>
+    type === 'hmfm' ? { type, gamma: { shape: 4, rate: 60 }, lambda: { shape: 20, rate: 2 } } : { type };
   test.each(['dp', 'py', 'ngg', 'hdp', 'hpy', 'hmfm'] as const)('%s', async (type) => {
     const input = type.startsWith('h') ? { y, group } : { y };
-    const options = { prior: { type }, kernel, chains: 1, warmup: 500, drawMegabytes: 1 };
+    const options = { prior: priorOf(type), kernel, chains: 1, warmup: 500, drawMegabytes: 1 };
     const blocked = await fit(input, { ...options, draws: 5000, thin: 4 });
     const marginal = await fit(input, { ...options, draws: 5000, sampler: 'marginal' });
+    // A hundred batch means give an honest error only if each batch holds an effective draw.
+    for (const run of [blocked, marginal]) expect(run.diagnostics().clusters.essBulk).toBeGreaterThan(100);
     const scores: Record<string, number> = {};
     const compare = (label: string, name: string, f: (value: number) => number) =>
       (scores[label] = differenceZ(blocked.trace(name)[0].map(f), marginal.trace(name)[0].map(f)));
