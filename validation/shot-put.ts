@@ -24,15 +24,13 @@ interface Fit {
   sizes: number[];
   mode: number;
   clusters: Diagnostic;
-  chainMeans: number[];
   coefficients: CoefficientEstimate[];
 }
 
 export const shotPut: Experiment<{ lengths: Lengths; fits: Fit[] }> = {
-  async run({ full, shotPut }) {
-    const lengths = full
-      ? { chains: 1, warmup: 50_000, draws: 20_000, thin: 10 }
-      : { chains: 4, warmup: 3000, draws: 600, thin: 20 };
+  async run({ shotPut }) {
+    // The paper's lengths. Chains of 15,000 sweeps still disagree about K.
+    const lengths = { chains: 1, warmup: 50_000, draws: 20_000, thin: 10 };
     const { input } = await readMixtureInput(readFileSync(shotPut!), {
       y: ['result'],
       group: 'season',
@@ -58,7 +56,6 @@ export const shotPut: Experiment<{ lengths: Lengths; fits: Fit[] }> = {
         sizes: posterior.partition().clusters.map(({ size }) => size),
         mode: modeOf(clusterCount),
         clusters: diagnostics.clusters,
-        chainMeans: posterior.trace('clusters').map(mean),
         coefficients: posterior.coefficients().sort((a, b) => Number(a.group) - Number(b.group)),
       });
     }
@@ -89,7 +86,6 @@ export const shotPut: Experiment<{ lengths: Lengths; fits: Fit[] }> = {
             row('Their sizes', '', ({ sizes }) => sizes.join(' ')),
             row('Mode of K', '15', ({ mode }) => mode),
             row('Mean of K', '', ({ clusters }) => withError(clusters.mean!, clusters.mcse ?? 0, 1)),
-            row('By chain', '', ({ chainMeans }) => chainMeans.map((value) => value.toFixed(1)).join(', ')),
             row('R-hat of K', '', ({ clusters }) => clusters.rhat?.toFixed(2) ?? clusters.status),
             row(
               "Seasons with women's 95% interval below 0",
