@@ -6,7 +6,7 @@ import { plantRegimes } from '../test/segment/planted.js';
 import type { Section } from './section.js';
 
 const STATES = 5;
-const SECONDS = 3;
+const SECONDS = 5;
 
 export const regimes: Section = {
   name: 'segment',
@@ -23,25 +23,20 @@ export const regimes: Section = {
         log(`segment: ${label}`);
         const sampler = await segmentAnalysis.open(spec, data, { ...options, threads, lanes: 1, warn: log });
         const chain = { id: 1, lane: 0, rng: new Rng('bench'), state: structuredClone(chains[0].state) };
-        const sweeps: number[] = [];
-        for (
-          const begun = performance.now();
-          sweeps.length < 5 || (!quick && performance.now() - begun < 1000 * SECONDS);
-        ) {
-          const start = performance.now();
-          await sampler.sweep([chain], spec.warmup);
-          sweeps.push(performance.now() - start);
-        }
+        // The first sweep compiles. Then whole periods, so that each backend pays its share of split-merge.
+        await sampler.sweep([chain], spec.warmup);
+        const begun = performance.now();
+        let sweeps = 0;
+        while (!sweeps || sweeps % (1 / spec.splitMerge) || (!quick && performance.now() - begun < 1000 * SECONDS))
+          await sampler.sweep([chain], spec.warmup + ++sweeps);
+        const milliseconds = (performance.now() - begun) / sweeps;
         sampler.close();
-        times.push({
-          backend: threads ? `${label}, one thread` : label,
-          milliseconds: sweeps.sort((a, b) => a - b)[sweeps.length >> 1],
-        });
+        times.push({ backend: threads ? `${label}, one thread` : label, milliseconds });
       }
     return [
       {
         title: `Regimes in ${steps.toLocaleString('en')} steps`,
-        note: `One normal column with ${STATES} planted states, and the default truncation. 120 sweeps gave ${found}. Times are medians of whole sweeps from there.`,
+        note: `One normal column with ${STATES} planted states, and the default truncation. 120 sweeps gave ${found}. Times are means of whole sweeps from there, with split-merge.`,
         rows: times.map(({ backend, milliseconds }) => ({
           backend,
           'ms per sweep': milliseconds,
