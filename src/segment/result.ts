@@ -12,6 +12,7 @@ import { integer, numberWhere, parseOptions } from '../spec/parse.js';
 import { type ReportedPath, reportPath, slotsOf, transitionRows } from './estimate.js';
 import { blender, type Expectation, expectations, type Forecast, forecasts } from './forecast.js';
 import { MAIN_SHARE } from './spec.js';
+import { sequencesOf } from './steps.js';
 import type { SegmentRun } from './types.js';
 
 export interface Regime {
@@ -243,8 +244,7 @@ export class Segmentation extends RunResult<SegmentRun> {
 
   private statesTable(): OutputTable {
     const { rows, rowOf, groups } = this.run.data;
-    const sequenceOf = new Int32Array(rows.count);
-    for (const group of groups.keys()) sequenceOf.fill(group, rows.groupStart[group], rows.groupStart[group + 1]);
+    const sequenceOf = sequencesOf(rows);
     const { state, probability } = this.states();
     return {
       header: ['row', 'sequence', 'state', 'probability'],

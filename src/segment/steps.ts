@@ -1,19 +1,23 @@
 /** Rows as time steps: where sequences begin, and which steps lack values. */
+import { placeByGroup } from '../data/source.js';
 import type { Dataset, Rows } from '../data/types.js';
 import { range } from '../math/arrays.js';
+
+/** Each step's sequence. */
+export function sequencesOf({ count, groupStart }: Rows): Int32Array {
+  const sequenceOf = new Int32Array(count);
+  for (let group = 1; group < groupStart.length - 1; group++)
+    sequenceOf.fill(group, groupStart[group], groupStart[group + 1]);
+  return sequenceOf;
+}
 
 /** Puts back the rows that a mixture leaves out for having no value, since time passes in them too. */
 export function withBlankSteps(data: Dataset): Dataset {
   const { rows, rowOf: oldRow } = data;
   if (rows.count === oldRow.length) return data;
-  const groupOf = new Uint32Array(rows.count);
-  for (const group of data.groups.keys()) groupOf.fill(group, rows.groupStart[group], rows.groupStart[group + 1]);
-  const sequenceOf = oldRow.map((row) => (row < 0 ? -1 - row : groupOf[row]));
-  const groupStart = new Uint32Array(data.groups.length + 1);
-  for (const sequence of sequenceOf) groupStart[sequence + 1]++;
-  for (const group of data.groups.keys()) groupStart[group + 1] += groupStart[group];
-  const next = groupStart.slice();
-  const rowOf = sequenceOf.map((sequence) => next[sequence]++);
+  const sequenceOf = sequencesOf(rows);
+  const rowOf = oldRow.map((row) => (row < 0 ? -1 - row : sequenceOf[row]));
+  const groupStart = placeByGroup(rowOf, data.groups.length, () => 1);
 
   function place<Values extends Float64Array | Int32Array>(column: Values, placed: Values, blank: number): Values {
     for (let row = 0; row < rowOf.length; row++) placed[rowOf[row]] = oldRow[row] < 0 ? blank : column[oldRow[row]];
