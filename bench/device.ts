@@ -1,10 +1,10 @@
 /** What a sweep moves to and from the device, and how long the device works on it. */
-import { openGpuAllocator } from '../src/backends/webgpu/allocator.js';
+import { openGpuAllocator } from '../src/analyses/mixture/backends/webgpu/allocator.js';
 import { openGpu } from '../src/backends/webgpu/device.js';
 import { Rng } from '../src/math/rng.js';
-import { gibbsSweep } from '../src/sampler/gibbs.js';
-import { createModel, mixtureAnalysis } from '../src/sampler/mixture.js';
-import { startChain } from '../src/sampler/start.js';
+import { gibbsSweep } from '../src/analyses/mixture/sampler/gibbs.js';
+import { createModel, mixtureAnalysis } from '../src/analyses/mixture/analysis.js';
+import { startChain } from '../src/analyses/mixture/sampler/start.js';
 import { simulateCorrelated, simulateLijoi, type Simulation } from '../src/simulate/index.js';
 import type { Backend, Section, Table } from './section.js';
 import { holding, ignore } from './sweeps.js';

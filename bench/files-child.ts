@@ -1,5 +1,5 @@
 /** Writes or reads one CSV file, and prints what that took. */
-import { csvChunks, readMixtureInput } from '../src/files/index.js';
+import { csvChunks, readMixtureInput } from '../src/index.js';
 import { Rng } from '../src/math/rng.js';
 import { streamFile, writeAtomically } from '../src/node/disk.js';
 

@@ -1,9 +1,9 @@
 /** Time to the right answer: from data in memory to a chain whose large clusters are the true ones. */
 import { argMax, sum } from '../src/math/arrays.js';
-import { slotSizes } from '../src/posterior/cluster-counts.js';
-import type { MixtureDraw } from '../src/sampler/types.js';
+import { slotSizes } from '../src/analyses/mixture/posterior/cluster-counts.js';
+import type { MixtureDraw } from '../src/analyses/mixture/types.js';
 import { simulateCorrelated, simulateSeparated, simulateUneven, type Simulation } from '../src/simulate/index.js';
-import type { MixtureOptions } from '../src/spec/mixture.js';
+import type { MixtureOptions } from '../src/analyses/mixture/spec.js';
 import type { Section, Table } from './section.js';
 import { withSweeper } from './sweeps.js';
 

@@ -2,9 +2,9 @@
  * Times the default answers of a mixture, in CPU seconds: `npx tsx bench/results.ts [ROWS]`.
  * Sampling is kept out of it: the draws come from a fit to at most 20,000 rows, and are applied to all of them.
  */
-import { prepareMixtureData } from '../src/data/prepare.js';
+import { prepareMixtureData } from '../src/families/prepare.js';
 import { fit } from '../src/node/index.js';
-import { adjustedRandIndex, Posterior } from '../src/posterior/index.js';
+import { adjustedRandIndex, Posterior } from '../src/index.js';
 import { simulateCorrelated, simulateLijoi, simulateMixture, simulateUneven } from '../src/simulate/index.js';
 
 const rows = Number(process.argv[2] ?? 1e6);

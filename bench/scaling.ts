@@ -1,6 +1,6 @@
 /** Sweeps per second as one size of the problem changes, and by prior. */
 import { simulateLijoi, simulateMixture, type SimulationOptions } from '../src/simulate/index.js';
-import type { MixtureOptions } from '../src/spec/mixture.js';
+import type { MixtureOptions } from '../src/analyses/mixture/spec.js';
 import type { Context, Section, Table } from './section.js';
 import { SKLEARN, timeSklearn } from './sklearn.js';
 import { holding, timeSweeps } from './sweeps.js';

@@ -1,7 +1,7 @@
 /** The sticky HDP-HMM on one long sequence: the time of a sweep on each backend, and what the sweeps find. */
 import { Rng } from '../src/math/rng.js';
-import { adjustedRandIndex } from '../src/posterior/match.js';
-import { segment, segmentAnalysis } from '../src/segment/analysis.js';
+import { adjustedRandIndex } from '../src/results/match.js';
+import { segment, segmentAnalysis } from '../src/analyses/segment/analysis.js';
 import { plantRegimes } from '../test/segment/planted.js';
 import type { Section } from './section.js';
 

@@ -2,11 +2,11 @@
 import type { Sweep } from '../src/engine/types.js';
 import { mean, quantile, range } from '../src/math/arrays.js';
 import { Rng } from '../src/math/rng.js';
-import { mixtureAnalysis } from '../src/sampler/mixture.js';
-import type { MixtureDraw } from '../src/sampler/types.js';
+import { mixtureAnalysis } from '../src/analyses/mixture/analysis.js';
+import type { MixtureDraw } from '../src/analyses/mixture/types.js';
 import type { BackendInfo } from '../src/backends/types.js';
 import type { Simulation } from '../src/simulate/index.js';
-import type { MixtureOptions } from '../src/spec/mixture.js';
+import type { MixtureOptions } from '../src/analyses/mixture/spec.js';
 
 export const ignore = (): void => {};
 

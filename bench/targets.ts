@@ -1,6 +1,6 @@
 /** The project's speed and memory targets, as ratios within one run. */
 import { simulateCorrelated, simulateLijoi, type Simulation } from '../src/simulate/index.js';
-import type { MixtureOptions } from '../src/spec/mixture.js';
+import type { MixtureOptions } from '../src/analyses/mixture/spec.js';
 import { memoryTable, peakMemory } from './memory.js';
 import { effectiveRate, mixingOf, mixingOfJags, mixingTable } from './mixing.js';
 import type { Backend, Context, Section, Table } from './section.js';

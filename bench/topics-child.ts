@@ -1,6 +1,6 @@
 /** One topic model in a process of its own, so that its time includes compiling and its memory is its own. */
 import '../src/node/platform.js';
-import { topics, type TopicsOptions } from '../src/topics/index.js';
+import { topics, type TopicsOptions } from '../src/analyses/topics/index.js';
 import { benchCorpus } from './topics-corpus.js';
 import { type PlantedOptions, plantTopics } from './topics-planted.js';
 

@@ -1,7 +1,7 @@
 /** The corpus of the topics benchmark: the LDA-C files that two variables name, or else a planted one. */
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { type CorpusInput, readCorpus } from '../src/topics/index.js';
+import { type CorpusInput, readCorpus } from '../src/analyses/topics/index.js';
 import { plantTopics } from './topics-planted.js';
 
 export async function benchCorpus(): Promise<{ name: string; corpus: CorpusInput }> {

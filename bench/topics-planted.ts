@@ -2,7 +2,7 @@
 import { range } from '../src/math/arrays.js';
 import { Rng } from '../src/math/rng.js';
 import { drawLogDirichlet } from '../src/math/variates.js';
-import type { Corpus } from '../src/topics/types.js';
+import type { Corpus } from '../src/analyses/topics/types.js';
 
 export interface PlantedOptions {
   documents: number;

@@ -2,12 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Rng } from '../src/math/rng.js';
-import { topicsAnalysis } from '../src/topics/analysis.js';
-import { selectDocuments } from '../src/topics/corpus.js';
-import type { TopicState } from '../src/topics/gibbs.js';
-import { type TopicModel, topics } from '../src/topics/index.js';
-import { completionPerplexity } from '../src/topics/infer.js';
-import { trainingOf } from '../src/topics/sampler.js';
+import { topicsAnalysis } from '../src/analyses/topics/analysis.js';
+import { selectDocuments } from '../src/analyses/topics/corpus.js';
+import type { TopicState } from '../src/analyses/topics/gibbs.js';
+import { type TopicModel, topics } from '../src/analyses/topics/index.js';
+import { completionPerplexity } from '../src/analyses/topics/infer.js';
+import { trainingOf } from '../src/analyses/topics/sampler.js';
 import { benchFile, findPython, output, withFiles } from './peers.js';
 import type { Context, Section, Table } from './section.js';
 import { ignore, timeCalls } from './sweeps.js';

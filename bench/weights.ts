@@ -4,7 +4,7 @@ import { Rng } from '../src/math/rng.js';
 import { diagnose, fit } from '../src/node/index.js';
 import { createPrior } from '../src/priors/create.js';
 import { simulateLijoi } from '../src/simulate/index.js';
-import { resolvePrior, type PriorOptions } from '../src/spec/prior.js';
+import { resolvePrior, type PriorOptions } from '../src/priors/spec.js';
 import type { Section, Table } from './section.js';
 
 const cpuSeconds = (): number => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;

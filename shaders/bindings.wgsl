@@ -1,4 +1,4 @@
-// The buffers of a pass over the rows. The structures are declared in src/backends/webgpu/layout.ts.
+// The buffers of a pass over the rows. The structures are declared in src/analyses/mixture/backends/webgpu/layout.ts.
 #if ${subgroups}
 enable subgroups;
 diagnostic(off, subgroup_uniformity);

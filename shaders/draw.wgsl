@@ -1,4 +1,4 @@
-// Step 1 of the draw in src/backends/plan.ts: a label among the heavy components, or a place in the deferred list.
+// Step 1 of the draw in src/analyses/mixture/backends/plan.ts: a label among the heavy components, or a place in the deferred list.
 #include "bindings"
 #include "random"
 #include "mixture"

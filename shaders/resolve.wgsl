@@ -1,4 +1,4 @@
-// Step 2 of the draw in src/backends/plan.ts, for the few rows that step 1 deferred. They come from a dense list, so
+// Step 2 of the draw in src/analyses/mixture/backends/plan.ts, for the few rows that step 1 deferred. They come from a dense list, so
 // that no thread waits on a neighbour's long loop. A block is one row here.
 #include "bindings"
 #include "random"

@@ -1,4 +1,4 @@
-// Forward filtering and backward sampling, one block per thread. src/segment/backends/floors.ts says why the floors
+// Forward filtering and backward sampling, one block per thread. src/analyses/segment/backends/floors.ts says why the floors
 // are exact, and webgpu.ts lays out the buffers.
 #include "random"
 

@@ -1,4 +1,4 @@
-// The buffers of a topic model's pass (src/topics/backends/webgpu.ts), which all its shaders share.
+// The buffers of a topic model's pass (src/analyses/topics/backends/webgpu.ts), which all its shaders share.
 
 // A PassRequest. The fields from `slots` on say where its arrays begin in `inputs`.
 struct Request {

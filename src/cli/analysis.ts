@@ -15,7 +15,7 @@
 import type { Controls, Run } from '../engine/types.js';
 import { type NewRun, RunFolder } from '../node/folder.js';
 import { using } from '../node/runs.js';
-import type { RunResult } from '../posterior/result.js';
+import type { RunResult } from '../results/result.js';
 import type { RunFlags } from './flags.js';
 import { invocation } from './program.js';
 import { sampleAndShow } from './session.js';

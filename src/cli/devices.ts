@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { listAdapters } from '../backends/webgpu/device.js';
 import { platform } from '../platform.js';
-import { counted } from '../posterior/estimate.js';
+import { counted } from '../words.js';
 import { print } from './terminal.js';
 
 async function devices({ json }: { json?: boolean }): Promise<void> {

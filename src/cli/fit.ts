@@ -1,8 +1,8 @@
 /** `stickbreak fit`. */
 import type { Command } from 'commander';
-import { fit } from '../analyses.js';
-import { type ColumnChoices, readMixtureInput } from '../files/mixture.js';
-import { type MixtureOptions, mixtureSchema } from '../spec/mixture.js';
+import { fit } from '../analyses/index.js';
+import { type ColumnChoices, readMixtureInput } from '../analyses/mixture/read.js';
+import { type MixtureOptions, mixtureSchema } from '../analyses/mixture/spec.js';
 import { parseOptions } from '../spec/parse.js';
 import { runAnalysis } from './analysis.js';
 import { addFileFlags, addRunFlags, type FileFlags, list, type RunFlags } from './flags.js';

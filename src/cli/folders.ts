@@ -1,7 +1,7 @@
 /** The commands that work on runs' folders: `resume`, `results` and `combine`. */
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { conclude } from '../analyses.js';
+import { conclude } from '../analyses/index.js';
 import { InputError } from '../errors.js';
 import { explain, isSameFile, isStream } from '../node/disk.js';
 import { RunFolder } from '../node/folder.js';

@@ -6,7 +6,7 @@ import { InputError } from '../errors.js';
 import { csvChunks } from '../files/csv.js';
 import { explain, isSameFile, isStream, writeAtomically } from '../node/disk.js';
 import { FILES, type Manifest } from '../node/stored.js';
-import type { OutputTable } from '../posterior/result.js';
+import type { OutputTable } from '../data/types.js';
 import { print } from './terminal.js';
 
 /** Refuses an `--out` that is one of a run's files, its data, or another of the command's `inputs`. */

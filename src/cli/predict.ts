@@ -1,16 +1,17 @@
 /** `stickbreak predict`, for any kind of run that has a predictor. */
 import type { Command } from 'commander';
-import { conclude } from '../analyses.js';
+import { conclude } from '../analyses/index.js';
 import type { AnalysisKind } from '../engine/types.js';
 import { InputError } from '../errors.js';
-import { type ColumnChoices, readNewRows } from '../files/mixture.js';
+import { type ColumnChoices, readNewRows } from '../analyses/mixture/read.js';
 import { quoteAll } from '../files/text.js';
 import type { ResultOptions } from '../node/runs.js';
 import { type Manifest, readRun } from '../node/stored.js';
-import { counted } from '../posterior/estimate.js';
-import type { Posterior } from '../posterior/posterior.js';
-import type { OutputTable, RunResult } from '../posterior/result.js';
-import { predictionTable } from '../posterior/tables.js';
+import { counted } from '../words.js';
+import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
+import type { RunResult } from '../results/result.js';
+import type { OutputTable } from '../data/types.js';
+import { predictionTable } from '../analyses/mixture/posterior/tables.js';
 import { addFileFlags, type FileFlags, list, numeric } from './flags.js';
 import { openFile } from './input.js';
 import { protectRun, writeTable } from './output.js';

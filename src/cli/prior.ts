@@ -3,7 +3,8 @@ import { type Command, Option } from 'commander';
 import { InputError } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { sum } from '../math/arrays.js';
-import { counted, describeLaw } from '../posterior/estimate.js';
+import { describeLaw } from '../results/estimate.js';
+import { counted } from '../words.js';
 import {
   calibratePrior,
   describePrior,
@@ -11,9 +12,9 @@ import {
   type PriorDescription,
   type PriorOptions,
 } from '../priors/index.js';
-import { mixtureSchema } from '../spec/mixture.js';
+import { mixtureSchema } from '../analyses/mixture/spec.js';
 import { parseOptions } from '../spec/parse.js';
-import { resolvePrior } from '../spec/prior.js';
+import { resolvePrior } from '../priors/spec.js';
 import { PRIORS } from './fit.js';
 import { addSpecFlags, list, numeric, type SpecFlags } from './flags.js';
 import { readSpec } from './input.js';

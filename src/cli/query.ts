@@ -1,15 +1,14 @@
 /** `stickbreak query`: the answers of a mixture that are given on request, as CSV. */
 import { Argument, type Command, InvalidArgumentError } from 'commander';
-import { conclude } from '../analyses.js';
-import type { Dataset } from '../data/types.js';
+import { conclude } from '../analyses/index.js';
+import type { Dataset, OutputTable } from '../data/types.js';
 import { InputError } from '../errors.js';
 import { range } from '../math/arrays.js';
 import { readRun } from '../node/stored.js';
-import { MOST_GROUPS } from '../posterior/fitted.js';
-import { Posterior } from '../posterior/posterior.js';
-import type { OutputTable } from '../posterior/result.js';
-import * as tables from '../posterior/tables.js';
-import type { DensityOptions } from '../posterior/types.js';
+import { MOST_GROUPS } from '../analyses/mixture/posterior/fitted.js';
+import { Posterior } from '../analyses/mixture/posterior/posterior.js';
+import * as tables from '../analyses/mixture/posterior/tables.js';
+import type { DensityOptions } from '../analyses/mixture/posterior/types.js';
 import { list, numeric, repeatable } from './flags.js';
 import { protectRun, writeTable } from './output.js';
 import { warn } from './terminal.js';

@@ -1,8 +1,8 @@
 /** `stickbreak segment`. */
 import type { Command } from 'commander';
-import { segment } from '../segment/analysis.js';
-import { readSegmentInput, type SegmentColumns } from '../segment/read.js';
-import { segmentSchema, type SegmentSpecOptions } from '../segment/spec.js';
+import { segment } from '../analyses/segment/analysis.js';
+import { readSegmentInput, type SegmentColumns } from '../analyses/segment/read.js';
+import { segmentSchema, type SegmentSpecOptions } from '../analyses/segment/spec.js';
 import { parseOptions } from '../spec/parse.js';
 import { addFileFlags, addRunFlags, type FileFlags, numeric, openFile, readSpec, runAnalysis } from './analysis.js';
 import { list, type RunFlags } from './flags.js';

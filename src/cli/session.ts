@@ -3,7 +3,7 @@ import type { Controls } from '../engine/types.js';
 import { DiskError } from '../node/disk.js';
 import type { RunFolder } from '../node/folder.js';
 import { type Answers, isFinished, type ResultOptions, writeResults } from '../node/runs.js';
-import type { RunResult } from '../posterior/result.js';
+import type { RunResult } from '../results/result.js';
 import type { SessionFlags } from './flags.js';
 import { progressBar } from './progress.js';
 import { note, print, shellWord, warn } from './terminal.js';

@@ -1,8 +1,8 @@
 /** `stickbreak species`. */
 import type { Command } from 'commander';
 import { readTable } from '../files/read.js';
-import { species } from '../species/analysis.js';
-import { speciesSchema, type SpeciesSpecOptions } from '../species/spec.js';
+import { species } from '../analyses/species/analysis.js';
+import { speciesSchema, type SpeciesSpecOptions } from '../analyses/species/spec.js';
 import { parseOptions } from '../spec/parse.js';
 import {
   addFileFlags,

@@ -5,9 +5,9 @@ import type { Command } from 'commander';
 import { InputError } from '../errors.js';
 import { explain, streamFile } from '../node/disk.js';
 import { FILES } from '../node/stored.js';
-import { counted } from '../posterior/estimate.js';
+import { counted } from '../words.js';
 import { parseOptions } from '../spec/parse.js';
-import { topics } from '../topics/analysis.js';
+import { topics } from '../analyses/topics/analysis.js';
 import {
   type CorpusFile,
   isTableName,
@@ -15,10 +15,10 @@ import {
   readCorpus,
   readDocuments,
   readWordList,
-} from '../topics/read.js';
-import type { TopicModel } from '../topics/result.js';
-import { topicsSchema, type TopicsSpecOptions } from '../topics/spec.js';
-import { cutWarning, sharesTable } from '../topics/tables.js';
+} from '../analyses/topics/read.js';
+import type { TopicModel } from '../analyses/topics/result.js';
+import { topicsSchema, type TopicsSpecOptions } from '../analyses/topics/spec.js';
+import { cutWarning, sharesTable } from '../analyses/topics/tables.js';
 import { addFileFlags, addRunFlags, type FileFlags, numeric, openFile, readSpec, runAnalysis } from './analysis.js';
 import type { RunFlags } from './flags.js';
 import { addPredictor, type PredictFlags, type Predictor } from './predict.js';

@@ -160,3 +160,14 @@ export function sortLevels({ codes, levels }: Factor): Factor {
   for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) codes[row] = rank[codes[row]];
   return { codes, levels: order.map((code) => levels[code]) };
 }
+
+/** The index of `name` among `names`, or an error that lists them. */
+export function indexOfName(names: readonly string[], name: string, noun: string): number {
+  const index = names.indexOf(name);
+  if (index >= 0) return index;
+  const shown = names.slice(0, 20).map((other) => JSON.stringify(other));
+  const choices = shown.length
+    ? `Choose from ${shown.join(', ')}${names.length > 20 ? ', …' : '.'}`
+    : 'There are none.';
+  throw new InputError(`There is no ${noun} ${JSON.stringify(name)}. ${choices}`);
+}

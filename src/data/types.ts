@@ -11,6 +11,12 @@ export type Cell = number | string | boolean | bigint | null | undefined;
 /** `null`, `undefined` and NaN are missing cells. */
 export type Column = ArrayLike<Cell> | Factor;
 
+/** The content of a CSV file, by column. NaN, and a factor's code −1, are empty cells. */
+export interface OutputTable {
+  header: string[];
+  columns: (ArrayLike<number | string> | Factor)[];
+}
+
 /** The data of `fit` and `predict`. All columns have one entry per row. */
 export interface MixtureInput {
   /** One column, which is then called `y`, or named columns. */

@@ -7,7 +7,7 @@ import type { Chain, Controls, Run, Sampler, Sweep } from './types.js';
 const PROGRESS_MILLISECONDS = 100;
 
 /** Lets timers, signals and messages through; awaiting a settled promise does not. */
-export const breathe = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
+export const yieldToEventLoop = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
 
 /** A copy that later sweeps leave alone. */
 export function snapshot<R extends Run>(run: R): R {
@@ -70,7 +70,7 @@ export async function advance<Spec extends RunSpec, Data, State, Draw, Result>(
         scalars: sweeps.map((sweep) => sweep.scalars()),
         result: async () => conclude(count ? snapshot(run) : await preview(run, sweeps)),
       });
-      await breathe();
+      await yieldToEventLoop();
       lastProgress = performance.now();
     }
     if (onCheckpoint && now - lastCheckpoint >= 1000 * checkpointSeconds) {

@@ -4,7 +4,7 @@ import { range } from '../math/arrays.js';
 import { Rng } from '../math/rng.js';
 import { parseOptions } from '../spec/parse.js';
 import { runSchema, type RunSpec } from '../spec/run.js';
-import { advance, breathe, snapshot } from './advance.js';
+import { advance, yieldToEventLoop, snapshot } from './advance.js';
 import { keptDraws } from './draws.js';
 import type { Analysis, ChainRecord, Controls, Run, SamplerContext } from './types.js';
 
@@ -44,7 +44,7 @@ export async function analyse<Input, Options, Spec extends RunSpec, Data, State,
       const rng = new Rng(`${spec.seed}/${id}`);
       const state = await sampler.start(id, rng);
       chains.push({ id, sweeps: 0, rng: rng.state(), state, trace: {}, draws: [], stride: 1 });
-      await breathe();
+      await yieldToEventLoop();
     }
     const timing = { warmupSeconds: (performance.now() - began) / 1000, samplingSeconds: 0 };
     const run = { kind: analysis.kind, spec, data, backend: sampler.backend, chains, timing, warnings };

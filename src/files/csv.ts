@@ -1,6 +1,5 @@
 /** Writes tables as CSV that R and pandas load as it is, and in which spreadsheets find no formulas. */
-import type { Factor } from '../data/types.js';
-import type { OutputTable } from '../posterior/result.js';
+import type { Factor, OutputTable } from '../data/types.js';
 
 const CHUNK_BYTES = 1 << 20;
 const encoder = new TextEncoder();

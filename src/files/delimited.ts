@@ -1,6 +1,6 @@
 /** Reads CSV and its kin as a stream. */
 import { InputError } from '../errors.js';
-import { counted } from '../posterior/estimate.js';
+import { counted } from '../words.js';
 import { type ByteStream, concat } from './bytes.js';
 import { detectDialect, firstRows, type Head, namedDialect } from './dialect.js';
 import { findLayout, wantedNames } from './header.js';

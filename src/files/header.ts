@@ -1,6 +1,6 @@
 /** Finds the header among the first rows of a text file or a sheet. */
 import { InputError } from '../errors.js';
-import { counted } from '../posterior/estimate.js';
+import { counted } from '../words.js';
 import { looksNumeric } from './numbers.js';
 import type { ReadContext } from './reader.js';
 import { looseName, quote } from './text.js';

@@ -1,6 +1,6 @@
 /** Reads JSON in the shapes that R, pandas and JavaScript write tables, and JSON Lines as a stream. */
 import { InputError } from '../errors.js';
-import { counted } from '../posterior/estimate.js';
+import { counted } from '../words.js';
 import type { ByteStream } from './bytes.js';
 import { openColumnar } from './columnar.js';
 import { forEachRecord } from './delimited.js';

@@ -1,6 +1,6 @@
 /** What each format's reader provides, and the record of where its rows stand in the file. */
 import { checkLimit } from '../limits.js';
-import { counted } from '../posterior/estimate.js';
+import { counted } from '../words.js';
 import type { ColumnBuilder } from './columns.js';
 import type { ReadOptions } from './types.js';
 

@@ -1,11 +1,12 @@
 /** Runs that survive their process: saved in folders, loaded, resumed and combined. */
-import { combine, conclude, plots, report, resume } from '../analyses.js';
+import { combine, conclude, plots, report, resume } from '../analyses/index.js';
 import type { ResumeOptions } from '../engine/analyse.js';
 import type { Controls, Run } from '../engine/types.js';
 import { csvChunks } from '../files/csv.js';
-import type { Posterior } from '../posterior/posterior.js';
-import type { OutputTable, RunResult } from '../posterior/result.js';
-import type { PartitionOptions } from '../posterior/types.js';
+import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
+import type { RunResult } from '../results/result.js';
+import type { OutputTable } from '../data/types.js';
+import type { PartitionOptions } from '../analyses/mixture/posterior/types.js';
 import type { Content } from './disk.js';
 import { jsonText, RunFolder } from './folder.js';
 import { readRun, refuseChangedData, type StoredRun } from './stored.js';

@@ -2,7 +2,6 @@
  * What a page shows of a result. All of it is plain data, so a worker can compute it and a page can draw it. Whoever
  * makes a chart keeps it small (a few thousand marks), however large the data.
  */
-import type { Loss } from '../posterior/search.js';
 
 type Numbers = ArrayLike<number> & Iterable<number>;
 
@@ -140,5 +139,5 @@ export interface FindingsOptions {
   /** For a live view: rougher answers, in about a tenth of a second at any size. */
   quick?: boolean;
   /** What a mixture's point estimate minimises. */
-  loss?: Loss;
+  loss?: 'vi' | 'binder';
 }

@@ -1,5 +1,5 @@
 /** From a prior's spec to its sampler. */
-import type { PriorSpec } from '../spec/prior.js';
+import type { PriorSpec } from './spec.js';
 import { HierarchicalPrior } from './hierarchical.js';
 import { HmfmPrior } from './hmfm.js';
 import { NggPrior } from './ngg.js';

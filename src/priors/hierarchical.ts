@@ -7,7 +7,7 @@ import type { Rng } from '../math/rng.js';
 import { logAdd, normaliseLogs } from '../math/special.js';
 import { drawLogTiltedStable } from '../math/stable.js';
 import { drawLogGamma, drawLogIndex } from '../math/variates.js';
-import type { HierarchicalSpec } from '../spec/prior.js';
+import type { HierarchicalSpec } from './spec.js';
 import { learnt } from './concentration.js';
 import { groupSizes, occupiedSlots } from './counts.js';
 import { groupLevel, type Level, type LevelState } from './levels.js';

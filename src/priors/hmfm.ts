@@ -9,7 +9,7 @@ import type { Rng } from '../math/rng.js';
 import { logRising, logSumExp, normaliseLogs } from '../math/special.js';
 import { drawLogGamma, drawLogIndex, drawNormal } from '../math/variates.js';
 import type { Concentration } from '../spec/parse.js';
-import type { FiniteSpec } from '../spec/prior.js';
+import type { FiniteSpec } from './spec.js';
 import { drawConcentration, learnt, priorMean } from './concentration.js';
 import { groupSizes, occupiedSlots, withFreeSlots } from './counts.js';
 import type { Counts, Prior, Proposal, Regrouping, Weights } from './types.js';

@@ -1,5 +1,5 @@
 /** The public part of the weight priors: their options and the prior calculator. */
-export type { PriorOptions, PriorSpec } from '../spec/prior.js';
+export type { PriorOptions, PriorSpec } from './spec.js';
 export {
   calibratePrior,
   describePrior,

@@ -12,7 +12,7 @@ import { logAdd, logRising } from '../math/special.js';
 import { drawLogTiltedStable } from '../math/stable.js';
 import { drawExponential, drawLogGamma } from '../math/variates.js';
 import type { Concentration } from '../spec/parse.js';
-import type { HierarchicalSpec } from '../spec/prior.js';
+import type { HierarchicalSpec } from './spec.js';
 import { drawConcentration, priorMean, updateConcentration } from './concentration.js';
 
 export interface LevelState {

@@ -10,7 +10,7 @@ import { sum } from '../math/arrays.js';
 import type { Rng } from '../math/rng.js';
 import { logAdd, logRising, logSumExp, normaliseLogs } from '../math/special.js';
 import { drawLogGamma, drawPoisson } from '../math/variates.js';
-import type { NggSpec } from '../spec/prior.js';
+import type { NggSpec } from './spec.js';
 import { learnt } from './concentration.js';
 import { occupiedSlots, withFreeSlots } from './counts.js';
 import { generalizedGamma, type Level, type LevelState } from './levels.js';

@@ -1,6 +1,6 @@
 /** One sample with truncated stick-breaking weights (Ishwaran and James): `dp` and `py`. */
 import type { Rng } from '../math/rng.js';
-import type { StickSpec } from '../spec/prior.js';
+import type { StickSpec } from './spec.js';
 import { learnt } from './concentration.js';
 import { StickBreaking, type Sticks } from './sticks.js';
 import type { Counts, Prior, Proposal, Regrouping, Weights } from './types.js';

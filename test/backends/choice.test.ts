@@ -1,7 +1,7 @@
 // Which backend is opened, and what happens when its device fails.
 import { spawnSync } from 'node:child_process';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { openAllocator } from '../../src/backends/open.js';
+import { openAllocator } from '../../src/analyses/mixture/backends/open.js';
 import { BackendError } from '../../src/errors.js';
 import { fit } from '../../src/index.js';
 import { platform } from '../../src/platform.js';

@@ -1,9 +1,9 @@
 /** Holds an allocator to the f64 reference: its labels, and its counts and sums over its own labels. */
 import { describe, expect, test } from 'vitest';
-import { openReferenceAllocator, restrictedPass } from '../../src/backends/reference.js';
-import { recordLayout, sumsLayout, triangle } from '../../src/kernels/layout.js';
-import { rowAdder } from '../../src/kernels/sums.js';
-import { openAllocator } from '../../src/backends/open.js';
+import { openReferenceAllocator, restrictedPass } from '../../src/analyses/mixture/backends/reference.js';
+import { recordLayout, sumsLayout, triangle } from '../../src/families/layout.js';
+import { rowAdder } from '../../src/families/sums.js';
+import { openAllocator } from '../../src/analyses/mixture/backends/open.js';
 import { range } from '../../src/math/arrays.js';
 import { problem } from '../cpu/problems.js';
 import { backends } from '../support/backends.js';

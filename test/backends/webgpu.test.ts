@@ -1,6 +1,6 @@
 // What only the WebGPU backend has: shader variants, splitting, and traffic.
 import { describe, expect, test } from 'vitest';
-import { openGpuAllocator } from '../../src/backends/webgpu/allocator.js';
+import { openGpuAllocator } from '../../src/analyses/mixture/backends/webgpu/allocator.js';
 import { listAdapters, openGpu } from '../../src/backends/webgpu/device.js';
 import { problem } from '../cpu/problems.js';
 import { gpuBackends } from '../support/backends.js';

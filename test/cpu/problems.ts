@@ -1,8 +1,8 @@
 /** Random rows of any shape with a mixture that fits them, and a comparison of the CPU backend with the reference. */
 import { expect } from 'vitest';
-import { openCpuAllocator } from '../../src/backends/cpu/allocator.js';
-import { openReferenceAllocator } from '../../src/backends/reference.js';
-import { recordLayout, triangle } from '../../src/kernels/layout.js';
+import { openCpuAllocator } from '../../src/analyses/mixture/backends/cpu.js';
+import { openReferenceAllocator } from '../../src/analyses/mixture/backends/reference.js';
+import { recordLayout, triangle } from '../../src/families/layout.js';
 import { range } from '../../src/math/arrays.js';
 import { drawKey } from '../../src/math/counter.js';
 import { Rng } from '../../src/math/rng.js';

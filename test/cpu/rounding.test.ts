@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { openCpuAllocator } from '../../src/backends/cpu/allocator.js';
+import { openCpuAllocator } from '../../src/analyses/mixture/backends/cpu.js';
 import { counterUniform } from '../../src/math/counter.js';
 import { expectReference, failOnWarning, problem, SHAPES } from './problems.js';
 

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { CpuAllocator, openCpuAllocator } from '../../src/backends/cpu/allocator.js';
+import { CpuAllocator, openCpuAllocator } from '../../src/analyses/mixture/backends/cpu.js';
 import { Pool } from '../../src/backends/cpu/pool.js';
 import { InputError } from '../../src/errors.js';
 import * as builds from '../../src/generated/allocator-wasm.js';

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { encodeLike } from '../../src/data/prepare.js';
+import { encodeLike } from '../../src/families/prepare.js';
 import { subsetRows } from '../../src/data/subset.js';
 import { InputError } from '../../src/errors.js';
 import { range } from '../../src/math/arrays.js';
-import { open } from '../kernels/support.js';
+import { open } from '../families/support.js';
 import { kernelCases } from '../support/kernel-cases.js';
 
 const plain = (columns) => columns.map((column) => [...column]);

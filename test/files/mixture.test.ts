@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { csvChunks, readMixtureInput } from '../../src/files/index.js';
+import { csvChunks, readMixtureInput } from '../../src/index.js';
 import { bytes, cells } from './support.js';
 
 const file = bytes('Site,mass,eggs,code,colour\n01,1.5,2,7,red\n\n1,2.5,0,8,blue\n');

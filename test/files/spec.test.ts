@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { InputError } from '../../src/errors.js';
-import { mixtureAnalysis } from '../../src/sampler/mixture.js';
-import { mixtureSchema } from '../../src/spec/mixture.js';
+import { mixtureAnalysis } from '../../src/analyses/mixture/analysis.js';
+import { mixtureSchema } from '../../src/analyses/mixture/spec.js';
 import { parseOptions } from '../../src/spec/parse.js';
 
 const runs = { seed: 6, numRuns: 300 };

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { plantTopics } from '../../bench/topics-planted.js';
 import { range } from '../../src/math/arrays.js';
-import { topics } from '../../src/topics/index.js';
+import { topics } from '../../src/analyses/topics/index.js';
 import { matchPlanted } from '../topics/planted.js';
 
 /** The rows and columns of a 5 × 5 grid of words, as in Griffiths and Steyvers. */

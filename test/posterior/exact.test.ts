@@ -3,8 +3,8 @@ import { beforeAll, expect, it } from 'vitest';
 import { fit } from '../../src/index.js';
 import { mean, range, sum } from '../../src/math/arrays.js';
 import { logGamma, logRising } from '../../src/math/special.js';
-import { variance } from '../../src/posterior/estimate.js';
-import { Posterior } from '../../src/posterior/index.js';
+import { variance } from '../../src/results/estimate.js';
+import { Posterior } from '../../src/index.js';
 import { allPartitions, expectedLoss } from './partitions.js';
 
 const [LAMBDA, GAMMA, KAPPA] = [2, 0.8, 0.3];

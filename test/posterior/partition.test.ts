@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { range, sum } from '../../src/math/arrays.js';
 import { Rng } from '../../src/math/rng.js';
-import { adjustedRandIndex } from '../../src/posterior/index.js';
+import { adjustedRandIndex } from '../../src/index.js';
 import { simulateSeparated, simulateUneven } from '../../src/simulate/index.js';
 import { normal, plantedPosterior, trueComponents } from './planted.js';
 

@@ -1,7 +1,7 @@
 /** Runs whose draws are written down instead of sampled, so that every answer has a known value. */
-import { Posterior } from '../../src/posterior/posterior.js';
-import { prepareMixtureData } from '../../src/data/prepare.js';
-import { recordLayout } from '../../src/kernels/layout.js';
+import { Posterior } from '../../src/analyses/mixture/posterior/posterior.js';
+import { prepareMixtureData } from '../../src/families/prepare.js';
+import { recordLayout } from '../../src/families/layout.js';
 import { range } from '../../src/math/arrays.js';
 import { guardedCholesky, solveLower } from '../../src/math/linear.js';
 import { LOG_TWO_PI } from '../../src/math/special.js';

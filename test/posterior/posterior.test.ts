@@ -4,8 +4,8 @@ import { fit } from '../../src/index.js';
 import { range, sum } from '../../src/math/arrays.js';
 import { Rng } from '../../src/math/rng.js';
 import { drawNormal, drawPoisson } from '../../src/math/variates.js';
-import { adjustedRandIndex, Posterior } from '../../src/posterior/index.js';
-import { predictionTable } from '../../src/posterior/tables.js';
+import { adjustedRandIndex, Posterior } from '../../src/index.js';
+import { predictionTable } from '../../src/analyses/mixture/posterior/tables.js';
 import { trapezoid } from './planted.js';
 
 const short = { backend: 'reference', chains: 2, warmup: 200, draws: 100 };

@@ -2,8 +2,8 @@
 import { describe, expect, it } from 'vitest';
 import { range } from '../../src/math/arrays.js';
 import { Rng } from '../../src/math/rng.js';
-import { adjustedRandIndex, matchComponents } from '../../src/posterior/match.js';
-import { searchPartition } from '../../src/posterior/search.js';
+import { adjustedRandIndex, matchComponents } from '../../src/results/match.js';
+import { searchPartition } from '../../src/analyses/mixture/posterior/search.js';
 import { allPartitions, expectedLoss } from './partitions.js';
 
 describe.each(['vi', 'binder'])('the search under %s loss', (loss) => {

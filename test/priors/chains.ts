@@ -3,7 +3,7 @@ import { Rng } from '../../src/math/rng.js';
 import { drawIndex } from '../../src/math/variates.js';
 import { createPrior } from '../../src/priors/create.js';
 import type { Counts } from '../../src/priors/types.js';
-import { resolvePrior } from '../../src/spec/prior.js';
+import { resolvePrior } from '../../src/priors/spec.js';
 
 export const groupColumn = (sizes: number[]) => sizes.flatMap((size, group) => Array<number>(size).fill(group));
 

@@ -4,7 +4,7 @@ import { InputError } from '../../src/errors.js';
 import { Rng } from '../../src/math/rng.js';
 import { logSumExp } from '../../src/math/special.js';
 import { createPrior } from '../../src/priors/create.js';
-import { resolvePrior } from '../../src/spec/prior.js';
+import { resolvePrior } from '../../src/priors/spec.js';
 import { meanZ, Z_LIMIT } from '../support/statistics.js';
 import { countsOf } from './chains.js';
 

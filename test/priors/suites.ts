@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Rng } from '../../src/math/rng.js';
 import { digamma } from '../../src/math/special.js';
 import { clusterSimulation } from '../../src/priors/calculator/simulate.js';
-import { resolvePrior } from '../../src/spec/prior.js';
+import { resolvePrior } from '../../src/priors/spec.js';
 import { enumerate } from '../support/enumerate.js';
 import { differenceZ, meanZ, outliers, partitionZ } from '../support/statistics.js';
 import { groupColumn, PriorChain } from './chains.js';

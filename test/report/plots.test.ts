@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { type Chart, clusterColour, figureSvg } from '../../src/plots/index.js';
 import { ticksOf } from '../../src/plots/sheet.js';
 import { formatNumber, formatShare } from '../../src/plots/text.js';
-import { binEdges, histogram, spread } from '../../src/report/histogram.js';
+import { binEdges, histogram, spread } from '../../src/analyses/mixture/report/histogram.js';
 
 const NAME = '<x>&"\u0000';
 const charts = (x: number[]): Chart[] => [

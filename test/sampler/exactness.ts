@@ -1,16 +1,16 @@
 // Whole samplers against enumeration. Each function returns z-scores, named for the probability that they test.
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { openAllocator } from '../../src/backends/open.js';
+import { openAllocator } from '../../src/analyses/mixture/backends/open.js';
 import { fit, type MixtureInput, type MixtureOptions } from '../../src/index.js';
 import { range } from '../../src/math/arrays.js';
 import { drawKey } from '../../src/math/counter.js';
 import { Rng } from '../../src/math/rng.js';
-import { drawParameters, gibbsSweep } from '../../src/sampler/gibbs.js';
-import { createModel, mixtureAnalysis } from '../../src/sampler/mixture.js';
-import { Regrouper, runMoves } from '../../src/sampler/regroup.js';
-import { splitMerge } from '../../src/sampler/split-merge.js';
-import { startChain } from '../../src/sampler/start.js';
+import { drawParameters, gibbsSweep } from '../../src/analyses/mixture/sampler/gibbs.js';
+import { createModel, mixtureAnalysis } from '../../src/analyses/mixture/analysis.js';
+import { Regrouper, runMoves } from '../../src/analyses/mixture/sampler/regroup.js';
+import { splitMerge } from '../../src/analyses/mixture/sampler/split-merge.js';
+import { startChain } from '../../src/analyses/mixture/sampler/start.js';
 import type { TestBackend } from '../support/backends.js';
 import { enumerate, type Exact, type FixedPrior } from '../support/enumerate.js';
 import { kernelCases } from '../support/kernel-cases.js';

@@ -1,21 +1,21 @@
 // The sticky HDP-HMM against exact values: paths given parameters, the whole posterior, and the hyperpriors.
 import { describe, expect, test } from 'vitest';
-import { createKernel } from '../../src/kernels/create.js';
+import { createKernel } from '../../src/families/create.js';
 import { range, sum } from '../../src/math/arrays.js';
 import { drawKey } from '../../src/math/counter.js';
 import { Rng } from '../../src/math/rng.js';
 import { logGamma, logRising, normaliseLogs } from '../../src/math/special.js';
 import { drawLogIndex, drawNormal, drawPoisson } from '../../src/math/variates.js';
-import { drawPriorAtoms } from '../../src/sampler/gibbs.js';
-import { segmentAnalysis } from '../../src/segment/analysis.js';
-import { Divider } from '../../src/segment/division.js';
-import { StateRegrouper } from '../../src/segment/split-merge.js';
-import { openPathBackend } from '../../src/segment/backends/open.js';
-import { emitter, openReferencePaths } from '../../src/segment/backends/reference.js';
-import { segment } from '../../src/segment/index.js';
-import { stepsOf } from '../../src/segment/steps.js';
-import { Tallier } from '../../src/segment/tally.js';
-import { StickyPrior } from '../../src/segment/transitions.js';
+import { drawPriorAtoms } from '../../src/analyses/mixture/sampler/gibbs.js';
+import { segmentAnalysis } from '../../src/analyses/segment/analysis.js';
+import { Divider } from '../../src/analyses/segment/division.js';
+import { StateRegrouper } from '../../src/analyses/segment/split-merge.js';
+import { openPathBackend } from '../../src/analyses/segment/backends/open.js';
+import { emitter, openReferencePaths } from '../../src/analyses/segment/backends/reference.js';
+import { segment } from '../../src/analyses/segment/index.js';
+import { stepsOf } from '../../src/analyses/segment/steps.js';
+import { Tallier } from '../../src/analyses/segment/tally.js';
+import { StickyPrior } from '../../src/analyses/segment/transitions.js';
 import { backends } from '../support/backends.js';
 import { chiSquareZ, differenceZ, meanZ, outliers, partitionZ, Z_LIMIT } from '../support/statistics.js';
 

@@ -1,7 +1,7 @@
 // What users get from `segment`.
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test, vi } from 'vitest';
-import { adjustedRandIndex } from '../../src/posterior/match.js';
+import { adjustedRandIndex } from '../../src/results/match.js';
 import * as devices from '../../src/backends/webgpu/device.js';
 import { combine, conclude, InputError, report, resume, segment } from '../../src/index.js';
 import { mean, range } from '../../src/math/arrays.js';

@@ -5,7 +5,7 @@
 import type { MixtureInput } from '../../src/data/types.js';
 import { range, sum } from '../../src/math/arrays.js';
 import { logGamma } from '../../src/math/special.js';
-import type { KernelOptions } from '../../src/spec/kernel.js';
+import type { KernelOptions } from '../../src/families/spec.js';
 
 export interface KernelCase {
   name: string;

@@ -6,12 +6,12 @@ import { drawKey } from '../../src/math/counter.js';
 import { Rng } from '../../src/math/rng.js';
 import { drawLogTiltedStable } from '../../src/math/stable.js';
 import { drawGamma } from '../../src/math/variates.js';
-import { topicsAnalysis } from '../../src/topics/analysis.js';
-import { openCpuTopics } from '../../src/topics/backends/cpu.js';
-import { openGpuTopics } from '../../src/topics/backends/webgpu.js';
-import { cellsOfLabels } from '../../src/topics/cells.js';
-import { TopicGibbs } from '../../src/topics/gibbs.js';
-import { trainingOf } from '../../src/topics/sampler.js';
+import { topicsAnalysis } from '../../src/analyses/topics/analysis.js';
+import { openCpuTopics } from '../../src/analyses/topics/backends/cpu.js';
+import { openGpuTopics } from '../../src/analyses/topics/backends/webgpu.js';
+import { cellsOfLabels } from '../../src/analyses/topics/cells.js';
+import { TopicGibbs } from '../../src/analyses/topics/gibbs.js';
+import { trainingOf } from '../../src/analyses/topics/sampler.js';
 import { backends, gpuBackends } from '../support/backends.js';
 import { chiSquareZ, outliers } from '../support/statistics.js';
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../src/errors.js';
-import { topicsAnalysis } from '../../src/topics/analysis.js';
-import { readCorpus, readDocuments } from '../../src/topics/index.js';
+import { topicsAnalysis } from '../../src/analyses/topics/analysis.js';
+import { readCorpus, readDocuments } from '../../src/analyses/topics/index.js';
 
 const bytes = (text) => new TextEncoder().encode(text);
 

@@ -1,6 +1,6 @@
 // Runs `topics` on a tiny corpus, and compares its draws with the exact posterior.
 import { expect, test } from 'vitest';
-import { topics } from '../../src/topics/analysis.js';
+import { topics } from '../../src/analyses/topics/analysis.js';
 import { frequencyZ, meanZ, outliers } from '../support/statistics.js';
 import { exactMeans, statistics } from './oracle.js';
 

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { plantTopics } from '../../bench/topics-planted.js';
-import { findings, report } from '../../src/analyses.js';
+import { findings, report } from '../../src/analyses/index.js';
 import { argMax, range, sum } from '../../src/math/arrays.js';
-import { coherences } from '../../src/topics/coherence.js';
-import { topics } from '../../src/topics/index.js';
-import { completionPerplexity, Labeller } from '../../src/topics/infer.js';
-import { sharesTable } from '../../src/topics/tables.js';
+import { coherences } from '../../src/analyses/topics/coherence.js';
+import { topics } from '../../src/analyses/topics/index.js';
+import { completionPerplexity, Labeller } from '../../src/analyses/topics/infer.js';
+import { sharesTable } from '../../src/analyses/topics/tables.js';
 import { meanZ, Z_LIMIT } from '../support/statistics.js';
 import { matchPlanted } from './planted.js';
 

@@ -1,12 +1,12 @@
 import { expect, test, vi } from 'vitest';
 import { plantTopics } from '../../bench/topics-planted.js';
-import { combine, conclude, resume } from '../../src/analyses.js';
+import { combine, conclude, resume } from '../../src/analyses/index.js';
 import * as devices from '../../src/backends/webgpu/device.js';
 import { sum } from '../../src/math/arrays.js';
 import { Rng } from '../../src/math/rng.js';
-import { topicsAnalysis } from '../../src/topics/analysis.js';
-import { cellsOfLabels, slotTotals } from '../../src/topics/cells.js';
-import { topics } from '../../src/topics/index.js';
+import { topicsAnalysis } from '../../src/analyses/topics/analysis.js';
+import { cellsOfLabels, slotTotals } from '../../src/analyses/topics/cells.js';
+import { topics } from '../../src/analyses/topics/index.js';
 import { backends, gpuBackends } from '../support/backends.js';
 
 const { corpus } = plantTopics({ documents: 60, length: 20, vocabularySize: 40, topics: 3 });

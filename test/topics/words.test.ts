@@ -4,8 +4,8 @@ import { Rng } from '../../src/math/rng.js';
 import { logRising } from '../../src/math/special.js';
 import { drawLogTiltedStable } from '../../src/math/stable.js';
 import { drawGamma, drawIndex } from '../../src/math/variates.js';
-import { cellsOfLabels } from '../../src/topics/cells.js';
-import { WordModel } from '../../src/topics/words.js';
+import { cellsOfLabels } from '../../src/analyses/topics/cells.js';
+import { WordModel } from '../../src/analyses/topics/words.js';
 import { meanZ, outliers } from '../support/statistics.js';
 
 // On a corpus small enough to enumerate, topics hardly change size, so a fault in their masses' tilt goes unseen.

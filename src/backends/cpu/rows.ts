@@ -1,8 +1,8 @@
 /** Copies rows into WebAssembly memory, and describes them in the words that every job starts from. */
 import type { Rows } from '../../data/types.js';
-import { recordLayout, sumsLayout } from '../../kernels/layout.js';
+import { recordLayout, sumsLayout } from '../../families/layout.js';
 import { logGamma } from '../../math/special.js';
-import { frameOf } from '../f32.js';
+import { frameOf } from '../../math/f32.js';
 import { Field } from './assembly/fields.js';
 import type { Pool } from './pool.js';
 

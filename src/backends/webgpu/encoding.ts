@@ -1,7 +1,7 @@
 /** Lays the kinds of column that a data set has end to end, in its rows, records and totals on the device. */
 import type { Rows } from '../../data/types.js';
 import { sum } from '../../math/arrays.js';
-import { roundUp } from './layout.js';
+import { roundUp } from '../../analyses/mixture/backends/webgpu/layout.js';
 import { countsPart } from './parts/counts.js';
 import { levelsPart } from './parts/levels.js';
 import { normalPart } from './parts/normal.js';

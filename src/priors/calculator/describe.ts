@@ -5,7 +5,7 @@ import { checkLimit, LIMITS } from '../../limits.js';
 import { sum } from '../../math/arrays.js';
 import { Rng } from '../../math/rng.js';
 import { integer, numberWhere, parseOptions } from '../../spec/parse.js';
-import { resolvePrior, type FiniteSpec, type PriorOptions, type PriorSpec } from '../../spec/prior.js';
+import { resolvePrior, type FiniteSpec, type PriorOptions, type PriorSpec } from '../spec.js';
 import { rootOf } from '../hierarchical.js';
 import { groupLevel } from '../levels.js';
 import { sticksOf } from '../pitman-yor.js';

@@ -2,7 +2,7 @@
 import { InputError } from '../../errors.js';
 import { sum } from '../../math/arrays.js';
 import { logAdd, logGamma, logSumExp } from '../../math/special.js';
-import { resolvePrior, type FiniteSpec, type PriorOptions } from '../../spec/prior.js';
+import { resolvePrior, type FiniteSpec, type PriorOptions } from '../spec.js';
 import { finiteHyperprior, logCohesion, logComponentTerms } from '../hmfm.js';
 
 /** Steps of the recurrence, or terms of the double sum, that take about a tenth of a second. */

@@ -5,7 +5,7 @@
  */
 import { logGamma } from '../../math/special.js';
 import type { Concentration } from '../../spec/parse.js';
-import type { FiniteSpec } from '../../spec/prior.js';
+import type { FiniteSpec } from '../spec.js';
 import { SMALLEST_CONCENTRATION } from '../concentration.js';
 import { finiteHyperprior } from '../hmfm.js';
 import { GeneralizedGammaLevel, type Level } from '../levels.js';

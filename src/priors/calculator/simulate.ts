@@ -3,7 +3,7 @@ import { checkLimit } from '../../limits.js';
 import { sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { drawBeta, drawBinomial, drawPoisson } from '../../math/variates.js';
-import type { FiniteSpec, PriorSpec } from '../../spec/prior.js';
+import type { FiniteSpec, PriorSpec } from '../spec.js';
 import { drawConcentration, priorMean, SMALLEST_CONCENTRATION } from '../concentration.js';
 import { rootOf } from '../hierarchical.js';
 import { drawLogGammaParameter, finiteHyperprior } from '../hmfm.js';

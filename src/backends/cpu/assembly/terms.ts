@@ -1,5 +1,5 @@
 /** One component's terms π K over the tile, four rows at a time. Whatever can cancel is computed in f64 first. */
-import { logUnitScale } from './exact';
+import { logUnitScale } from '../../../analyses/mixture/backends/assembly/exact';
 import { Field } from './fields';
 import { Job, NARROW, Tile, WIDE } from './job';
 import { Lanes, Powers, ROUGH_SHIFT } from './powers';

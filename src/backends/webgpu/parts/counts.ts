@@ -1,8 +1,8 @@
 /** Poisson columns on the device. A row also holds the largest log probability that its counts can have. */
 import type { Rows } from '../../../data/types.js';
-import { recordLayout, sumsLayout } from '../../../kernels/layout.js';
+import { recordLayout, sumsLayout } from '../../../families/layout.js';
 import { LOG_TWO_PI, logGamma } from '../../../math/special.js';
-import { frameOf } from '../../f32.js';
+import { frameOf } from '../../../math/f32.js';
 import { deviceLog, type Part, writePair } from './part.js';
 
 const BAND = 8;

@@ -1,8 +1,8 @@
 /** Categorical columns on the device. A cell is an index into a record of log probabilities. */
 import type { Rows } from '../../../data/types.js';
-import { recordLayout, sumsLayout } from '../../../kernels/layout.js';
+import { recordLayout, sumsLayout } from '../../../families/layout.js';
 import { range, sum } from '../../../math/arrays.js';
-import { vectorsFor } from '../layout.js';
+import { vectorsFor } from '../../../analyses/mixture/backends/webgpu/layout.js';
 import { deviceLog, type Part } from './part.js';
 
 /** The levels of a column that are counted in registers. */

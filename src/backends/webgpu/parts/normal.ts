@@ -1,8 +1,8 @@
 /** Normal columns on the device: centred, scaled, and held as pairs of f32. */
 import type { Rows } from '../../../data/types.js';
-import { recordLayout, sumsLayout, triangle } from '../../../kernels/layout.js';
+import { recordLayout, sumsLayout, triangle } from '../../../families/layout.js';
 import { sum } from '../../../math/arrays.js';
-import { vectorsFor } from '../layout.js';
+import { vectorsFor } from '../../../analyses/mixture/backends/webgpu/layout.js';
 import { boundedFrame, clamp, deviceLog, LARGEST_FACTOR, type Part, writePair } from './part.js';
 
 /** Stands for a missing cell. */

@@ -1,5 +1,5 @@
 /** One kind of column on the device: how its cells and parameters become f32, and how its sums come back. */
-import { type Frame, frameOf } from '../../f32.js';
+import { type Frame, frameOf } from '../../../math/f32.js';
 import type { ShaderValues } from '../shader.js';
 
 export interface Part {

@@ -1,6 +1,6 @@
 /** Units of repeated measures on the device, with the response and the covariates centred and scaled. */
 import type { Rows } from '../../../data/types.js';
-import { recordLayout, sumsLayout, triangle } from '../../../kernels/layout.js';
+import { recordLayout, sumsLayout, triangle } from '../../../families/layout.js';
 import { mean, range } from '../../../math/arrays.js';
 import { LOG_TWO_PI } from '../../../math/special.js';
 import { boundedFrame, clamp, deviceLog, LARGEST_LOCATION, type Part, writePair } from './part.js';

@@ -1,0 +1,66 @@
+/** The analyses by name: how each starts, and what works on a run of any of them. */
+import type { MixtureInput } from '../data/types.js';
+import { analyse, resumeAnalysis, type ResumeOptions } from '../engine/analyse.js';
+import { combineRuns } from '../engine/combine.js';
+import type { Analysis, AnalysisKind, Controls, Run } from '../engine/types.js';
+import { InputError } from '../errors.js';
+import type { Findings, FindingsOptions } from '../plots/types.js';
+import type { Posterior } from './mixture/posterior/posterior.js';
+import type { RunResult } from '../results/result.js';
+import { mixtureFindings } from './mixture/report/findings.js';
+import { figureFiles, reportPage } from '../results/page.js';
+import { mixtureAnalysis } from './mixture/analysis.js';
+import { segmentAnalysis } from './segment/analysis.js';
+import { segmentFindings } from './segment/report.js';
+import { speciesAnalysis } from './species/analysis.js';
+import { speciesFindings } from './species/report.js';
+import type { MixtureOptions } from './mixture/spec.js';
+import type { RunSpec } from '../spec/run.js';
+import { topicsAnalysis } from './topics/analysis.js';
+import { topicsFindings } from './topics/report.js';
+
+interface Entry {
+  analysis: Analysis<never, never, RunSpec, unknown, unknown, unknown, RunResult>;
+  findings(result: RunResult, options: FindingsOptions): Findings;
+}
+
+const ANALYSES: Partial<Record<AnalysisKind, Entry>> = {
+  species: { analysis: speciesAnalysis, findings: speciesFindings },
+  mixture: { analysis: mixtureAnalysis, findings: mixtureFindings },
+  segment: { analysis: segmentAnalysis, findings: segmentFindings },
+  topics: { analysis: topicsAnalysis, findings: topicsFindings },
+};
+
+function entryOf({ kind }: Run): Entry {
+  const entry = ANALYSES[kind];
+  if (!entry) throw new InputError(`This version does not know runs of the kind ${JSON.stringify(kind)}.`);
+  return entry;
+}
+
+export type FitOptions = MixtureOptions & Controls<Posterior>;
+
+/** Samples the posterior of a mixture model. */
+export const fit = (input: MixtureInput, options: FitOptions = {}): Promise<Posterior> =>
+  analyse(mixtureAnalysis, input, options);
+
+/** The result of a run, finished or not. */
+export const conclude = (run: Run): RunResult => entryOf(run).analysis.conclude(run);
+
+/** Finishes or extends a run. */
+export const resume = async (run: Run, options: ResumeOptions<RunResult> = {}): Promise<RunResult> =>
+  resumeAnalysis(entryOf(run).analysis, run, options);
+
+/** The result of chains that ran apart, under the option `chainId`. `names` label the runs in messages. */
+export const combine = (runs: Run[], names?: string[]): RunResult => conclude(combineRuns(runs, names));
+
+/** What a result says, as sentences, tables and figures. */
+export const findings = (result: RunResult, options: FindingsOptions = {}): Findings =>
+  entryOf(result.run).findings(result, options);
+
+/** A result as one self-contained HTML page. */
+export const report = (result: RunResult, options?: FindingsOptions): Promise<string> =>
+  reportPage(result, findings(result, options));
+
+/** The report's plots as SVG, by file name. */
+export const plots = (result: RunResult, options?: FindingsOptions): Promise<Record<string, string>> =>
+  figureFiles(result, findings(result, options));

@@ -1,0 +1,48 @@
+/** Mixtures as an analysis: from users' data and options to a sampler and its posterior. */
+import { prepareMixtureData } from '../../families/prepare.js';
+import type { Dataset, MixtureInput } from '../../data/types.js';
+import type { Analysis } from '../../engine/types.js';
+import { createKernel } from '../../families/create.js';
+import { openMarginalSampler } from './marginal/sampler.js';
+import { Posterior } from './posterior/posterior.js';
+import { createPrior } from '../../priors/create.js';
+import { defaultProposalRate, mixtureSchema, type MixtureOptions, type MixtureSpec } from './spec.js';
+import { parseOptions } from '../../spec/parse.js';
+import { resolvePrior } from '../../priors/spec.js';
+import { openBlockedSampler } from './sampler/blocked.js';
+import type { Model } from './sampler/state.js';
+import type { MixtureDraw } from './types.js';
+
+export function createModel(spec: MixtureSpec, data: Dataset): Model {
+  const groups = data.groups.length;
+  return { prior: createPrior(spec.prior, groups), kernel: createKernel(spec.kernel, data), groups };
+}
+
+export const mixtureAnalysis: Analysis<
+  MixtureInput,
+  MixtureOptions,
+  MixtureSpec,
+  Dataset,
+  unknown,
+  MixtureDraw,
+  Posterior
+> = {
+  kind: 'mixture',
+  prepare(input, options, warn) {
+    const parsed = parseOptions(mixtureSchema, options);
+    const { data, kernel } = prepareMixtureData(input, parsed.kernel, warn);
+    const { groupStart } = data.rows;
+    const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
+    const prior = resolvePrior(parsed.prior, { sizes, grouped: data.grouped });
+    if (parsed.sampler === 'marginal' && parsed.prior && 'truncation' in parsed.prior) {
+      warn('The marginal sampler is not truncated: prior.truncation only sets how many atoms a stored draw has.');
+    }
+    const { splitMerge = defaultProposalRate(prior, data.rows.count) } = parsed;
+    return { spec: { ...parsed, prior, kernel, splitMerge }, data };
+  },
+  async open(spec, data, context) {
+    const open = spec.sampler === 'marginal' ? openMarginalSampler : openBlockedSampler;
+    return open(createModel(spec, data), data.rows, spec, context);
+  },
+  conclude: (run) => new Posterior(run),
+};

@@ -1,0 +1,64 @@
+/** Opens the allocator that the options ask for. */
+import type { Rows } from '../../../data/types.js';
+import { triangle } from '../../../families/layout.js';
+import { chooseGpu } from '../../../backends/choose.js';
+import { openCpuAllocator } from './cpu.js';
+import { withIncompleteRows } from './incomplete.js';
+import { recovering } from '../../../backends/recover.js';
+import { openReferenceAllocator } from './reference.js';
+import type { AllocationRequest, Allocator, BackendOptions, RestrictedRequest } from '../../../backends/types.js';
+import { openGpuAllocator } from './webgpu/allocator.js';
+import type { Gpu } from '../../../backends/webgpu/device.js';
+
+/** One CPU thread's time for a row, with about ten heavy components. */
+function rowSeconds({ shape: { normal, covariance, counts, levels, measures } }: Rows): number {
+  const products = covariance === 'full' ? triangle(normal) : normal;
+  return 1e-9 * (10 + 2 * products + 10 * (counts + measures) + 5 * levels.length);
+}
+
+/** Labels are a function of the requests, so a lane is restored by its last allocation and the commits since. */
+async function openRecovering(rows: Rows, lanes: number, first: Gpu, options: BackendOptions): Promise<Allocator> {
+  const histories = new Map<number, { allocation?: AllocationRequest; commits: RestrictedRequest[] }>();
+  const backend = await recovering<Allocator>(
+    first,
+    {
+      gpu: (gpu) => openGpuAllocator(rows, lanes, gpu),
+      cpu: () => openCpuAllocator(rows, lanes, options),
+      async restore(allocator) {
+        for (const { allocation, commits } of histories.values()) {
+          if (allocation) await allocator.allocate([allocation]);
+          for (const commit of commits) await allocator.restrict([commit]);
+        }
+      },
+    },
+    options,
+  );
+  return {
+    get info() {
+      return backend.current.info;
+    },
+    async allocate(requests) {
+      const results = await backend.call((allocator) => allocator.allocate(requests));
+      for (const allocation of requests) histories.set(allocation.lane, { allocation, commits: [] });
+      return results;
+    },
+    async restrict(requests) {
+      const results = await backend.call((allocator) => allocator.restrict(requests));
+      for (const request of requests.filter(({ mode }) => mode === 'commit')) {
+        if (!histories.has(request.lane)) histories.set(request.lane, { commits: [] });
+        histories.get(request.lane)!.commits.push(request);
+      }
+      return results;
+    },
+    labels: (lane) => backend.call((allocator) => allocator.labels(lane)),
+    close: backend.close,
+  };
+}
+
+export function openAllocator(allRows: Rows, lanes: number, options: BackendOptions): Promise<Allocator> {
+  return withIncompleteRows(allRows, async (rows) => {
+    if (options.backend === 'reference') return openReferenceAllocator(rows);
+    const gpu = await chooseGpu(options, rows.count * lanes * rowSeconds(rows));
+    return gpu ? openRecovering(rows, lanes, gpu, options) : openCpuAllocator(rows, lanes, options);
+  });
+}

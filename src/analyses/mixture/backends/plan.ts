@@ -1,0 +1,90 @@
+/**
+ * The order in which every backend visits components, and which it may skip without changing the law of a label.
+ *
+ * In each group the *light* components are those whose largest possible terms π K add up to a negligible bound T.
+ * For a row, let S be the sum of the *heavy* terms, and u₀, u₁ its counter uniforms.
+ * 1. Lay out T, then the heavy terms in the plan's order, and take the one that holds u₀ (S + T). A heavy term ends
+ *    the draw, and the row adds log S to the log likelihood.
+ * 2. On T, compute the light terms' true sum T′. Lay out the light terms times (S + T) / T, then the heavy terms times
+ *    (T − T′) / T, and take the one that holds u₁ (S + T′). The row adds log(S + T′) + (S / T) log(1 + T′ / S), which
+ *    makes up, in expectation, for the rows that skipped T′.
+ * Small terms come first, where f32 running sums and uniforms are fine enough for probabilities far below 2⁻²⁴.
+ */
+import type { Rows } from '../../../data/types.js';
+import { recordLayout } from '../../../families/layout.js';
+import type { AllocationRequest } from '../../../backends/types.js';
+
+export interface Plan {
+  /** Per group, `slots` entries: `heavy[group]` slots by rising weight, then `light[group]` slots, then nothing. */
+  order: Uint16Array;
+  /** At least one. */
+  heavy: Uint16Array;
+  light: Uint16Array;
+  /** log T per group, in the data's units; −Infinity without light components. */
+  logBound: Float64Array;
+}
+
+/** A row's chance of step 2, times the number of slots: this keeps step 2 near the cost of one heavy component. */
+const SLOW_BUDGET = 0.05;
+/** Lower log weights count as zero, so that the rest fit in f32. */
+const LOG_NOTHING = -1e30;
+
+/** Returns the planner for these rows. */
+export function planner(rows: Rows): (request: AllocationRequest) => Plan {
+  const layout = recordLayout(rows.shape);
+  const groups = rows.groupStart.length - 1;
+  const gaps = rows.normal.map((column) => column.includes(NaN));
+
+  /** An upper bound on a component's log density. Probabilities are at most one; units have no common bound. */
+  function logPeak(atoms: Float64Array, slot: number): number {
+    if (rows.shape.measures) return Infinity;
+    let peak = 0;
+    for (let i = 0; i < gaps.length; i++) {
+      const logScale = atoms[slot * layout.size + layout.logScale + i];
+      peak += gaps[i] ? Math.max(0, logScale) : logScale;
+    }
+    return peak;
+  }
+
+  return ({ slots, logWeights, atoms, typicalLogDensity }) => {
+    const plan = {
+      order: new Uint16Array(groups * slots),
+      heavy: new Uint16Array(groups),
+      light: new Uint16Array(groups),
+      logBound: new Float64Array(groups),
+    };
+    const peaks: number[] = [];
+    for (let slot = 0; slot < slots; slot++) peaks.push(logPeak(atoms, slot));
+    const threshold = typicalLogDensity + Math.log(SLOW_BUDGET / slots);
+    const lightSlots: number[] = [];
+
+    for (let group = 0, start = 0; group < groups; group++, start += slots) {
+      let top = 0;
+      for (let slot = 1; slot < slots; slot++) if (logWeights[start + slot] > logWeights[start + top]) top = slot;
+      let heavy = 0;
+      let light = 0;
+      let bound = 0;
+      for (let slot = 0; slot < slots; slot++) {
+        const logWeight = logWeights[start + slot];
+        if (logWeight < LOG_NOTHING) continue;
+        const excess = logWeight + peaks[slot] - threshold;
+        if (excess < 0 && slot !== top) {
+          // Rounding a term's bound up keeps it a bound, and spares the exponential.
+          bound += excess < -30 ? 1e-13 : Math.exp(excess);
+          lightSlots[light++] = slot;
+          continue;
+        }
+        let at = start + heavy++;
+        for (; at > start && logWeights[start + plan.order[at - 1]] > logWeight; at--)
+          plan.order[at] = plan.order[at - 1];
+        plan.order[at] = slot;
+      }
+      for (let i = 0; i < light; i++) plan.order[start + heavy + i] = lightSlots[i];
+      plan.heavy[group] = heavy;
+      plan.light[group] = light;
+      // The margin keeps T′ ≤ T under f32 rounding.
+      plan.logBound[group] = light ? threshold + Math.log(bound * 1.001) : -Infinity;
+    }
+    return plan;
+  };
+}

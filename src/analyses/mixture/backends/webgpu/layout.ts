@@ -1,0 +1,93 @@
+/** The buffer layouts that the host and the allocation shaders share. `shaders/bindings.wgsl` is written from these. */
+import { layOut } from '../../../../families/layout.js';
+
+/** Structures of 32-bit words. Offsets into the parameters count vectors of four words, unless noted. */
+const STRUCTURES = {
+  /** A stretch of rows in one group. `start` is its place in the padded segment, `firstRow` in the data. */
+  Tile: ['start', 'rows', 'group', 'firstRow'],
+  /** The tiles of one dispatch, and the words that a lane's labels take in their segment. */
+  Chunk: ['firstTile', 'tiles', 'laneWords'],
+  Request: [
+    'lane',
+    'mode',
+    'key0',
+    'key1',
+    'slots',
+    'among0',
+    'among1',
+    // The rows of a tile that one workgroup labels.
+    'sliceRows',
+    // In the parameters.
+    'plans',
+    'records',
+    'coefficients',
+    // In the results, in words.
+    'logTotal',
+    'counts',
+    'sums',
+  ],
+  /** See `plan.ts`. `entries` counts pairs of words. */
+  GroupPlan: ['entries', 'heavy', 'light', 'logBound: f32'],
+} as const;
+
+type Structure = keyof typeof STRUCTURES;
+type FieldName<Field> = Field extends `${infer Name}: f32` ? Name : Field;
+export type Fields<Name extends Structure> = Record<FieldName<(typeof STRUCTURES)[Name][number]>, number>;
+
+/** One buffer, seen as whole numbers and as f32. */
+export interface Words {
+  whole: Uint32Array<ArrayBuffer>;
+  real: Float32Array<ArrayBuffer>;
+}
+
+export function allocateWords(length: number): Words {
+  const whole = new Uint32Array(length);
+  return { whole, real: new Float32Array(whole.buffer) };
+}
+
+function structure<Name extends Structure>(
+  name: Name,
+): { words: number; write(target: Words, at: number, values: Fields<Name>): void } {
+  const fields = STRUCTURES[name].map((field) => field.split(': ') as [keyof Fields<Name>, string?]);
+  return {
+    words: fields.length,
+    write(target, at, values) {
+      for (const [field, type] of fields) (type ? target.real : target.whole)[at++] = values[field];
+    },
+  };
+}
+
+export const TILE = structure('Tile');
+export const CHUNK = structure('Chunk');
+export const REQUEST = structure('Request');
+export const GROUP_PLAN = structure('GroupPlan');
+
+export const BINDING = { chunk: 0, tiles: 1, data: 2, requests: 3, parameters: 4, results: 5, deferred: 6, labels: 7 };
+export const MODE = layOut({ allocate: 1, try: 1, commit: 1, score: 1 });
+export const LABEL_BITS = 14;
+/** In one round trip. */
+export const MAX_REQUESTS = 256;
+/** The digits of an exact total (`shaders/exact.wgsl`), and the exponent of its lowest bit. */
+export const LIMBS = 8;
+const LOWEST_BIT = -128;
+
+export function readTotal(results: Int32Array, at: number): number {
+  let total = 0;
+  for (let limb = LIMBS - 1; limb >= 0; limb--) total = total * 2 ** 32 + results[at + limb];
+  return total * 2 ** LOWEST_BIT;
+}
+
+export const LAYOUT_VALUES = {
+  structures: Object.entries(STRUCTURES)
+    .map(([name, fields]) => `struct ${name} { ${fields.map((f) => (f.includes(':') ? f : `${f}: u32`)).join()} }`)
+    .join('\n'),
+  binding: BINDING,
+  mode: MODE,
+  labelBits: LABEL_BITS,
+  maxRequests: MAX_REQUESTS,
+  limbs: LIMBS,
+  lowestBit: LOWEST_BIT,
+};
+
+export const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
+export const vectorsFor = (words: number): number => Math.ceil(words / 4);

@@ -1,0 +1,143 @@
+/** Turns requests into the device's parameters, and its results into counts and sums. */
+import type { Rows } from '../../../../data/types.js';
+import { layOut, recordLayout, sumsLayout } from '../../../../families/layout.js';
+import { type Plan, planner } from '../plan.js';
+import type { Allocation, AllocationRequest, RestrictedRequest } from '../../../../backends/types.js';
+import type { Encoding } from '../../../../backends/webgpu/encoding.js';
+import { type Geometry, jobsPerThread, powerOfTwoBelow } from './geometry.js';
+import { type Fields, GROUP_PLAN, LIMBS, MODE, readTotal, roundUp, type Words } from './layout.js';
+import { deviceLog } from '../../../../backends/webgpu/parts/part.js';
+
+/** `logLikelihood` is the log proposal after a restricted pass. */
+export type Outcome = Allocation;
+
+/** A request that is ready to join a round trip. */
+export interface Job {
+  /** What it takes of the parameters and of the results. */
+  parameterWords: number;
+  resultWords: number;
+  /** The most components in any group's plan, and whether any is light. */
+  components: number;
+  defers: boolean;
+  sliceRows: number;
+  /** Writes the parameters from word `at`, which are zero, and returns the request's header. */
+  pack(target: Words, at: number, resultAt: number): Fields<'Request'>;
+  unpack(results: Int32Array): Outcome;
+}
+
+export function jobMaker(
+  rows: Rows,
+  encoding: Encoding,
+  geometry: Geometry,
+): (request: AllocationRequest | RestrictedRequest) => Job {
+  const { parts, recordWords, totals, logShift } = encoding;
+  const groups = rows.groupStart.length - 1;
+  const recordSize = recordLayout(rows.shape).size;
+  const sumsSize = sumsLayout(rows.shape, groups).size;
+  const sumsPerGroup = rows.shape.measures > 0;
+  const planOf = planner(rows);
+  const restrictedPlan: Plan = {
+    order: new Uint16Array(2 * groups).map((_, i) => i % 2),
+    heavy: new Uint16Array(groups).fill(2),
+    light: new Uint16Array(groups),
+    logBound: new Float64Array(groups),
+  };
+
+  /** It depends on this request alone, since it decides how the log likelihood is rounded. */
+  function sliceRowsFor(heavy: number): number {
+    const { threads, blockRows, threadBlocks, tileRows } = geometry;
+    const loops = 8 + blockRows * (1 + encoding.rowLoops) + 2 * heavy * (1 + encoding.densityLoops);
+    const blocks = powerOfTwoBelow(Math.min(threadBlocks, jobsPerThread(geometry, loops)));
+    return Math.min(tileRows, threads * blockRows * blocks);
+  }
+
+  return (request) => {
+    const { slots, logWeights, atoms, coefficients, lane, key } = request;
+    const restricted = 'mode' in request;
+    const { order, heavy, light, logBound } = restricted ? restrictedPlan : planOf(request);
+    let [entries, mostHeavy, components] = [0, 0, 0];
+    for (let group = 0; group < groups; group++) {
+      entries += heavy[group] + light[group];
+      mostHeavy = Math.max(mostHeavy, heavy[group]);
+      components = Math.max(components, heavy[group] + light[group]);
+    }
+    const parameters = layOut({
+      plans: groups * GROUP_PLAN.words,
+      records: slots * recordWords,
+      coefficients: roundUp(groups * rows.shape.measures, 4),
+      entries: roundUp(2 * entries, 4),
+    });
+    const results = layOut({
+      logTotal: LIMBS,
+      counts: groups * slots,
+      sums: (sumsPerGroup ? groups : 1) * slots * totals * LIMBS,
+    });
+    const sliceRows = sliceRowsFor(mostHeavy);
+
+    function pack(target: Words, at: number, resultAt: number): Fields<'Request'> {
+      const { whole, real } = target;
+      const constants = new Float64Array(slots);
+      for (const part of parts) {
+        for (let slot = 0, to = at + parameters.records + part.recordAt; slot < slots; slot++, to += recordWords)
+          constants[slot] += part.packRecord(atoms, slot * recordSize, real, to, coefficients);
+        part.packCoefficients?.(coefficients, real, at + parameters.coefficients);
+      }
+      for (let group = 0, entry = at + parameters.entries; group < groups; group++) {
+        GROUP_PLAN.write(target, at + parameters.plans + group * GROUP_PLAN.words, {
+          entries: entry / 2,
+          heavy: heavy[group],
+          light: light[group],
+          logBound: deviceLog(logBound[group] + logShift),
+        });
+        for (let k = 0; k < heavy[group] + light[group]; k++) {
+          const slot = order[group * slots + k];
+          whole[entry++] = slot;
+          real[entry++] = deviceLog(logWeights[group * slots + slot] + constants[slot]);
+        }
+      }
+      return {
+        lane,
+        mode: MODE[restricted ? request.mode : 'allocate'],
+        key0: key[0],
+        key1: key[1],
+        slots,
+        among0: restricted ? request.among[0] : 0,
+        among1: restricted ? request.among[1] : 0,
+        sliceRows,
+        plans: (at + parameters.plans) / 4,
+        records: (at + parameters.records) / 4,
+        coefficients: (at + parameters.coefficients) / 4,
+        logTotal: resultAt + results.logTotal,
+        counts: resultAt + results.counts,
+        sums: resultAt + results.sums,
+      };
+    }
+
+    function unpack(words: Int32Array): Outcome {
+      const counts = new Uint32Array(words.subarray(results.counts, results.sums));
+      const sums = new Float64Array(slots * sumsSize);
+      const slotCounts = new Uint32Array(slots);
+      let counted = 0;
+      for (let cell = 0; cell < counts.length; cell++) {
+        slotCounts[cell % slots] += counts[cell];
+        counted += counts[cell];
+      }
+      if (!restricted && counted !== rows.count)
+        throw new Error(`the device labelled ${counted} of ${rows.count} rows`);
+      const cells = sumsPerGroup ? counts : slotCounts;
+      for (let cell = 0; cell < cells.length; cell++) {
+        if (!cells[cell]) continue;
+        for (const part of parts) {
+          const first = results.sums + (cell * totals + part.totalAt) * LIMBS;
+          const total = (index: number): number => readTotal(words, first + index * LIMBS);
+          part.unpack(total, cells[cell], sums, (cell % slots) * sumsSize, Math.floor(cell / slots));
+        }
+      }
+      const logTotal = readTotal(words, results.logTotal) * Math.LN2;
+      return { counts, sums, logLikelihood: restricted ? logTotal : logTotal - rows.count * logShift };
+    }
+
+    const defers = light.some((count) => count > 0);
+    return { parameterWords: parameters.size, resultWords: results.size, components, defers, sliceRows, pack, unpack };
+  };
+}

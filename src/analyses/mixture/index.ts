@@ -1,0 +1,8 @@
+/** What other analyses take from the mixture. */
+export { type ColumnChoices, type MixtureFile, readMixtureInput } from './read.js';
+export { drawPriorAtoms } from './sampler/gibbs.js';
+export { proposalsAt } from './sampler/split-merge.js';
+export { startChain } from './sampler/start.js';
+export { sizeOf } from './sampler/state.js';
+export { watchTruncation } from './sampler/truncation.js';
+export { proposalRate } from './spec.js';

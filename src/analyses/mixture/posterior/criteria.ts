@@ -1,0 +1,43 @@
+/** WAIC and LPML, from each observation's density given the weights and atoms, with its label summed out. */
+import { mean } from '../../../math/arrays.js';
+import { Rng } from '../../../math/rng.js';
+import { logSumExp } from '../../../math/special.js';
+import { affordable, spread } from '../../../results/draws.js';
+import { variance } from '../../../results/estimate.js';
+import { groupOfRow, type Fitted } from './fitted.js';
+import { scatteredIndices } from './subsample.js';
+import type { Criteria, CriteriaOptions, Criterion } from './types.js';
+
+const SCORED_ROWS = 10_000;
+
+export function criteria(fitted: Fitted, options: CriteriaOptions): Criteria {
+  const data = fitted.data.rows;
+  const rows = scatteredIndices(new Rng('criteria'), data.count, options.rows ?? SCORED_ROWS);
+  const draws = spread(fitted.draws, options.draws ?? affordable(1e7, rows.length * fitted.rowCost, 100, 4000));
+  const laws = draws.map((draw) => fitted.responsibilities(draw));
+  const [deviances, penalties, logOrdinates] = [0, 1, 2].map(() => new Float64Array(rows.length));
+  const logs = new Float64Array(draws.length);
+  rows.forEach((row, i) => {
+    const group = groupOfRow(data, row);
+    for (let t = 0; t < laws.length; t++) logs[t] = laws[t].weigh(row, group);
+    penalties[i] = variance(logs);
+    deviances[i] = -2 * (logSumExp(logs) - Math.log(laws.length) - penalties[i]);
+    // The conditional predictive ordinate is the harmonic mean of the densities.
+    for (let t = 0; t < laws.length; t++) logs[t] = -logs[t];
+    logOrdinates[i] = Math.log(laws.length) - logSumExp(logs);
+  });
+
+  const total = (pointwise: Float64Array): Criterion => {
+    const standardError = Math.sqrt(data.count * variance(pointwise));
+    const subsamplingError = standardError * Math.sqrt(data.count / rows.length - 1);
+    return { estimate: data.count * mean(pointwise), standardError, subsamplingError, pointwise };
+  };
+  return {
+    waic: total(deviances),
+    effectiveParameters: data.count * mean(penalties),
+    lpml: total(logOrdinates),
+    rows: rows.length,
+    totalRows: data.count,
+    draws: draws.length,
+  };
+}

@@ -1,0 +1,118 @@
+/** A mixture run, with what all of its answers need to read it. */
+import type { Dataset, Rows } from '../../../data/types.js';
+import { InputError } from '../../../errors.js';
+import { createKernel } from '../../../families/create.js';
+import type { AtomParameters, Kernel } from '../../../families/types.js';
+import { mean, range } from '../../../math/arrays.js';
+import { Rng } from '../../../math/rng.js';
+import { drawNormal } from '../../../math/variates.js';
+import type { MixtureDraw, MixtureRun } from '../types.js';
+import { forColumn } from '../../../families/spec.js';
+import { spread, spreadDraws } from '../../../results/draws.js';
+import { indexOfName } from '../../../data/columns.js';
+import { NEW_GROUP, Responsibilities, RowReader } from './responsibilities.js';
+import type { GroupOptions } from './types.js';
+
+/** Curves are given for this many groups unless others are asked for. */
+export const MOST_GROUPS = 200;
+
+/** The group of one of `rows`. */
+export function groupOfRow({ groupStart }: Rows, row: number): number {
+  let [low, high] = [0, groupStart.length - 1];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (groupStart[middle] <= row) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The group of each input row. */
+export function inputGroups({ rows, rowOf }: Dataset): Int32Array {
+  return rowOf.map((row) => (row < 0 ? -1 - row : groupOfRow(rows, row)));
+}
+
+export class Fitted {
+  readonly data: Dataset;
+  readonly kernel: Kernel;
+  private readonly reader: RowReader;
+  /** Every stored draw. */
+  readonly draws: MixtureDraw[];
+  readonly groupSizes: number[];
+  /** An empty component below this weight takes a row in under one draw in fifty, so summaries skip it. */
+  readonly negligible: number;
+  /** The typical number of components that a row is weighed against. */
+  readonly width: number;
+  /** The cost of weighing one row in one draw, in univariate normal densities. */
+  readonly rowCost: number;
+
+  constructor(private readonly run: MixtureRun) {
+    const { rows, groups } = (this.data = run.data);
+    this.kernel = createKernel(run.spec.kernel, run.data);
+    this.reader = new RowReader(rows);
+    this.draws = spreadDraws(run);
+    this.groupSizes = groups.map((_, group) => rows.groupStart[group + 1] - rows.groupStart[group]);
+    this.negligible = Math.min(1e-4, 0.02 / rows.count);
+    const probes = spread(this.draws, 8).map((draw, i) =>
+      this.responsibilities(draw).enter(groupOfRow(rows, Math.floor(((i + 0.5) * rows.count) / 8))),
+    );
+    this.width = probes.length ? mean(probes) : 1;
+    const { normal, counts, levels, measures } = rows.shape;
+    this.rowCost =
+      this.width * (0.7 + 0.2 * (normal + levels.length) + counts + measures + this.kernel.record.size / 30);
+  }
+
+  responsibilities(draw: MixtureDraw, negligible = this.negligible): Responsibilities {
+    return new Responsibilities(this.reader, draw, negligible);
+  }
+
+  requireDraws(purpose: string): void {
+    if (!this.draws.length)
+      throw new InputError(`The run has no posterior draws yet, so it cannot give ${purpose}. Resume it first.`);
+  }
+
+  atom(draw: MixtureDraw, slot: number): AtomParameters {
+    const { size } = this.kernel.record;
+    return this.kernel.describe(draw.atoms.subarray(slot * size, (slot + 1) * size));
+  }
+
+  logWeights({ slots, logWeights, newGroup }: MixtureDraw, group: number): Float64Array {
+    return group === NEW_GROUP ? newGroup.logWeights : logWeights.subarray(group * slots, (group + 1) * slots);
+  }
+
+  /** A group's β. Groups share nothing about it, so a new group's is a draw from its prior, fixed for each draw. */
+  coefficients(draw: MixtureDraw, group: number): Float64Array {
+    const covariates = draw.coefficients.length / this.groupSizes.length;
+    const { kernel } = this.run.spec;
+    if (group !== NEW_GROUP) return draw.coefficients.subarray(group * covariates, (group + 1) * covariates);
+    if (kernel.type !== 'repeated-measures' || !covariates) return new Float64Array(0);
+    const { mean, sd } = kernel.coefficients;
+    const rng = new Rng(`new group ${draw.coefficients[0]}`);
+    return new Float64Array(covariates).map((_, i) => forColumn(mean, i) + forColumn(sd, i) * drawNormal(rng));
+  }
+
+  groupIndex(label: string | number | null): number {
+    return label === null ? NEW_GROUP : indexOfName(this.data.groups, String(label), 'group');
+  }
+
+  groupLabel(group: number): string | null {
+    return group === NEW_GROUP ? null : this.data.groups[group];
+  }
+
+  /** The groups asked for, or else the `most` largest in their own order. */
+  chooseGroups(labels: GroupOptions['groups'], most = MOST_GROUPS): number[] {
+    if (labels) return labels.map((label) => this.groupIndex(label));
+    const bySize = range(this.groupSizes.length).sort((a, b) => this.groupSizes[b] - this.groupSizes[a]);
+    return bySize.slice(0, most).sort((a, b) => a - b);
+  }
+
+  /** The indices in `data.rows` of input rows; negative for those left out. */
+  observations(inputRows: ArrayLike<number>): Int32Array {
+    const { rowOf } = this.data;
+    return Int32Array.from(inputRows, (row) => {
+      if (rowOf[row] === undefined)
+        throw new InputError(`The option rows must hold whole numbers from 0 to ${rowOf.length - 1}, but has ${row}.`);
+      return rowOf[row];
+    });
+  }
+}

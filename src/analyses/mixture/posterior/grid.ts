@@ -1,0 +1,108 @@
+/** Chooses where to evaluate a density: evenly over its bulk, then wherever straight lines fit it worst. */
+import { range, sum } from '../../../math/arrays.js';
+import type { ColumnLaw } from './columns.js';
+import { spread } from '../../../results/draws.js';
+import type { Slice } from './slices.js';
+
+/** The probability left beyond each end. */
+const TAIL = 0.0005;
+/** A cluster this many times the central 80% away is an outlier, for plotting. */
+const REMOTE = 10;
+const GUIDE_DRAWS = 24;
+
+interface Term {
+  law: ColumnLaw;
+  weight: number;
+  occupied: boolean;
+}
+
+type Interval = [number, number];
+
+/** The mixture of a few draws and all chosen groups, heaviest term first. It guides the grid. */
+function guideOf(slices: Slice[]): Term[] {
+  const terms = spread(slices, GUIDE_DRAWS).flatMap(({ parts, stride, occupied, weights }) => {
+    const totals = new Float64Array(parts.length);
+    weights.forEach((group, g) => group.forEach((weight, h) => (totals[g * stride + h] += weight)));
+    return parts.map((law, h) => ({ law, weight: totals[h], occupied: occupied[h % occupied.length] }));
+  });
+  return terms.filter(({ weight }) => weight > 0).sort((a, b) => b.weight - a.weight);
+}
+
+const NODES = range(17).map((i) => ({ z: (i - 8) / 2, mass: Math.exp(-((i - 8) ** 2) / 8) }));
+
+/** Roughly the interval with `tail` beyond each end, treating every term as normal. */
+function central(terms: Term[], tail: number): Interval {
+  const nodes = terms.flatMap(({ law, weight }) => NODES.map(({ z, mass }) => [law.mean + z * law.sd, weight * mass]));
+  nodes.sort((a, b) => a[0] - b[0]);
+  const total = sum(nodes.map(([, mass]) => mass));
+  const reaching = (probability: number): number => {
+    let passed = 0;
+    return nodes.find(([, mass]) => (passed += mass) >= probability * total)![0];
+  };
+  return [reaching(tail), reaching(1 - tail)];
+}
+
+/** A Poisson's upper tail is longer than a normal's. */
+const wholeInterval = ([from, to]: Interval): Interval => [Math.max(0, Math.floor(from)), Math.ceil(to) + 2];
+
+/** Where the occupied components lie, leaving out remote and diffuse ones. */
+function bulkOf(guide: Term[], whole: boolean): Interval {
+  const [from, to] = central(guide, 0.1);
+  const span = to - from + Number(whole);
+  const near = guide.filter(
+    ({ law, occupied }) => occupied && law.sd < span && Math.abs(law.mean - (from + to) / 2) < REMOTE * span,
+  );
+  const [lower, upper] = near.length ? central(near, TAIL) : [from, to];
+  const bulk: Interval = [Math.min(from, lower), Math.max(to, upper)];
+  return whole ? wholeInterval(bulk) : bulk;
+}
+
+export const bulkRange = (slices: Slice[], whole: boolean): Interval => bulkOf(guideOf(slices), whole);
+
+/** With `whole`, only whole numbers, and fewer points if there are fewer of those. */
+export function evenGrid([from, to]: Interval, points: number, whole: boolean): number[] {
+  const grid = range(points).map((i) => from + ((to - from) * i) / (points - 1));
+  return [...new Set(whole ? grid.map(Math.round) : grid)];
+}
+
+/** Bisects the interval where the trapezoid rule errs most, until there are enough points. */
+function refine(grid: number[], points: number, whole: boolean, density: (x: number) => number): void {
+  const heights = grid.map(density);
+  const bisect = (i: number): { x: number; height: number; error: number } => {
+    const middle = (grid[i] + grid[i + 1]) / 2;
+    const x = whole ? Math.floor(middle) : middle;
+    if (!(x > grid[i] && x < grid[i + 1])) return { x, height: 0, error: -1 };
+    const height = density(x);
+    return { x, height, error: Math.abs(height - (heights[i] + heights[i + 1]) / 2) * (grid[i + 1] - grid[i]) };
+  };
+  const middles = range(grid.length - 1).map(bisect);
+  while (grid.length < points && middles.length) {
+    const worst = middles.reduce((best, { error }, i) => (error > middles[best].error ? i : best), 0);
+    if (middles[worst].error < 0) return;
+    grid.splice(worst + 1, 0, middles[worst].x);
+    heights.splice(worst + 1, 0, middles[worst].height);
+    middles.splice(worst, 1, bisect(worst), bisect(worst + 1));
+  }
+}
+
+export function adaptiveGrid(slices: Slice[], points: number, whole: boolean): { x: number[]; range: Interval } {
+  const guide = guideOf(slices);
+  const bulk = bulkOf(guide, whole);
+  const clusters = guide.filter(({ occupied }) => occupied).map(({ law }) => law);
+  let ends = central(guide, TAIL);
+  for (const { mean, sd } of clusters)
+    if (mean - sd < ends[0] || mean + sd > ends[1])
+      ends = [Math.min(ends[0], mean - 4 * sd), Math.max(ends[1], mean + 4 * sd)];
+  if (whole) ends = wholeInterval(ends);
+  ends = [Math.min(ends[0], bulk[0]), Math.max(ends[1], bulk[1])];
+
+  const everyCount = whole && bulk[1] - bulk[0] < points - 2;
+  const grid = [...evenGrid(bulk, everyCount ? bulk[1] - bulk[0] + 1 : points >> 1, whole), ...ends];
+  // Bisection finds a narrow or remote cluster only once a point lies on it.
+  for (const { mean, sd } of clusters)
+    if (grid.length < 0.75 * points && !grid.some((x) => Math.abs(x - mean) <= 2 * sd + Number(whole)))
+      grid.push(whole ? Math.round(mean) : mean);
+  const x = [...new Set(grid)].sort((a, b) => a - b);
+  refine(x, points, whole, (at) => guide.reduce((total, { law, weight }) => total + weight * law.density(at), 0));
+  return { x, range: bulk };
+}

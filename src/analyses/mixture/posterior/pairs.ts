@@ -1,0 +1,83 @@
+/** Two columns together: their joint density, and the regression of one on the other (Müller, Section 6.4.2). */
+import { InputError } from '../../../errors.js';
+import { conditionOn, findColumn, readGiven, type ModelColumn } from './columns.js';
+import { curveDraws } from './density.js';
+import { spread } from '../../../results/draws.js';
+import { emptyBand, extendBand } from '../../../results/estimate.js';
+import type { Fitted } from './fitted.js';
+import { bulkRange, evenGrid } from './grid.js';
+import { componentsOf, mixtureBands, reweigh, sliceOf, type Components } from './slices.js';
+import type { PairDensity, PairOptions, Regression, RegressionOptions } from './types.js';
+
+function axis(
+  fitted: Fitted,
+  components: Components[],
+  groups: number[],
+  column: ModelColumn,
+  points: number,
+): number[] {
+  const slices = components.map((drawn) => sliceOf(fitted, drawn, groups, column, readGiven(fitted.data)));
+  return evenGrid(bulkRange(slices, column.type === 'count'), points, column.type === 'count');
+}
+
+export function pairDensity(fitted: Fitted, first: string, second: string, options: PairOptions): PairDensity {
+  const columns = [first, second].map((name) => findColumn(fitted.data, name));
+  if (first === second || columns.some(({ type }) => type !== 'continuous'))
+    throw new InputError('A pair density needs two different normal columns. For other pairs, use density with given.');
+  const { points = 48 } = options;
+  const groups = fitted.chooseGroups(options.groups);
+  const draws = spread(fitted.draws, options.draws ?? curveDraws(fitted, points * points, groups.length));
+  const components = draws.map((draw) => componentsOf(fitted, draw, groups));
+  const [x, y] = columns.map((column) => axis(fitted, components, groups, column, points));
+
+  const [i, j] = columns.map(({ index }) => index);
+  const slices = components.map(({ atoms, occupied, logWeights, expected }) => {
+    const parts = atoms.map(({ mean, covariance }) => {
+      const slope = covariance[j][i] / covariance[i][i];
+      const residual = Math.max(covariance[j][j] - slope * covariance[j][i], 1e-15 * covariance[j][j]);
+      return { x: mean[i], y: mean[j], slope, sdX: Math.sqrt(covariance[i][i]), sdY: Math.sqrt(residual) };
+    });
+    return { parts, stride: 0, occupied, weights: logWeights.map((logs) => reweigh(logs)), expected };
+  });
+  const density = (part: (typeof slices)[0]['parts'][0], point: number): number => {
+    const dx = x[point % x.length] - part.x;
+    const dy = y[Math.floor(point / x.length)] - part.y - part.slope * dx;
+    return Math.exp(-((dx / part.sdX) ** 2 + (dy / part.sdY) ** 2) / 2) / (2 * Math.PI * part.sdX * part.sdY);
+  };
+  const bands = mixtureBands(fitted, slices, groups, x.length * y.length, density, options.level);
+  return { columns: [first, second], x, y, groups: bands };
+}
+
+export function regression(
+  fitted: Fitted,
+  response: string,
+  predictor: string,
+  options: RegressionOptions,
+): Regression {
+  const [target, along] = [response, predictor].map((name) => findColumn(fitted.data, name));
+  const given = readGiven(fitted.data, options.given);
+  if (target.levels || along.levels)
+    throw new InputError(
+      'A regression needs a numeric response and predictor. For categories, use density with given.',
+    );
+  const names = [response, predictor, ...given.conditions.map(({ column }) => column.name)];
+  if (new Set(names).size < names.length)
+    throw new InputError('The response, the predictor and the given columns of a regression must all differ.');
+
+  const { points = 64 } = options;
+  const groups = fitted.chooseGroups(options.groups);
+  const evaluations = 20 * (options.x?.length ?? points);
+  const draws = spread(fitted.draws, options.draws ?? curveDraws(fitted, evaluations, groups.length));
+  const components = draws.map((draw) => componentsOf(fitted, draw, groups));
+  const x = options.x ? Array.from(options.x) : axis(fitted, components, groups, along, points);
+  const bands = groups.map((group) => ({ group: fitted.groupLabel(group), ...emptyBand() }));
+  for (const value of x) {
+    const conditions = [conditionOn(along, value), ...given.conditions];
+    const slices = components.map((drawn) => sliceOf(fitted, drawn, groups, target, { ...given, conditions }));
+    bands.forEach((band, g) => {
+      const means = slices.map(({ parts, weights }) => parts.reduce((t, law, h) => t + weights[g][h] * law.mean, 0));
+      extendBand(band, new Float64Array(means), options.level);
+    });
+  }
+  return { response, predictor, x, groups: bands };
+}

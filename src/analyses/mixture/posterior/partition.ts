@@ -1,0 +1,98 @@
+/** Extends a point estimate to the input rows: each one's cluster, and the probability that it belongs there. */
+import { argMax, range, sum } from '../../../math/arrays.js';
+import { describeCluster } from './clusters.js';
+import { affordable, spread } from '../../../results/draws.js';
+import { groupOfRow, type Fitted } from './fitted.js';
+import { PointEstimate } from './point-estimate.js';
+import type { Partition, PartitionOptions } from './types.js';
+
+/** A partition, with what prediction needs to speak of the same clusters. */
+export interface NumberedEstimate {
+  partition: Partition;
+  estimate: PointEstimate;
+  /** The published number of each of the estimate's clusters; 0 if no row ended up in it. */
+  numbers: Uint16Array;
+}
+
+interface Memberships {
+  labels: Uint16Array;
+  probability: Float32Array;
+}
+
+/**
+ * Averages responsibilities over matched draws, for the rising rows `chosen` or for all. Big data affords few draws,
+ * but its draws hardly differ. A row keeps the search's label if the search saw all rows, and else takes the likeliest.
+ */
+function memberships(fitted: Fitted, estimate: PointEstimate, chosen: Int32Array | null): Memberships {
+  const { groupStart, count: allRows } = fitted.data.rows;
+  const count = chosen?.length ?? allRows;
+  const draws = spread(estimate.draws, affordable(6e7, count * fitted.rowCost, 2, Infinity));
+  const laws = draws.map((draw) => fitted.responsibilities(draw));
+  const clusterOf = draws.map((draw) => estimate.match(draw).clusterOf);
+  const labels = new Uint16Array(count);
+  const probability = new Float32Array(count);
+  const totals = new Float64Array(estimate.found.clusters);
+  for (let i = 0, group = 0; i < count; i++) {
+    const row = chosen ? chosen[i] : i;
+    while (row >= groupStart[group + 1]) group++;
+    totals.fill(0);
+    for (let t = 0; t < laws.length; t++) {
+      const law = laws[t];
+      law.weigh(row, group);
+      for (let j = 0; j < law.count; j++) {
+        const cluster = clusterOf[t][law.slots[j]];
+        if (cluster >= 0) totals[cluster] += law.shares[j];
+      }
+    }
+    labels[i] = estimate.complete ? estimate.found.labels[row] : argMax(totals);
+    probability[i] = totals[labels[i]] / laws.length;
+  }
+  return { labels, probability };
+}
+
+/** Observations at `[cluster][group]`: counted from every row's label, or else estimated from the search rows. */
+function groupSizes(fitted: Fitted, { found, sample }: PointEstimate, labels: Uint16Array | null): number[][] {
+  const sizes = range(found.clusters).map(() => fitted.groupSizes.map(() => 0));
+  if (labels) labels.forEach((label, row) => sizes[label][groupOfRow(fitted.data.rows, row)]++);
+  else found.labels.forEach((label, i) => (sizes[label][sample.groups[i]] += sample.weights[i]));
+  return sizes;
+}
+
+export function emptyPartition({ data }: Fitted, { loss = 'vi', rows = data.rowOf }: PartitionOptions): Partition {
+  const blank = { labels: new Uint16Array(rows.length), probability: new Float32Array(rows.length) };
+  return { loss, expectedLoss: 0, ...blank, clusters: [], groups: data.groups, draws: 0, searchRows: 0 };
+}
+
+export function estimatePartition(fitted: Fitted, options: PartitionOptions): NumberedEstimate {
+  const wanted = options.rows ? fitted.observations(options.rows) : fitted.data.rowOf;
+  const chosen = options.rows ? wanted.filter((row) => row >= 0).sort() : null;
+  const estimate = new PointEstimate(fitted, options);
+  const members = memberships(fitted, estimate, chosen);
+
+  const sizes = groupSizes(fitted, estimate, chosen ? null : members.labels);
+  const totals = sizes.map(sum);
+  const order = range(sizes.length)
+    .filter((cluster) => totals[cluster] > 0)
+    .sort((a, b) => totals[b] - totals[a]);
+  const numbers = new Uint16Array(sizes.length);
+  order.forEach((cluster, rank) => (numbers[cluster] = rank + 1));
+
+  const partition: Partition = {
+    ...emptyPartition(fitted, options),
+    expectedLoss: estimate.found.expectedLoss,
+    clusters: order.map((cluster) => ({
+      cluster: numbers[cluster],
+      ...describeCluster(fitted, estimate, cluster, sizes[cluster], options.level),
+    })),
+    draws: estimate.draws.length,
+    searchRows: estimate.sample.rows.length,
+  };
+  const positions = chosen && new Map(Array.from(chosen, (row, i) => [row, i]));
+  for (let i = 0; i < wanted.length; i++) {
+    if (wanted[i] < 0) continue;
+    const at = positions ? positions.get(wanted[i])! : wanted[i];
+    partition.labels[i] = numbers[members.labels[at]];
+    partition.probability[i] = members.probability[at];
+  }
+  return { partition, estimate, numbers };
+}

@@ -1,0 +1,194 @@
+/** The posterior of a mixture: what `fit` returns. docs/results.md gives the methods behind its answers. */
+import { encodeLike } from '../../../families/prepare.js';
+import type { MixtureInput, OutputTable } from '../../../data/types.js';
+import type { MixtureRun } from '../types.js';
+import { clusterCounts, countAbove, slotSizes } from './cluster-counts.js';
+import { criteria } from './criteria.js';
+import { marginals, quantiles } from './density.js';
+import { describeCoefficients, describePartition } from './describe.js';
+import { spreadDraws } from '../../../results/draws.js';
+import { describeLaw, lawOf, type Law } from '../../../results/estimate.js';
+import { counted } from '../../../words.js';
+import { Fitted, MOST_GROUPS } from './fitted.js';
+import { coefficients, functional } from './functional.js';
+import { checkOptions } from './options.js';
+import { pairDensity, regression } from './pairs.js';
+import { emptyPartition, estimatePartition, type NumberedEstimate } from './partition.js';
+import { predict } from './predict.js';
+import { RunResult } from '../../../results/result.js';
+import { similarity } from './similarity.js';
+import {
+  clusterCountsTable,
+  clustersTable,
+  coefficientsTable,
+  criteriaTable,
+  densityTable,
+  parametersTable,
+  sharesTable,
+} from './tables.js';
+import type * as Answers from './types.js';
+
+const SUMMARY_SHARES = [0.01, 0.001];
+
+/** Answers are deterministic given the run. The costly ones are kept, so treat them as read-only. */
+export class Posterior extends RunResult<MixtureRun> {
+  readonly #answers = new Map<string, unknown>();
+
+  #kept<Answer>(key: string, compute: () => Answer): Answer {
+    if (!this.#answers.has(key)) this.#answers.set(key, compute());
+    return this.#answers.get(key) as Answer;
+  }
+
+  #fitted(needsDrawsFor?: string): Fitted {
+    const fitted = this.#kept('fitted', () => new Fitted(this.run));
+    if (needsDrawsFor) fitted.requireDraws(needsDrawsFor);
+    return fitted;
+  }
+
+  #estimate(options: Answers.PartitionOptions): NumberedEstimate {
+    const { loss = 'vi', draws, level, searchRows, starts, rows } = options;
+    const compute = (): NumberedEstimate => estimatePartition(this.#fitted(), options);
+    return rows ? compute() : this.#kept(`partition ${[loss, draws, level, searchRows, starts].join()}`, compute);
+  }
+
+  #clustersAbove(): Record<string, Law> {
+    return this.#kept('clustersAbove', () => {
+      const sizes = spreadDraws(this.run).map(slotSizes);
+      return Object.fromEntries(SUMMARY_SHARES.map((share) => [share, lawOf(sizes.map((s) => countAbove(s, share)))]));
+    });
+  }
+
+  protected rowCount(): number {
+    return this.#kept('rows', () => this.run.data.rowOf.reduce((count, row) => count + Number(row >= 0), 0));
+  }
+
+  override warnings(): string[] {
+    const { length } = this.run.data.groups;
+    const capped = `density.csv covers the ${MOST_GROUPS} largest of the ${counted(length, 'group')}. Ask for the density of others by name.`;
+    return [...super.warnings(), ...(length > MOST_GROUPS ? [capped] : [])];
+  }
+
+  /** The content of `summary.json`. */
+  override summary(): Answers.MixtureSummary {
+    const { rowOf, groups } = this.run.data;
+    const rowsLeftOut = rowOf.length - this.rowCount();
+    return { ...super.summary(), rowsLeftOut, groups: groups.length, clustersAbove: this.#clustersAbove() };
+  }
+
+  /** The clustering of least posterior expected loss. Without draws it has no clusters. */
+  partition(options: Answers.PartitionOptions = {}): Answers.Partition {
+    checkOptions('partition', options);
+    return this.#fitted().draws.length ? this.#estimate(options).partition : emptyPartition(this.#fitted(), options);
+  }
+
+  /** The law of the number of clusters with more than `share` of the rows: overall, per group, and shared. */
+  clusterCounts(share = 0): Answers.ClusterCounts {
+    checkOptions('clusterCounts', { share });
+    return this.#kept(`clusterCounts ${share}`, () => clusterCounts(this.#fitted(), share));
+  }
+
+  /** The probability that two rows share a cluster, for up to 5,000 input rows, counted from 0. */
+  similarity(rows?: ArrayLike<number>, options: Pick<Answers.DrawOptions, 'draws'> = {}): Answers.Similarity {
+    checkOptions('similarity', { ...options, rows });
+    return similarity(this.#fitted('a similarity matrix'), rows, options.draws);
+  }
+
+  /** Each column's density in each group, with pointwise credible bands. Without draws the list is empty. */
+  density(options: Answers.DensityOptions = {}): Answers.Marginal[] {
+    checkOptions('density', options);
+    const compute = (): Answers.Marginal[] => marginals(this.#fitted(), 'density', options);
+    return Object.keys(options).length ? compute() : this.#kept('density', compute);
+  }
+
+  /** As `density`, for the distribution function. */
+  cdf(options: Answers.DensityOptions = {}): Answers.Marginal[] {
+    checkOptions('density', options);
+    return marginals(this.#fitted(), 'cdf', options);
+  }
+
+  /** The posterior of each numeric column's quantiles in each group. */
+  quantiles(
+    probabilities: readonly number[] = [0.25, 0.5, 0.75],
+    options: Answers.ColumnOptions = {},
+  ): Answers.Quantiles[] {
+    checkOptions('quantiles', { ...options, probabilities });
+    return quantiles(this.#fitted(), probabilities, options);
+  }
+
+  /** The joint density of two normal columns. */
+  pairDensity(first: string, second: string, options: Answers.PairOptions = {}): Answers.PairDensity {
+    checkOptions('pairDensity', options);
+    return pairDensity(this.#fitted('a density'), first, second, options);
+  }
+
+  /** The mean of one column along another, with bands. Columns that are not `given` are integrated out. */
+  regression(response: string, predictor: string, options: Answers.RegressionOptions = {}): Answers.Regression {
+    checkOptions('regression', options);
+    return regression(this.#fitted('a regression'), response, predictor, options);
+  }
+
+  /** The posterior of any function of the weights and atoms, by default in every group and over every stored draw. */
+  functional(f: Answers.Functional, options: Answers.GroupOptions = {}): Answers.FunctionalEstimate[] {
+    checkOptions('functional', options);
+    return functional(this.#fitted('a functional'), f, options);
+  }
+
+  /** Repeated measures: each covariate's coefficient in each group. Empty for other kernels. */
+  coefficients(options: Answers.DrawOptions = {}): Answers.CoefficientEstimate[] {
+    checkOptions('coefficients', options);
+    return coefficients(this.#fitted(), options);
+  }
+
+  /** Cluster probabilities and log predictive densities of new rows, in known or new groups. */
+  predict(input: MixtureInput, options: Answers.PredictOptions = {}): Answers.Prediction {
+    checkOptions('predict', options);
+    const fitted = this.#fitted('predictions');
+    const fresh = encodeLike(input, this.run.data);
+    return predict(fitted, this.#estimate(options.partition ?? {}), fresh, options.draws);
+  }
+
+  /** WAIC and LPML, to compare models of the same data. */
+  criteria(options: Answers.CriteriaOptions = {}): Answers.Criteria {
+    checkOptions('criteria', options);
+    return this.#kept(`criteria ${options.draws} ${options.rows}`, () =>
+      criteria(this.#fitted('WAIC or LPML'), options),
+    );
+  }
+
+  protected override findings(): string[] {
+    const { data, spec } = this.run;
+    const groups = data.grouped ? ` in ${counted(data.groups.length, 'group')}` : '';
+    const repeats = data.rows.count > this.rowCount() ? ` (${counted(data.rows.count, 'observation')})` : '';
+    const lines = [
+      `Model: ${spec.prior.type} prior, ${spec.kernel.type} kernel, ${counted(this.rowCount(), 'row')}${repeats}${groups}.`,
+    ];
+    const law = lawOf(this.trace('clusters').flat());
+    if (!Object.keys(law).length) return lines;
+    lines.push(`Clusters, counting even those of one row: ${describeLaw(law)}.`);
+    const share = SUMMARY_SHARES[data.rows.count < 100_000 ? 0 : 1];
+    if (share * data.rows.count >= 1)
+      lines.push(`Clusters with over ${100 * share}% of the rows: ${describeLaw(this.#clustersAbove()[share])}.`);
+    return lines;
+  }
+
+  override describe(options: Pick<Answers.PartitionOptions, 'loss'> = {}): string[] {
+    const partition = this.partition(options);
+    if (!partition.clusters.length) return super.describe();
+    const details = [...describePartition(this.run.data, partition), ...describeCoefficients(this.coefficients())];
+    return [...this.findings(), ...details, ...this.describeSampling()];
+  }
+
+  override tables(options: Pick<Answers.PartitionOptions, 'loss'> = {}): Record<string, () => OutputTable> {
+    const { data } = this.run;
+    return {
+      ...super.tables(),
+      'clusters.csv': () => clustersTable(data, this.partition(options)),
+      'density.csv': () => densityTable(this.density()),
+      'parameters.csv': () => parametersTable(this.partition(options)),
+      'shares.csv': () => sharesTable(this.partition(options)),
+      'cluster-counts.csv': () => clusterCountsTable(this.clusterCounts()),
+      'criteria.csv': () => criteriaTable(this.#fitted().draws.length ? this.criteria() : null),
+      ...(data.rows.shape.measures > 1 && { 'coefficients.csv': () => coefficientsTable(this.coefficients()) }),
+    };
+  }
+}

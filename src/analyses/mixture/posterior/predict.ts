@@ -1,0 +1,72 @@
+/** The posterior predictive density of new rows, and the probability of each cluster given a row. */
+import type { Dataset } from '../../../data/types.js';
+import { argMax, sum } from '../../../math/arrays.js';
+import { affordable, spread } from '../../../results/draws.js';
+import { inputGroups, type Fitted } from './fitted.js';
+import type { NumberedEstimate } from './partition.js';
+import { NEW_GROUP, Responsibilities, RowReader } from './responsibilities.js';
+import type { Prediction } from './types.js';
+
+/** A new row may lie far from every cluster, where only the lightest components explain it. */
+const NEGLIGIBLE = 1e-12;
+/** Beyond this many probabilities, they are kept in f32. */
+const MOST_DOUBLES = 2e7;
+
+export function predict(fitted: Fitted, point: NumberedEstimate, fresh: Dataset, mostDraws?: number): Prediction {
+  const { rows, rowOf } = fresh;
+  const known = new Map(fitted.data.groups.map((label, group) => [label, group]));
+  const fittedGroups = fresh.groups.map((label) => known.get(label) ?? NEW_GROUP);
+  const cost = (rows.count + point.estimate.sample.rows.length) * fitted.rowCost;
+  const draws = spread(fitted.draws, mostDraws ?? affordable(2e7, cost, 4, 4000));
+  const reader = new RowReader(rows);
+  const laws = draws.map(
+    (draw) => new Responsibilities(reader, draw, NEGLIGIBLE, fitted.coefficients(draw, NEW_GROUP)),
+  );
+  const clusters = point.partition.clusters.length;
+  // Outcome `clusters` is a cluster outside the point estimate.
+  const outcomes = draws.map((draw) =>
+    point.estimate.match(draw).clusterOf.map((k) => (k >= 0 && point.numbers[k] ? point.numbers[k] - 1 : clusters)),
+  );
+
+  const Reals = rowOf.length * clusters > MOST_DOUBLES ? Float32Array : Float64Array;
+  const probabilities = Array.from({ length: clusters + 1 }, () => new Reals(rowOf.length));
+  const labels = new Uint16Array(rowOf.length);
+  const logDensity = new Float64Array(rowOf.length);
+  const group = inputGroups(fresh);
+  // Rows are visited in the data set's order, group by group. The rows of a unit copy its first one's results.
+  const firstInput = new Int32Array(rows.count).fill(-1);
+  for (let i = rowOf.length - 1; i >= 0; i--) if (rowOf[i] >= 0) firstInput[rowOf[i]] = i;
+
+  const totals = new Float64Array(clusters + 1);
+  const named = totals.subarray(0, clusters);
+  for (let row = 0; row < rows.count; row++) {
+    const i = firstInput[row];
+    if (i < 0) continue;
+    // p(cluster | row) = E[p(row, cluster | draw)] / E[p(row | draw)], summed relative to the best draw so far.
+    let top = -Infinity;
+    totals.fill(0);
+    for (let t = 0; t < laws.length; t++) {
+      const law = laws[t];
+      const logTerm = law.weigh(row, fittedGroups[group[i]]);
+      if (logTerm > top) {
+        const shrink = Math.exp(top - logTerm);
+        for (let k = 0; k <= clusters; k++) totals[k] *= shrink;
+        top = logTerm;
+      }
+      const term = logTerm === top ? 1 : Math.exp(logTerm - top);
+      for (let h = 0; h < law.count; h++) totals[outcomes[t][law.slots[h]]] += term * law.shares[h];
+    }
+    const total = sum(totals);
+    for (let k = 0; k <= clusters; k++) probabilities[k][i] = totals[k] / total;
+    labels[i] = argMax(named) + 1;
+    logDensity[i] = top + Math.log(total / laws.length);
+  }
+  const results = [labels, logDensity, ...probabilities];
+  rowOf.forEach((row, i) => {
+    if (row >= 0 && firstInput[row] !== i) for (const result of results) result[i] = result[firstInput[row]];
+  });
+
+  const newGroups = fresh.groups.filter((_, g) => fittedGroups[g] === NEW_GROUP);
+  const other = probabilities.pop()!;
+  return { labels, probabilities, other, logDensity, group, groups: fresh.groups, newGroups, draws: draws.length };
+}

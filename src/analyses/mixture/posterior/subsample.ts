@@ -1,0 +1,61 @@
+/** Chooses the rows that stand for big data in the partition search, so that small clusters are not missed. */
+import { range, sum } from '../../../math/arrays.js';
+import { Rng } from '../../../math/rng.js';
+import type { MixtureDraw } from '../types.js';
+import { groupOfRow, type Fitted } from './fitted.js';
+
+/** Rising indices into the data's rows, with their groups and how many rows each stands for. */
+export interface Subsample {
+  rows: Int32Array;
+  groups: Int32Array;
+  weights: Uint32Array;
+}
+
+/** One random index from each of `size` equal stretches of 0 … count − 1; all of them if there are no more. */
+export function scatteredIndices(rng: Rng, count: number, size: number): Int32Array {
+  const length = Math.min(count, size);
+  const edge = (i: number): number => Math.floor((i * count) / length);
+  return new Int32Array(length).map((_, i) => edge(i) + rng.below(edge(i + 1) - edge(i)));
+}
+
+/**
+ * Labels a pool of rows under one draw, then samples each of its clusters in proportion to the square root of its
+ * size. The weights undo that, so the loss on the subsample estimates the loss on all rows.
+ */
+export function subsample(fitted: Fitted, draw: MixtureDraw, size: number, poolSize: number): Subsample {
+  const data = fitted.data.rows;
+  const withGroups = (rows: number[], weights: number[]): Subsample => ({
+    rows: Int32Array.from(rows),
+    groups: Int32Array.from(rows, (row) => groupOfRow(data, row)),
+    weights: Uint32Array.from(weights),
+  });
+  if (data.count <= size) return withGroups(range(data.count), range(data.count).fill(1));
+
+  const rng = new Rng('subsample');
+  const pool = poolSize < data.count ? scatteredIndices(rng, data.count, poolSize) : null;
+  const strata = new Uint16Array(pool?.length ?? data.count);
+  const sizes = new Float64Array(draw.slots);
+  const law = fitted.responsibilities(draw);
+  for (let i = 0, group = 0; i < strata.length; i++) {
+    const row = pool ? pool[i] : i;
+    while (row >= data.groupStart[group + 1]) group++;
+    law.weigh(row, group);
+    sizes[(strata[i] = law.pick(rng.uniform()))]++;
+  }
+
+  const rate = size / sum(sizes.map(Math.sqrt));
+  const picks = Array.from(sizes, (count) => scatteredIndices(rng, count, Math.ceil(rate * Math.sqrt(count))));
+  const passed = new Int32Array(draw.slots);
+  const taken = new Int32Array(draw.slots);
+  const [rows, weights]: number[][] = [[], []];
+  for (let i = 0; i < strata.length; i++) {
+    const stratum = strata[i];
+    if (passed[stratum]++ !== picks[stratum][taken[stratum]]) continue;
+    // Whole weights that add up to the stratum's size.
+    const step = (sizes[stratum] * data.count) / strata.length / picks[stratum].length;
+    weights.push(Math.round(step * (taken[stratum] + 1)) - Math.round(step * taken[stratum]));
+    rows.push(pool ? pool[i] : i);
+    taken[stratum]++;
+  }
+  return withGroups(rows, weights);
+}

@@ -1,0 +1,156 @@
+/** A mixture's answers as the tables that the command writes. */
+import type { Dataset, Factor, OutputTable } from '../../../data/types.js';
+import { range } from '../../../math/arrays.js';
+import { inputGroups } from './fitted.js';
+import type {
+  ClusterCounts,
+  CoefficientEstimate,
+  Criteria,
+  GroupBand,
+  Marginal,
+  PairDensity,
+  Partition,
+  Prediction,
+  Quantiles,
+  Regression,
+  Similarity,
+} from './types.js';
+
+type Line = (number | string)[];
+
+const fromLines = (header: string[], lines: Line[]): OutputTable => ({
+  header,
+  columns: header.map((_, i) => lines.map((line) => line[i])),
+});
+
+/** One line per group and point, ending in the band. A new group's label is an empty cell. */
+const bandLines = (bands: GroupBand[], line: (group: string, point: number) => Line): Line[] =>
+  bands.flatMap(({ group, mean, lower, upper }) =>
+    mean.map((_, i) => [...line(group ?? '', i), mean[i], lower[i], upper[i]]),
+  );
+
+const BAND = ['mean', 'lower', 'upper'];
+
+const rowNumbers = (count: number): Uint32Array => new Uint32Array(count).map((_, i) => i + 1);
+
+/** Label 0 is an empty cell. */
+const clusterColumn = (labels: Uint16Array, clusters: number): Factor => ({
+  codes: new Int32Array(labels).map((label) => label - 1),
+  levels: range(clusters).map((k) => String(k + 1)),
+});
+
+export function clustersTable(data: Dataset, { labels, probability, clusters }: Partition): OutputTable {
+  // Four decimals are beyond the Monte Carlo error, and keep the file short.
+  const rounded = new Float64Array(probability).map((p, i) => (labels[i] ? Math.round(p * 1e4) / 1e4 : NaN));
+  const groups = { codes: inputGroups(data), levels: data.groups };
+  return {
+    header: ['row', 'group', 'cluster', 'probability'],
+    columns: [rowNumbers(labels.length), groups, clusterColumn(labels, clusters.length), rounded],
+  };
+}
+
+export const parametersTable = ({ clusters }: Partition): OutputTable =>
+  fromLines(
+    ['cluster', 'column', 'parameter', 'of', 'mean', 'sd', 'lower', 'upper'],
+    clusters.flatMap(({ cluster, parameters }) =>
+      parameters.map((p) => [cluster, p.column, p.parameter, p.of ?? '', p.mean, p.sd, p.lower, p.upper]),
+    ),
+  );
+
+export const sharesTable = ({ clusters, groups }: Partition): OutputTable =>
+  fromLines(
+    ['cluster', 'group', 'size', 'share', 'weight', 'lower', 'upper', 'presence'],
+    clusters.flatMap(({ cluster, groupSizes, groupShares, weights: { mean, lower, upper }, presence }) =>
+      groups.map((group, g) => [
+        cluster,
+        group,
+        groupSizes[g],
+        groupShares[g],
+        mean[g],
+        lower[g],
+        upper[g],
+        presence[g],
+      ]),
+    ),
+  );
+
+/** The law over all groups comes first, with an empty group. */
+export const clusterCountsTable = ({ overall, groups }: ClusterCounts): OutputTable =>
+  fromLines(
+    ['group', 'clusters', 'probability'],
+    [{ group: '', law: overall }, ...groups].flatMap(({ group, law }) =>
+      Object.entries(law).map(([clusters, p]) => [group, Number(clusters), p]),
+    ),
+  );
+
+export const coefficientsTable = (coefficients: CoefficientEstimate[]): OutputTable =>
+  fromLines(
+    ['group', 'covariate', 'mean', 'sd', 'lower', 'upper'],
+    coefficients.map((c) => [c.group, c.covariate, c.mean, c.sd, c.lower, c.upper]),
+  );
+
+export const criteriaTable = (criteria: Criteria | null): OutputTable =>
+  fromLines(
+    ['criterion', 'estimate', 'standardError', 'subsamplingError', 'rows', 'draws'],
+    (['waic', 'lpml'] as const).flatMap((name) => {
+      if (!criteria) return [];
+      const { estimate, standardError, subsamplingError } = criteria[name];
+      return [[name, estimate, standardError, subsamplingError, criteria.rows, criteria.draws]];
+    }),
+  );
+
+/** For densities and distribution functions. */
+export const densityTable = (marginals: Marginal[]): OutputTable =>
+  fromLines(
+    ['column', 'group', 'x', ...BAND],
+    marginals.flatMap(({ column, x, levels, groups }) =>
+      bandLines(groups, (group, i) => [column, group, (levels ?? x)[i]]),
+    ),
+  );
+
+export const quantilesTable = (quantiles: Quantiles[]): OutputTable =>
+  fromLines(
+    ['column', 'group', 'probability', ...BAND],
+    quantiles.flatMap(({ column, probabilities, groups }) =>
+      bandLines(groups, (group, i) => [column, group, probabilities[i]]),
+    ),
+  );
+
+export const pairTable = ({ x, y, groups }: PairDensity): OutputTable =>
+  fromLines(
+    ['group', 'x', 'y', ...BAND],
+    bandLines(groups, (group, i) => [group, x[i % x.length], y[Math.floor(i / x.length)]]),
+  );
+
+export const regressionTable = ({ x, groups }: Regression): OutputTable =>
+  fromLines(
+    ['group', 'x', ...BAND],
+    bandLines(groups, (group, i) => [group, x[i]]),
+  );
+
+/** Rows are counted from 1, as in `clusters.csv`. */
+export const similarityTable = ({ rows, matrix }: Similarity): OutputTable => ({
+  header: ['row', ...rows.map((row) => `row${row + 1}`)],
+  columns: [rows.map((row) => row + 1), ...matrix],
+});
+
+export function predictionTable({ labels, probabilities, other, logDensity, group, groups }: Prediction): OutputTable {
+  const blanked = (values: Float64Array | Float32Array): ArrayLike<number> =>
+    labels.includes(0) ? values.map((value, i) => (labels[i] ? value : NaN)) : values;
+  return {
+    header: [
+      'row',
+      'group',
+      'cluster',
+      'logDensity',
+      ...probabilities.map((_, k) => `probability${k + 1}`),
+      'probabilityOther',
+    ],
+    columns: [
+      rowNumbers(labels.length),
+      { codes: group, levels: groups },
+      clusterColumn(labels, probabilities.length),
+      ...[logDensity, ...probabilities, other].map(blanked),
+    ],
+  };
+}

@@ -1,0 +1,6 @@
+/** The mixture's part of the public API. */
+export { Posterior } from './posterior/posterior.js';
+export type { Loss } from './posterior/search.js';
+export type * from './posterior/types.js';
+export { type ColumnChoices, type MixtureFile, readMixtureInput } from './read.js';
+export type { MixtureOptions, MixtureSpec } from './spec.js';

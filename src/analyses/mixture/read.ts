@@ -1,0 +1,157 @@
+/** From a file and a choice of its columns to the input of `fit` or `predict`. */
+import type { Dataset, MixtureInput } from '../../data/types.js';
+import { InputError } from '../../errors.js';
+import { checkLimit } from '../../limits.js';
+import { type KernelOptions, kernelSchema, type MixedOptions } from '../../families/spec.js';
+import { parseOptions } from '../../spec/parse.js';
+import { z } from 'zod';
+import { readTable } from '../../files/read.js';
+import { looseName, quote } from '../../files/text.js';
+import type { ColumnRequest, ColumnType, FileOptions, Source, Table } from '../../files/types.js';
+
+/** Which column plays which part. Each is a flag of the command. */
+export interface ColumnChoices {
+  /** May be left out if the file has one column, or if the kinds below name them all. */
+  y?: string[];
+  group?: string;
+  exposure?: string;
+  frequency?: string;
+  unit?: string;
+  covariates?: string[];
+  /** Columns whose kind is not to be chosen from their cells. `categorical` may name covariates too. */
+  normal?: string[];
+  counts?: string[];
+  categorical?: string[];
+}
+
+export interface MixtureFile {
+  input: MixtureInput;
+  /** For the option `kernel`: the one that was given, with the chosen kinds of columns. */
+  kernel: KernelOptions | undefined;
+  warnings: string[];
+}
+
+const KINDS = ['normal', 'poisson', 'categorical'] as const;
+type Kind = (typeof KINDS)[number];
+const ROLES = { group: 'label', exposure: 'number', frequency: 'number', unit: 'label' } as const;
+type Role = keyof typeof ROLES;
+
+const spelling = (names: string[], name: string): string | undefined =>
+  names.find((other) => other === name) ?? names.find((other) => looseName(other) === looseName(name));
+
+/** The columns to cluster, and the kinds that the choices give to columns. */
+function resolveKinds(choices: ColumnChoices): { y: string[]; kinds: Map<string, Kind> } {
+  const y = [...(choices.y ?? [])];
+  const twice = y.find((name, i) => y.indexOf(name) < i);
+  if (twice !== undefined) throw new InputError(`--y names the column ${quote(twice)} twice.`);
+  const kinds = new Map<string, Kind>();
+  for (const kind of KINDS) {
+    for (const given of choices[kind === 'poisson' ? 'counts' : kind] ?? []) {
+      const name = spelling([...y, ...(choices.covariates ?? [])], given) ?? y[y.push(given) - 1];
+      if ((kinds.get(name) ?? kind) !== kind)
+        throw new InputError(`The column ${quote(name)} cannot be both ${kinds.get(name)} and ${kind}.`);
+      kinds.set(name, kind);
+    }
+  }
+  return { y, kinds };
+}
+
+function withKinds(
+  kernel: KernelOptions | undefined,
+  y: string[],
+  kinds: Map<string, Kind>,
+): KernelOptions | undefined {
+  const type = kernel?.type;
+  const chosen = y.filter((name) => kinds.has(name));
+  if (chosen.length === 0) return kernel;
+  if (type !== undefined && type !== 'mixed') {
+    const odd = chosen.find((name) => kinds.get(name) !== (type === 'repeated-measures' ? 'normal' : type));
+    if (odd === undefined) return kernel;
+    throw new InputError(
+      `The column ${quote(odd)} cannot be ${kinds.get(odd)} under the ${type} kernel. Use --kernel mixed.`,
+    );
+  }
+  const first = kinds.get(y[0]);
+  if (!kernel && y.every((name) => kinds.get(name) === first)) return { type: first };
+  // Options without a type are those of the normal columns.
+  const mixed = (
+    type === 'mixed' ? { ...kernel } : { type: 'mixed', ...(kernel && { normal: kernel }) }
+  ) as MixedOptions;
+  for (const kind of KINDS) {
+    const kept = mixed[kind]?.columns?.filter((name) => (kinds.get(name) ?? kind) === kind) ?? [];
+    const columns = [...new Set([...kept, ...chosen.filter((name) => kinds.get(name) === kind)])];
+    if (columns.length > 0 || mixed[kind]?.columns) Object.assign(mixed, { [kind]: { ...mixed[kind], columns } });
+  }
+  return mixed;
+}
+
+function typeUnder(kernel: KernelOptions | undefined, name: string | undefined): ColumnType {
+  if (kernel?.type === undefined) return 'auto';
+  const kind = kernel.type === 'mixed' ? KINDS.find((k) => kernel[k]?.columns?.includes(name!)) : kernel.type;
+  if (kind === undefined) return 'auto';
+  return kind === 'categorical' ? 'label' : 'number';
+}
+
+/** Columns keep the names that they were asked for by, so that a result does not depend on the file's spelling. */
+function namedValues(table: Table, requests: ColumnRequest[]): Record<string, Table['columns'][number]['values']> {
+  const columns = table.columns.filter(({ request }) => requests.includes(request));
+  return Object.fromEntries(columns.map(({ name, request, values }) => [request.name ?? name, values]));
+}
+
+async function readInput(
+  source: Source,
+  options: FileOptions,
+  y: ColumnRequest[],
+  covariates: ColumnRequest[],
+  choices: ColumnChoices,
+): Promise<Omit<MixtureFile, 'kernel'>> {
+  checkLimit('columns', y.length + covariates.length, 'columns');
+  const roles = (Object.keys(ROLES) as Role[]).filter((role) => choices[role] !== undefined);
+  const single = roles.map((role) => ({ name: choices[role], type: ROLES[role], groups: role === 'group' }));
+  const table = await readTable(source, { ...options, columns: [...single, ...y, ...covariates] });
+  const input: MixtureInput = { y: namedValues(table, y), locate: table.locate };
+  roles.forEach((role, i) => (input[role] = table.columns[i].values));
+  if (covariates.length > 0) input.covariates = namedValues(table, covariates);
+  return { input, warnings: table.warnings };
+}
+
+/** Reads the chosen columns for `fit`. The kernel, if one is given, says which hold numbers and which labels. */
+export async function readMixtureInput(
+  source: Source,
+  choices: ColumnChoices,
+  { kernel: given, ...options }: FileOptions & { kernel?: KernelOptions; keepBlankRows?: boolean } = {},
+): Promise<MixtureFile> {
+  parseOptions(z.object({ kernel: kernelSchema.optional() }), { kernel: given });
+  const { y, kinds } = resolveKinds(choices);
+  if (y.length === 0 && given?.type === 'mixed') y.push(...KINDS.flatMap((kind) => given[kind]?.columns ?? []));
+  const repeated = choices.unit !== undefined;
+  const kernel = repeated && given?.type === undefined ? given : withKinds(given, y, kinds);
+  const responses = (y.length > 0 ? y : [undefined]).map((name) => ({
+    name,
+    type: repeated ? 'number' : typeUnder(kernel, name),
+  }));
+  const covariates = (choices.covariates ?? []).map((name): ColumnRequest => {
+    if (!kinds.has(name)) return { name, type: 'auto' };
+    return { name, type: kinds.get(name) === 'categorical' ? 'label' : 'number' };
+  });
+  return { ...(await readInput(source, options, responses, covariates, choices)), kernel };
+}
+
+/** Reads new rows for `predict`: the columns of the fitted data, each as the kind that it was there. */
+export function readNewRows(
+  source: Source,
+  { names, covariateLevels }: Dataset,
+  choices: Pick<ColumnChoices, Role | 'covariates'>,
+  options: FileOptions = {},
+): Promise<Omit<MixtureFile, 'kernel'>> {
+  const numeric = [...names.normal, ...names.counts, ...names.measures.slice(0, 1)];
+  const y = [
+    ...numeric.map((name): ColumnRequest => ({ name, type: 'number' })),
+    ...names.categories.map((name): ColumnRequest => ({ name, type: 'label' })),
+  ];
+  const covariates = (choices.covariates ?? []).map((name): ColumnRequest => ({
+    name,
+    type: Object.hasOwn(covariateLevels, name) ? 'label' : 'number',
+  }));
+  return readInput(source, options, y, covariates, choices);
+}

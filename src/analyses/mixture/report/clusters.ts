@@ -1,0 +1,238 @@
+/** Shows a mixture's clusters: where their rows lie, which groups share them, and their parameters. */
+import { mean, range, sum } from '../../../math/arrays.js';
+import { formatCount, formatNumber, formatShare, shorten } from '../../../plots/text.js';
+import type { Estimate, Figure, ScatterChart, TextTable } from '../../../plots/types.js';
+import type { Cluster, ClusterParameter, CoefficientEstimate } from '../posterior/types.js';
+import { cutNote, isMain, itemName, largestGroups, type View } from './view.js';
+
+/** From −½ to ½, and the same for a row at every redraw. */
+const jitter = (row: number, axis: number): number => ((row * (axis ? 0.569840291 : 0.7548776662)) % 1) - 0.5;
+
+const interval = (
+  label: string | number,
+  { mean, lower, upper }: ClusterParameter | CoefficientEstimate,
+): Estimate => ({ label, value: mean, lower, upper });
+
+function scatter(
+  view: View,
+  id: string,
+  title: string,
+  what: string,
+  chart: Omit<ScatterChart, 'type' | 'cluster'>,
+): Figure {
+  const { sample, data } = view;
+  const cut = sample.rows.length < data.rows.count ? ` A sample of ${formatCount(sample.rows.length)} is shown.` : '';
+  return {
+    id,
+    title,
+    caption: `${what}, coloured by cluster in the point estimate.${cut}`,
+    chart: { type: 'scatter', cluster: sample.clusters, ...chart },
+  };
+}
+
+function numericValues({ data: { names, rows }, sample }: View, column: string, axis: number): number[] {
+  const normal = names.normal.indexOf(column);
+  if (normal >= 0) return sample.rows.map((row) => rows.normal[normal][row]);
+  const counts = rows.counts[names.counts.indexOf(column)];
+  return sample.rows.map((row) =>
+    rows.exposure ? counts[row] / rows.exposure[row] : counts[row] + 0.6 * jitter(row, axis),
+  );
+}
+
+/** The share of a numeric column's variance that lies between the clusters. */
+export function separation(view: View, column: string): number {
+  const values = numericValues(view, column, 0);
+  const members = view.partition.clusters.map(({ cluster }) =>
+    values.filter((value, at) => view.sample.clusters[at] === cluster && !Number.isNaN(value)),
+  );
+  const squares = (list: number[], centre = mean(list)): number => sum(list.map((value) => (value - centre) ** 2));
+  return 1 - sum(members.map((list) => squares(list))) / squares(members.flat()) || 0;
+}
+
+/** Two numeric columns against each other, or one against the groups. */
+export function scatterFigure(view: View, [first, second]: string[], id: string): Figure {
+  const { data, sample } = view;
+  const label = (column: string): string =>
+    data.rows.exposure && data.names.counts.includes(column) ? `${column} per unit of exposure` : column;
+  const x = { x: numericValues(view, first, 0), xLabel: label(first) };
+  if (second !== undefined)
+    return scatter(view, id, 'Rows by cluster', 'Each dot is a row', {
+      ...x,
+      y: numericValues(view, second, 1),
+      yLabel: label(second),
+    });
+  const groups = largestGroups(view, 12);
+  const figure = scatter(view, id, 'Rows by cluster', 'Each dot is a row', {
+    ...x,
+    y: sample.groups.map((group, at) =>
+      groups.includes(group) ? groups.indexOf(group) + 0.7 * jitter(sample.rows[at], 1) : NaN,
+    ),
+    yLabel: data.grouped ? 'group' : '',
+    yNames: groups.map((group) => (data.grouped ? data.groups[group] : '')),
+  });
+  return { ...figure, caption: figure.caption + cutNote(groups.length, data.groups.length, 'groups') };
+}
+
+/** Repeated measures: each unit's level against its scatter, once the covariates' effects are taken out. */
+export function unitFigure(view: View, coefficients: CoefficientEstimate[]): Figure {
+  const { data, sample } = view;
+  const { units, shape } = data.rows;
+  const [response, ...covariates] = data.names.measures;
+  const effects = new Map<string, number[]>();
+  for (const { group, covariate, mean } of coefficients) {
+    if (!effects.has(group)) effects.set(group, []);
+    effects.get(group)![covariates.indexOf(covariate)] = mean;
+  }
+  const points = sample.rows.map((row, at) => {
+    // The residual is this combination of the response and the covariates.
+    const contrast = [1, ...covariates.map((_, j) => -(effects.get(data.groups[sample.groups[at]])?.[j] ?? 0))];
+    let squares = 0;
+    for (let i = 0, entry = 1 + shape.measures; i < shape.measures; i++)
+      for (let j = 0; j <= i; j++) squares += (i === j ? 1 : 2) * contrast[i] * contrast[j] * units[entry++][row];
+    return {
+      level: sum(contrast.map((weight, j) => weight * units[1 + j][row])),
+      sd: Math.sqrt(Math.max(0, squares) / Math.max(1, units[0][row] - 1)),
+    };
+  });
+  return scatter(view, 'scatter', 'Units by cluster', 'Each dot is one unit in one group', {
+    x: points.map(({ level }) => level),
+    xLabel: `mean ${response}${covariates.length ? ', less the covariates' : ''}`,
+    y: points.map(({ sd }) => sd),
+    yLabel: 'sd within the unit',
+  });
+}
+
+export function coefficientFigures(view: View, coefficients: CoefficientEstimate[]): Figure[] {
+  const { groups, names } = view.data;
+  const [response, ...covariates] = names.measures;
+  const shown = new Set(largestGroups(view, 30).map((group) => groups[group]));
+  return covariates.slice(0, 6).map((name, index) => ({
+    id: `coefficient-${index + 1}`,
+    title: `Coefficient of ${name}`,
+    caption: `Posterior means and 95% intervals of its effect on ${response}.${cutNote(shown.size, groups.length, 'groups')}${cutNote(6, covariates.length, 'covariates', 'first')}`,
+    chart: {
+      type: 'estimates',
+      mark: 'dot',
+      reference: 0,
+      xLabel: `change in ${response}`,
+      panels: [
+        {
+          estimates: coefficients
+            .filter(({ group, covariate }) => covariate === name && shown.has(group))
+            .map((estimate) => interval(estimate.group, estimate)),
+        },
+      ],
+    },
+  }));
+}
+
+export function sharingFigure(view: View): Figure {
+  const { data, partition } = view;
+  const groups = largestGroups(view, 30);
+  const clusters = partition.clusters.slice(0, 20);
+  return {
+    id: 'groups',
+    title: 'Clusters by group',
+    caption: `The share of each group's ${itemName(data)}s in each cluster.${cutNote(groups.length, data.groups.length, 'groups')}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
+    chart: {
+      type: 'heatmap',
+      xLabel: 'cluster',
+      yLabel: 'group',
+      columns: clusters.map(({ cluster }) => cluster),
+      rows: groups.map((group) => data.groups[group]),
+      values: groups.map((group) => clusters.map(({ groupShares }) => groupShares[group])),
+    },
+  };
+}
+
+function mainClusters({ partition: { clusters } }: View, most: number): Cluster[] {
+  return clusters.filter((cluster, index) => index === 0 || isMain(cluster)).slice(0, most);
+}
+
+/** Latent classes: how likely each answer is in each cluster. */
+export function profileFigure(view: View): Figure {
+  const { names, levels } = view.data;
+  // The first level of a binary column says nothing that the second does not.
+  const all = names.categories.flatMap((column, index) =>
+    levels[index].slice(levels[index].length === 2 ? 1 : 0).map((level) => ({ column, level })),
+  );
+  const answers = all.slice(0, 24);
+  const clusters = mainClusters(view, 6);
+  return {
+    id: 'profiles',
+    title: 'Cluster profiles',
+    caption: `The probability of each level in each cluster, with 95% intervals.${cutNote(clusters.length, view.partition.clusters.length, 'clusters')}${cutNote(answers.length, all.length, 'levels', 'first')}`,
+    chart: {
+      type: 'estimates',
+      mark: 'bar',
+      xLabel: 'probability',
+      panels: clusters.map(({ cluster, share, parameters }) => ({
+        title: `Cluster ${cluster} (${formatShare(share)})`,
+        cluster,
+        estimates: answers.flatMap(({ column, level }) =>
+          parameters
+            .filter((found) => found.column === column && found.of === level)
+            .map((found) => interval(`${shorten(column, 14)} = ${level}`, found)),
+        ),
+      })),
+    },
+  };
+}
+
+export function rateFigure(view: View, column: string, id: string): Figure {
+  const clusters = mainClusters(view, 20);
+  const estimates = clusters.flatMap(({ cluster, parameters }) =>
+    parameters.filter((found) => found.column === column).map((found) => interval(cluster, found)),
+  );
+  return {
+    id,
+    title: `Rate of ${column} by cluster`,
+    caption: `Posterior means and 95% intervals.${cutNote(clusters.length, view.partition.clusters.length, 'clusters')}`,
+    chart: {
+      type: 'estimates',
+      mark: 'dot',
+      xLabel: view.data.rows.exposure ? 'rate per unit of exposure' : 'rate',
+      panels: [{ estimates }],
+    },
+  };
+}
+
+/** `columns` are the numeric columns whose parameters it lists. */
+export function clusterTable({ data, partition, quick }: View, columns: string[]): TextTable {
+  const clusters = partition.clusters.slice(0, 50);
+  const kinds = columns.length > 2 ? ['mean', 'rate'] : ['mean', 'sd', 'rate'];
+  const listed = range(clusters[0].parameters.length).filter((at) => {
+    const { column, parameter } = clusters[0].parameters[at];
+    return columns.includes(column) && kinds.includes(parameter);
+  });
+  const cell = ({ mean, lower, upper }: ClusterParameter): string => {
+    const [centre, low, high] = [mean, lower, upper].map((value) => formatNumber(value, 2 * (upper - lower)));
+    return `${centre} (${low}, ${high})`;
+  };
+  const groups = ({ sharedBy }: Cluster): string =>
+    sharedBy.length === data.groups.length
+      ? 'all'
+      : sharedBy.length > 3
+        ? `${formatCount(sharedBy.length)} of ${formatCount(data.groups.length)}`
+        : sharedBy.map((group) => shorten(group, 12)).join(', ');
+  return {
+    title: 'Clusters',
+    caption: `The point estimate, by falling size${quick ? ', from a quick search' : ''}.${listed.length ? ' Parameters are posterior means with 95% intervals.' : ''}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
+    header: [
+      'Cluster',
+      'Size',
+      'Share',
+      ...(data.grouped ? ['Groups'] : []),
+      ...listed.map(
+        (at) => `${shorten(clusters[0].parameters[at].column, 30)} ${clusters[0].parameters[at].parameter}`,
+      ),
+    ],
+    rows: clusters.map((cluster) => [
+      cluster.cluster,
+      formatCount(cluster.size),
+      formatShare(cluster.share),
+      ...(data.grouped ? [groups(cluster)] : []),
+      ...listed.map((at) => cell(cluster.parameters[at])),
+    ]),
+  };
+}

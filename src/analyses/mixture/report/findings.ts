@@ -1,0 +1,151 @@
+/** The findings of a mixture: its headline, and the figures that suit its kernel. */
+import type { Dataset } from '../../../data/types.js';
+import { sum } from '../../../math/arrays.js';
+import { formatCount, formatShare } from '../../../plots/text.js';
+import type { Figure, Findings, FindingsOptions } from '../../../plots/types.js';
+import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
+import { counted } from '../../../words.js';
+import type { Posterior } from '../posterior/posterior.js';
+import { describePrior } from '../../../priors/calculator/describe.js';
+import {
+  clusterTable,
+  coefficientFigures,
+  profileFigure,
+  rateFigure,
+  scatterFigure,
+  separation,
+  sharingFigure,
+  unitFigure,
+} from './clusters.js';
+import { clusterCountFigure } from '../../../results/common.js';
+import { marginalFigures, regressionFigure } from './marginals.js';
+import { isMain, itemName, type View, viewOf } from './view.js';
+
+/** With more groups, simulating the prior would take longer than the rest of the report. */
+const MOST_PRIOR_GROUPS = 2000;
+
+/** A live view asks again and again about the same run. */
+const priorLaws = new WeakMap<Dataset, Law>();
+
+function priorLaw({ posterior, data, sizes }: View): Law | undefined {
+  if (sizes.length > MOST_PRIOR_GROUPS) return undefined;
+  if (!priorLaws.has(data))
+    priorLaws.set(data, describePrior(posterior.run.spec.prior, sizes.filter(Boolean)).clusterCount);
+  return priorLaws.get(data);
+}
+
+/** The numeric columns to show. A live view keeps to the first, since a choice by the clusters would keep changing. */
+function numericColumns(view: View): string[] {
+  const { normal, counts, measures } = view.data.names;
+  const all = [...normal, ...counts, ...measures.slice(0, 1)];
+  if (view.quick || all.length <= 6) return all.slice(0, view.quick ? 4 : 6);
+  const scores = new Map(all.map((column) => [column, separation(view, column)]));
+  return all.sort((a, b) => scores.get(b)! - scores.get(a)!).slice(0, 6);
+}
+
+function figuresOf(view: View, numeric: string[], categorical: string[]): Figure[] {
+  const { posterior, data, quick } = view;
+  const { measures, normal, counts } = data.names;
+  const coefficients = measures.length > 1 ? posterior.coefficients() : [];
+  const [firstMarginal, ...marginals] = marginalFigures(view, [...numeric, ...categorical]);
+  const correlated = data.rows.shape.covariance === 'full' ? numeric.filter((column) => normal.includes(column)) : [];
+  const profiles = categorical.length ? [profileFigure(view)] : [];
+  return [
+    measures.length
+      ? unitFigure(view, coefficients)
+      : numeric.length
+        ? scatterFigure(view, numeric, 'scatter')
+        : profiles.pop()!,
+    firstMarginal,
+    ...(data.grouped ? [sharingFigure(view)] : []),
+    clusterCountFigure(posterior, 'clusters', priorLaw(view)),
+    ...coefficientFigures(view, coefficients),
+    ...profiles,
+    ...marginals,
+    ...numeric
+      .filter((column) => counts.includes(column))
+      .map((column, index) => rateFigure(view, column, `rate-${index + 1}`)),
+    ...(correlated.length > 1 ? [regressionFigure(view, correlated[0], correlated[1])] : []),
+    ...(numeric.length > 2 && !quick ? [scatterFigure(view, numeric.slice(-2), 'scatter-2')] : []),
+  ];
+}
+
+function sharingSentence({ data, partition }: View): string {
+  const main = partition.clusters.filter(isMain);
+  const groups = data.groups.length;
+  const everywhere = main.filter(({ sharedBy }) => sharedBy.length === groups).length;
+  const alone = main.filter(({ sharedBy }) => sharedBy.length === 1).length;
+  const between = main.map(({ sharedBy }) => sharedBy.length).filter((count) => count > 1 && count < groups);
+  const span = [...new Set([Math.min(...between), Math.max(...between)])].map(formatCount).join(' to ');
+  const parts = [
+    [everywhere, groups === 2 ? 'both groups' : 'every group'],
+    [between.length, `${span} of the ${formatCount(groups)} groups`],
+    [alone, 'one group only'],
+  ] as const;
+  const found = parts.filter(([count]) => count > 0);
+  if (found.length === 1)
+    return `${main.length === 1 ? 'It occurs' : `${main.length === 2 ? 'Both' : `All ${main.length}`} occur`} in ${found[0][1]}.`;
+  const phrases = found.map(
+    ([count, where], at) => `${count}${at ? '' : count === 1 ? ' occurs' : ' occur'} in ${where}`,
+  );
+  return `Of the ${main.length} clusters, ${new Intl.ListFormat('en-GB').format(phrases)}.`;
+}
+
+function sentencesOf(view: View): string[] {
+  const { posterior, data, partition } = view;
+  const main = partition.clusters.filter(isMain);
+  const tiny = partition.clusters.filter((cluster) => !isMain(cluster));
+  const items = `${itemName(data)}s`;
+  const largest = partition.clusters
+    .map(({ share }) => share)
+    .sort((a, b) => b - a)
+    .slice(0, Math.min(4, main.length || 4));
+  const shares = new Intl.ListFormat('en-GB').format(largest.map(formatShare));
+  const subject =
+    main.length === 1 ? 'it holds' : main.length && main.length <= 4 ? 'they hold' : 'the four largest hold';
+  const rest =
+    main.length && tiny.length
+      ? ` Another ${formatShare(sum(tiny.map(({ share }) => share)))} fall in ${counted(tiny.length, 'tiny cluster')}.`
+      : '';
+  return [
+    `In the point estimate ${subject} ${shares} of the ${items}.${data.groups.length > 1 && main.length ? ` ${sharingSentence(view)}` : ''}${rest}`,
+    `Over all draws, and counting tiny ones too, the most probable number of clusters is ${describeLaw(lawOf(posterior.trace('clusters').flat()))}.`,
+  ];
+}
+
+function modelName({ run: { spec, data } }: Posterior): string {
+  const { normal, counts, categories, measures } = data.names;
+  const columns = [...normal, ...counts, ...categories, ...measures.slice(0, 1)];
+  return `${spec.prior.type.toUpperCase()} mixture · ${spec.kernel.type} kernel · ${counted(columns.length, 'column')}`;
+}
+
+export function mixtureFindings(posterior: Posterior, options: FindingsOptions = {}): Findings {
+  const model = modelName(posterior);
+  if (!posterior.run.chains.some(({ draws }) => draws.length))
+    return { model, headline: 'No posterior draws', sentences: [], figures: [], tables: [] };
+
+  const view = viewOf(posterior, options);
+  const { data, partition, quick } = view;
+  const { normal, counts, categories } = data.names;
+  const numeric = numericColumns(view);
+  const categorical = categories.slice(0, Math.max(1, (quick ? 4 : 6) - numeric.length));
+  const [shown, columns] = [numeric.length + categorical.length, normal.length + counts.length + categories.length];
+  const main = partition.clusters.filter(isMain).length || partition.clusters.length;
+  return {
+    model,
+    headline:
+      `${counted(main, main < partition.clusters.length ? 'main cluster' : 'cluster')} in ${counted(data.rows.count, itemName(data))}` +
+      (data.grouped ? ` from ${counted(data.groups.length, 'group')}` : ''),
+    sentences: [
+      ...sentencesOf(view),
+      ...(shown < columns
+        ? [
+            `The figures show ${shown} of the ${formatCount(columns)} columns${!quick && normal.length + counts.length > 6 ? ', chosen by how well they separate the clusters' : ''}.`,
+          ]
+        : []),
+    ],
+    figures: figuresOf(view, numeric, categorical),
+    tables: [clusterTable(view, numeric.slice(0, 4))],
+    membership: view.sample.clusters,
+  };
+}

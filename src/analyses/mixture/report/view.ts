@@ -1,0 +1,83 @@
+/** Chooses the part of a mixture's data and posterior that a page shows, so that its cost and size are bounded. */
+import type { Dataset } from '../../../data/types.js';
+import { range, sum } from '../../../math/arrays.js';
+import { formatCount } from '../../../plots/text.js';
+import type { FindingsOptions } from '../../../plots/types.js';
+import { groupOfRow } from '../posterior/fitted.js';
+import type { Posterior } from '../posterior/posterior.js';
+import type { Cluster, Partition } from '../posterior/types.js';
+import { spread } from './histogram.js';
+
+const SAMPLE_ROWS = 2000;
+
+export interface View {
+  posterior: Posterior;
+  data: Dataset;
+  quick: boolean;
+  partition: Partition;
+  /** Rows per group. */
+  sizes: number[];
+  /** A sample of the rows, the same throughout a run: their places in `data.rows`, their groups and their clusters. */
+  sample: { rows: number[]; groups: number[]; clusters: number[] };
+}
+
+/** Input rows that stand for distinct rows of the data: the measurements of one unit stand for one. */
+function sampleInput({ rowOf, rows }: Dataset, most: number): number[] {
+  const candidates = rows.shape.measures ? range(rowOf.length) : spread(rowOf.length, most);
+  const distinct = [
+    ...new Map(candidates.filter((input) => rowOf[input] >= 0).map((input) => [rowOf[input], input])).values(),
+  ];
+  return spread(distinct.length, most).map((at) => distinct[at]);
+}
+
+/** Sizes from the clusters' weights, which on many rows are far closer than those from a small search. */
+function withExpectedSizes(partition: Partition, sizes: number[]): Partition {
+  const clusters = partition.clusters.map((cluster) => {
+    const groupShares = cluster.weights.mean;
+    const size = sum(groupShares.map((share, group) => share * sizes[group]));
+    return { ...cluster, groupShares, size, share: size / sum(sizes) };
+  });
+  return { ...partition, clusters };
+}
+
+export function viewOf(posterior: Posterior, { quick = false, loss }: FindingsOptions): View {
+  const { data } = posterior.run;
+  const { groupStart } = data.rows;
+  const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
+  const inputs = sampleInput(data, SAMPLE_ROWS);
+  const partition = posterior.partition(
+    quick ? { rows: inputs, draws: 24, searchRows: 400, starts: 1, loss } : { loss },
+  );
+  const rows = inputs.map((input) => data.rowOf[input]);
+  return {
+    posterior,
+    data,
+    quick,
+    partition: quick && data.rows.count > SAMPLE_ROWS ? withExpectedSizes(partition, sizes) : partition,
+    sizes,
+    sample: {
+      rows,
+      groups: rows.map((row) => groupOfRow(data.rows, row)),
+      clusters: inputs.map((input, at) => partition.labels[quick ? at : input]),
+    },
+  };
+}
+
+/** The largest groups, in the data's order. */
+export const largestGroups = ({ sizes }: View, most: number): number[] =>
+  range(sizes.length)
+    .filter((group) => sizes[group] > 0)
+    .sort((a, b) => sizes[b] - sizes[a])
+    .slice(0, most)
+    .sort((a, b) => a - b);
+
+/** The end of a caption that owns up to what a figure leaves out. */
+export const cutNote = (shown: number, all: number, plural: string, which = 'largest'): string =>
+  shown < all ? ` The ${formatCount(shown)} ${which} of ${formatCount(all)} ${plural} are shown.` : '';
+
+/** Whether a cluster is more than a few stray rows. */
+export const isMain = ({ share, size }: Cluster): boolean => share >= 0.01 || (share >= 0.001 && size >= 100);
+
+/** What is clustered. */
+export const itemName = ({ rows, rowOf }: Dataset): string =>
+  rows.shape.measures ? 'unit' : rows.count > rowOf.length ? 'observation' : 'row';

@@ -1,0 +1,85 @@
+/** The blocked Gibbs sampler as the engine runs it: a sweep, then moves on the partition. */
+import { openAllocator } from '../backends/open.js';
+import type { Allocation, AllocationRequest } from '../../../backends/types.js';
+import type { Rows } from '../../../data/types.js';
+import type { Sampler, SamplerContext, Sweep } from '../../../engine/types.js';
+import { predictors } from '../../../families/predictive.js';
+import { Rng } from '../../../math/rng.js';
+import type { MixtureSpec } from '../spec.js';
+import { collapsedPass, collapsesAt } from './collapse.js';
+import { gibbsSweep } from './gibbs.js';
+import { Regrouper, runMoves, type Move } from './regroup.js';
+import { searchRound } from './search.js';
+import { proposalsAt, splitMerge } from './split-merge.js';
+import { startChain } from './start.js';
+import type { BlockedChain, BlockedState, Model } from './state.js';
+import { watchTruncation } from './truncation.js';
+import type { MixtureDraw } from '../types.js';
+
+/** Rounds come after 4, 16, 64, … sweeps, and leave the second half of warm-up to exact moves. */
+const searchesAfter = (sweeps: number, warmup: number): boolean =>
+  sweeps >= 4 && 2 * sweeps <= warmup && Number.isInteger(Math.log2(sweeps) / 2);
+
+/** Made before any split or merge, while the chain's state still matches the request. */
+function sweepOf(
+  { prior }: Model,
+  { state }: BlockedChain,
+  request: AllocationRequest,
+  allocation: Allocation,
+): Sweep<MixtureDraw> {
+  const { prior: priorState, clusters } = state;
+  const { slots, logWeights, atoms, coefficients, key } = request;
+  const { counts, logLikelihood } = allocation;
+  return {
+    scalars: () => ({ clusters: clusters.length, logLikelihood, ...prior.hyperparameters(priorState) }),
+    draw: () => ({
+      slots,
+      logWeights,
+      atoms,
+      coefficients,
+      counts,
+      newGroup: prior.newGroup(new Rng(key.join()), priorState, slots),
+    }),
+  };
+}
+
+export async function openBlockedSampler(
+  model: Model,
+  rows: Rows,
+  spec: MixtureSpec,
+  context: SamplerContext,
+): Promise<Sampler<BlockedState, MixtureDraw>> {
+  const collapsed = predictors(spec.kernel, rows);
+  const allocator = await openAllocator(rows, context.lanes, context);
+
+  return {
+    get backend() {
+      return allocator.info;
+    },
+    start: (_, rng) => startChain(model, rows, spec, rng, context.warn),
+    async sweep(chains, index) {
+      const warming = index < spec.warmup;
+      const passes = await gibbsSweep(model, allocator, chains, warming);
+      const sweeps = passes.map(({ request, allocation }, i) => sweepOf(model, chains[i], request, allocation));
+      for (const chain of chains) watchTruncation(model.prior, spec, chain.state, index, context.warn);
+
+      const proposals = proposalsAt(index, spec.splitMerge);
+      const onAll = (move: (regrouper: Regrouper) => Move<unknown>): Promise<unknown> =>
+        runMoves(
+          allocator,
+          chains.map((chain) => move(new Regrouper(model, chain))),
+        );
+      // The collapsed pass leaves the backend's labels stale, so where both moves are due they take turns.
+      const collapsing =
+        spec.collapse && 'make' in collapsed && collapsesAt(index, rows) && (!proposals || index % 2 === 0);
+      if (spec.start.search && searchesAfter(index + 1, spec.warmup)) await onAll(searchRound);
+      else if (collapsing) {
+        for (const [i, chain] of chains.entries()) {
+          collapsedPass(model, rows, collapsed.make, chain, passes[i].request, await allocator.labels(chain.lane));
+        }
+      } else if (proposals) await onAll((regrouper) => splitMerge(regrouper, proposals));
+      return sweeps;
+    },
+    close: () => allocator.close(),
+  };
+}

@@ -1,0 +1,103 @@
+/**
+ * The blocked Gibbs sweep (Lijoi, Prünster and Rigon, Algorithm 1): weights, atoms, then one allocation for all
+ * chains. It begins and ends at a partition, so moves on partitions fit between sweeps.
+ */
+import type { Allocation, AllocationRequest, Allocator } from '../../../backends/types.js';
+import type { Kernel } from '../../../families/types.js';
+import { drawKey } from '../../../math/counter.js';
+import type { Rng } from '../../../math/rng.js';
+import type { BlockedChain, BlockedState, Cluster, Model } from './state.js';
+
+export function drawPriorAtoms(kernel: Kernel, rng: Rng, count: number): Float64Array {
+  const { size } = kernel.record;
+  const atoms = new Float64Array(count * size);
+  const atom = new Float64Array(size);
+  for (let start = 0; start < atoms.length; start += size) {
+    kernel.drawPriorAtom(rng, atom);
+    for (let i = 0; i < size; i++) atoms[start + i] = atom[i];
+  }
+  return atoms;
+}
+
+/** Updates the clusters' atoms and the coefficients, and fills the other slots from the base measure. */
+function drawAtoms(kernel: Kernel, rng: Rng, state: BlockedState, slots: number): Float64Array {
+  const { size } = kernel.record;
+  const atoms = new Float64Array(slots * size);
+  const occupied: boolean[] = [];
+  const statistics = state.clusters.map((cluster) => cluster.statistics);
+  state.coefficients = state.coefficients.slice();
+  state.clusters = state.clusters.map((cluster) => {
+    const atom = atoms.subarray(cluster.slot * size, (cluster.slot + 1) * size);
+    atom.set(cluster.atom);
+    kernel.updateAtom(rng, cluster.statistics, state.coefficients, atom);
+    occupied[cluster.slot] = true;
+    return { slot: cluster.slot, statistics: cluster.statistics, atom };
+  });
+  const views = state.clusters.map((cluster) => cluster.atom);
+  kernel.updateCoefficients(rng, statistics, views, state.coefficients);
+
+  let spare = state.spareAtoms;
+  let used = 0;
+  for (let slot = 0, empty = slots - views.length; slot < slots; slot++) {
+    if (occupied[slot]) continue;
+    if (used === spare.length) [spare, used] = [drawPriorAtoms(kernel, rng, empty), 0];
+    for (let i = 0; i < size; i++) atoms[slot * size + i] = spare[used++];
+    empty--;
+  }
+  state.spareAtoms = NO_ATOMS;
+  return atoms;
+}
+
+export const NO_ATOMS = new Float64Array(0);
+
+/** Draws weights and atoms given the partition. */
+export function drawParameters(
+  { prior, kernel }: Model,
+  { lane, rng, state }: BlockedChain,
+  adapt: boolean,
+): AllocationRequest {
+  const { slots, logWeights } = prior.update(rng, state.prior, state.counts, adapt);
+  const atoms = drawAtoms(kernel, rng, state, slots);
+  const { coefficients, typicalLogDensity } = state;
+  return { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients, typicalLogDensity };
+}
+
+/** The partition that an allocation drew. */
+export function partitionOf(
+  { kernel, groups }: Model,
+  { slots, atoms, coefficients }: AllocationRequest,
+  { counts: cells, sums, logLikelihood }: Allocation,
+): Pick<BlockedState, 'counts' | 'clusters' | 'typicalLogDensity'> {
+  const clusters: Cluster[] = [];
+  let rows = 0;
+  for (let slot = 0; slot < slots; slot++) {
+    let size = 0;
+    for (let cell = slot; cell < cells.length; cell += slots) size += cells[cell];
+    if (!size) continue;
+    const atom = atoms.subarray(slot * kernel.record.size, (slot + 1) * kernel.record.size);
+    const own = sums.subarray(slot * kernel.sums.size, (slot + 1) * kernel.sums.size);
+    clusters.push({ slot, statistics: kernel.statistics(size, own, atom, coefficients), atom });
+    rows += size;
+  }
+  return { counts: { groups, slots, cells }, clusters, typicalLogDensity: logLikelihood / rows };
+}
+
+/** One sweep of each chain. Returns the parameters that it drew, and the allocation under them. */
+export async function gibbsSweep(
+  model: Model,
+  allocator: Allocator,
+  chains: BlockedChain[],
+  adapt: boolean,
+): Promise<{ request: AllocationRequest; allocation: Allocation }[]> {
+  const requests = chains.map((chain) => drawParameters(model, chain, adapt));
+  const pending = allocator.allocate(requests);
+  // Draws from the base measure depend on nothing, so the host makes them while the device allocates.
+  for (const [i, { rng, state }] of chains.entries()) {
+    state.spareAtoms = drawPriorAtoms(model.kernel, rng, requests[i].slots - state.clusters.length);
+  }
+  const allocations = await pending;
+  return chains.map(({ state }, i) => {
+    Object.assign(state, partitionOf(model, requests[i], allocations[i]));
+    return { request: requests[i], allocation: allocations[i] };
+  });
+}

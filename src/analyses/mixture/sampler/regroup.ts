@@ -1,0 +1,215 @@
+/**
+ * The pieces of a split or a merge, shared by the exact move and the greedy search. A move is a generator that
+ * yields the restricted passes it needs, so that the moves of all chains share their round trips.
+ */
+import type { Allocator, RestrictedAllocation, RestrictedRequest } from '../../../backends/types.js';
+import type { Atom, Statistics } from '../../../families/types.js';
+import { drawKey } from '../../../math/counter.js';
+import { logBeta } from '../../../math/special.js';
+import { drawLogBeta } from '../../../math/variates.js';
+import type { Counts, Regrouping } from '../../../priors/types.js';
+import type { BlockedChain, BlockedState, Cluster, Model } from './state.js';
+
+export type Move<Result = void> = Generator<RestrictedRequest, Result, RestrictedAllocation>;
+
+/** Runs one move per chain to its end. */
+export async function runMoves<Result>(allocator: Allocator, moves: Move<Result>[]): Promise<Result[]> {
+  const steps = moves.map((move) => move.next());
+  for (;;) {
+    const waiting = steps.flatMap((step, i) => (step.done ? [] : [i]));
+    if (!waiting.length) return steps.map((step) => step.value as Result);
+    const answers = await allocator.restrict(waiting.map((i) => steps[i].value as RestrictedRequest));
+    waiting.forEach((i, k) => (steps[i] = moves[i].next(answers[k])));
+  }
+}
+
+/** A mixture of two components. */
+export interface Pair {
+  logWeights: Float64Array;
+  atoms: [Atom, Atom];
+}
+
+/** Some rows in two parts. */
+export interface Division {
+  /** At `group * 2 + part`. */
+  parts: Uint32Array;
+  /** Null for an empty part. */
+  statistics: (Statistics | null)[];
+}
+
+/** A division as a restricted pass drew it. */
+export interface Trial extends Division {
+  logProposal: number;
+  request: RestrictedRequest;
+}
+
+/** A priced split or merge. */
+export interface Offer {
+  /** The log ratio of posterior probabilities, after to before, without the proposal of the rows. */
+  logRatio: number;
+  accept(): Move;
+}
+
+/** Splits and merges on one chain. */
+export class Regrouper {
+  constructor(
+    readonly model: Model,
+    readonly chain: BlockedChain,
+  ) {}
+
+  get state(): BlockedState {
+    return this.chain.state;
+  }
+
+  /** The slot that a split would fill. */
+  freeSlot(): number {
+    const taken = new Set(this.state.clusters.map((cluster) => cluster.slot));
+    let slot = 0;
+    while (taken.has(slot)) slot++;
+    return slot;
+  }
+
+  /** A cluster with an atom proposed from its statistics. */
+  cluster(slot: number, statistics: Statistics): Cluster {
+    return { slot, statistics, atom: this.proposeAtom(statistics) };
+  }
+
+  merged(first: Cluster, second: Cluster): Cluster {
+    return this.cluster(first.slot, this.model.kernel.merge(first.statistics, second.statistics));
+  }
+
+  logEvidence({ statistics, atom }: Cluster): number {
+    return this.model.kernel.logEvidence(statistics, this.state.coefficients, atom);
+  }
+
+  /** Two clusters as the division of their union. */
+  division(first: Cluster, second: Cluster): Division {
+    const { groups, slots, cells } = this.state.counts;
+    const parts = new Uint32Array(2 * groups);
+    for (let group = 0; group < groups; group++) {
+      parts[2 * group] = cells[group * slots + first.slot];
+      parts[2 * group + 1] = cells[group * slots + second.slot];
+    }
+    return { parts, statistics: [first.statistics, second.statistics] };
+  }
+
+  /** A first guess at two halves of a cluster. */
+  halve(statistics: Statistics): Pair {
+    const atoms = this.model.kernel.halve(this.chain.rng, statistics, this.state.coefficients);
+    return { logWeights: new Float64Array(2 * this.model.groups).fill(-Math.LN2), atoms };
+  }
+
+  /** Draws two components given a division. Small groups lean on the pooled shares. */
+  refit({ parts, statistics }: Division): Pair {
+    const [first, second] = statistics.map((part) => (part?.[0] ?? 0) + 1);
+    const lean = 2 / (first + second);
+    const logWeights = new Float64Array(parts.length);
+    for (let i = 0; i < parts.length; i += 2) {
+      [logWeights[i], logWeights[i + 1]] = drawLogBeta(
+        this.chain.rng,
+        parts[i] + lean * first,
+        parts[i + 1] + lean * second,
+      );
+    }
+    return { logWeights, atoms: [this.proposeAtom(statistics[0]), this.proposeAtom(statistics[1])] };
+  }
+
+  /** Draws a division of the rows in the slots `among`, without changing their labels. */
+  *divide(among: readonly [number, number], pair: Pair): Move<Trial> {
+    const { kernel } = this.model;
+    const request = this.request(among, pair, 'try');
+    const { counts: parts, sums, logProposal } = yield request;
+    const statistics = pair.atoms.map((atom, part) => {
+      let size = 0;
+      for (let i = part; i < parts.length; i += 2) size += parts[i];
+      const own = sums.subarray(part * kernel.sums.size, (part + 1) * kernel.sums.size);
+      return size ? kernel.statistics(size, own, atom, request.coefficients) : null;
+    });
+    return { parts, statistics, logProposal, request };
+  }
+
+  /** The log probability that `divide` would draw the present labels. */
+  *score(among: readonly [number, number], pair: Pair): Move<number> {
+    return (yield this.request(among, pair, 'score')).logProposal;
+  }
+
+  /** Null if a part is empty. */
+  offerSplit(whole: Cluster, { parts, statistics: [kept, moved], request }: Trial): Offer | null {
+    if (!kept || !moved) return null;
+    const [slot, other] = request.among;
+    const after = [this.cluster(slot, kept), this.cluster(other, moved)];
+    return this.offer({ kind: 'split', slot, other, parts }, [whole], after, { ...request, mode: 'commit' });
+  }
+
+  offerMerge(first: Cluster, second: Cluster): Offer {
+    const whole = this.merged(first, second);
+    const { parts } = this.division(first, second);
+    const logWeights = Float64Array.from(parts, (_, i) => (i % 2 ? -Infinity : 0));
+    const commit = this.request([first.slot, second.slot], { logWeights, atoms: [whole.atom, whole.atom] }, 'commit');
+    return this.offer({ kind: 'merge', slot: first.slot, other: second.slot, parts }, [first, second], [whole], commit);
+  }
+
+  private offer(move: Regrouping, before: Cluster[], after: Cluster[], commit: RestrictedRequest): Offer {
+    const { state } = this;
+    const proposal = this.model.prior.propose(this.chain.rng, state.prior, state.counts, move);
+    let { logRatio } = proposal;
+    for (const cluster of after) logRatio += this.logEvidence(cluster);
+    for (const cluster of before) logRatio -= this.logEvidence(cluster);
+    return {
+      logRatio,
+      *accept(): Move {
+        state.prior = proposal.accept();
+        state.counts = regroupCounts(state.counts, move);
+        state.clusters = [...state.clusters.filter((cluster) => !before.includes(cluster)), ...after];
+        yield commit;
+      },
+    };
+  }
+
+  private proposeAtom(statistics: Statistics | null): Atom {
+    const { kernel } = this.model;
+    const atom = new Float64Array(kernel.record.size);
+    if (statistics) kernel.proposeAtom(this.chain.rng, statistics, this.state.coefficients, atom);
+    else kernel.drawPriorAtom(this.chain.rng, atom);
+    return atom;
+  }
+
+  private request(among: readonly [number, number], pair: Pair, mode: RestrictedRequest['mode']): RestrictedRequest {
+    const { lane, rng, state } = this.chain;
+    const atoms = new Float64Array(2 * pair.atoms[0].length);
+    atoms.set(pair.atoms[0]);
+    atoms.set(pair.atoms[1], pair.atoms[0].length);
+    return {
+      lane,
+      key: drawKey(rng),
+      among,
+      mode,
+      slots: 2,
+      logWeights: pair.logWeights,
+      atoms,
+      coefficients: state.coefficients,
+    };
+  }
+}
+
+/** The log probability of a division when each group's share is Beta(shape, shape) and rows follow it blindly. */
+export function logBlindDivision(parts: Uint32Array, shape: number): number {
+  let total = (-parts.length / 2) * logBeta(shape, shape);
+  for (let i = 0; i < parts.length; i += 2) total += logBeta(shape + parts[i], shape + parts[i + 1]);
+  return total;
+}
+
+function regroupCounts(
+  { groups, slots: before, cells: old }: Counts,
+  { kind, slot, other, parts }: Regrouping,
+): Counts {
+  const slots = Math.max(before, other + 1);
+  const cells = new Uint32Array(groups * slots);
+  for (let group = 0; group < groups; group++) {
+    cells.set(old.subarray(group * before, (group + 1) * before), group * slots);
+    const moved = kind === 'split' ? parts[2 * group + 1] : 0;
+    cells[group * slots + slot] = parts[2 * group] + parts[2 * group + 1] - moved;
+    cells[group * slots + other] = moved;
+  }
+  return { groups, slots, cells };
+}

@@ -1,0 +1,34 @@
+/** A blocked Gibbs chain between two sweeps: a partition, known only by its counts and statistics. */
+import type { Chain } from '../../../engine/types.js';
+import type { Atom, Coefficients, Kernel, Statistics } from '../../../families/types.js';
+import type { Counts, Prior } from '../../../priors/types.js';
+
+export interface Model {
+  prior: Prior;
+  kernel: Kernel;
+  groups: number;
+}
+
+export interface Cluster {
+  slot: number;
+  statistics: Statistics;
+  atom: Atom;
+}
+
+export interface BlockedState {
+  prior: unknown;
+  counts: Counts;
+  /** The occupied components. A cluster's arrays are never changed. */
+  clusters: Cluster[];
+  coefficients: Coefficients;
+  /** Records drawn from the base measure for the next sweep's empty components. */
+  spareAtoms: Float64Array;
+  /** The mean log density of a row in the last allocation. */
+  typicalLogDensity: number;
+  /** Sweeps since warm-up in which the truncation was too tight. */
+  tightSweeps: number;
+}
+
+export type BlockedChain = Chain<BlockedState>;
+
+export const sizeOf = (cluster: Cluster): number => cluster.statistics[0];

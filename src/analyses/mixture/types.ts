@@ -1,0 +1,18 @@
+/** What a mixture run stores. */
+import type { Mixture } from '../../backends/types.js';
+import type { Dataset } from '../../data/types.js';
+import type { Run } from '../../engine/types.js';
+import type { MixtureSpec } from './spec.js';
+
+/**
+ * One joint draw of weights and atoms, with the counts of the labels drawn under them. Labels are not stored: given
+ * a draw they are independent across rows, so they can be drawn again at any time.
+ */
+export interface MixtureDraw extends Mixture {
+  /** At `group * slots + slot`. */
+  counts: Uint32Array;
+  /** Log weights over the same slots for a group with no rows: a draw, and their expectation. */
+  newGroup: { logWeights: Float64Array; logExpected: Float64Array };
+}
+
+export type MixtureRun = Run<MixtureSpec, Dataset, unknown, MixtureDraw>;

@@ -1,0 +1,48 @@
+/** The sticky HDP-HMM as an analysis of the engine, and the library function. */
+import { prepareMixtureData } from '../../families/prepare.js';
+import type { Dataset } from '../../data/types.js';
+import { analyse } from '../../engine/analyse.js';
+import type { Analysis, Controls } from '../../engine/types.js';
+import { InputError } from '../../errors.js';
+import { parseOptions } from '../../spec/parse.js';
+import { Segmentation } from './result.js';
+import { openSegmentSampler } from './sampler.js';
+import { segmentSchema, type SegmentSpec, type SegmentSpecOptions } from './spec.js';
+import { withBlankSteps } from './steps.js';
+import type { SegmentDraw, SegmentInput, SegmentState } from './types.js';
+
+const FIELDS = ['y', 'sequence', 'exposure', 'locate'];
+
+export const segmentAnalysis: Analysis<
+  SegmentInput,
+  SegmentSpecOptions,
+  SegmentSpec,
+  Dataset,
+  SegmentState,
+  SegmentDraw,
+  Segmentation
+> = {
+  kind: 'segment',
+  prepare(input, options, warn) {
+    const parsed = parseOptions(segmentSchema, options);
+    if (parsed.kernel?.type === 'repeated-measures')
+      throw new InputError('The kernel repeated-measures describes units, not time steps. Choose another.');
+    if (!input?.y) throw new InputError('The input must be an object with the values in y, as in { y: [1, 2, 3] }.');
+    const stray = Object.entries(input).find(([name, value]) => value !== undefined && !FIELDS.includes(name));
+    if (stray)
+      throw new InputError(
+        `The input of segment has no ${JSON.stringify(stray[0])}. It takes y, sequence and exposure.`,
+      );
+    const { sequence: group, ...columns } = input;
+    const { data, kernel } = prepareMixtureData({ ...columns, group }, parsed.kernel, warn, { asSteps: true });
+    return { spec: { ...parsed, kernel }, data: withBlankSteps(data) };
+  },
+  open: openSegmentSampler,
+  conclude: (run) => new Segmentation(run),
+};
+
+export type SegmentOptions = SegmentSpecOptions & Controls<Segmentation>;
+
+/** Samples the posterior of a sticky HDP-HMM: the regimes of one or many sequences, and their number. */
+export const segment = (input: SegmentInput, options: SegmentOptions = {}): Promise<Segmentation> =>
+  analyse(segmentAnalysis, input, options);

@@ -1,0 +1,86 @@
+/** Forward filtering and backward sampling in f64: the reference, and the last resort of the other backends. */
+import { rowDensity } from '../../../families/density.js';
+import { counterUniform } from '../../../math/counter.js';
+import { logSumExp } from '../../../math/special.js';
+import type { Steps } from '../steps.js';
+import { blockCount, blockRange, type PathBackend, type PathRequest } from './types.js';
+
+export const NO_COEFFICIENTS = new Float64Array(0);
+/** A sum of products below this may have lost terms to underflow, so it is taken again in logarithms. */
+const SAFE = 1e-280;
+
+/** Writes a step's log density under each slot. */
+export type Emitter = (step: number, atoms: Float64Array, into: Float64Array) => void;
+
+export function emitter({ rows, slots, blank }: Steps): Emitter {
+  const density = rowDensity(rows);
+  return (step, atoms, into) => {
+    for (let slot = 0; slot < slots; slot++)
+      into[slot] = blank[step] ? 0 : density(step, 0, atoms, slot, NO_COEFFICIENTS);
+  };
+}
+
+/** Writes exp(logs − their largest) into `weights`, and returns that largest. */
+function exponentiate(logs: Float64Array, at: number, weights: Float64Array): number {
+  let top = -Infinity;
+  for (let slot = 0; slot < weights.length; slot++) if (logs[at + slot] > top) top = logs[at + slot];
+  for (let slot = 0; slot < weights.length; slot++) weights[slot] = Math.exp(logs[at + slot] - top);
+  return top;
+}
+
+/** Returns what draws a block into `labels`, with each step's uniform number `draw`. */
+export function blockDrawer(
+  steps: Steps,
+  request: PathRequest,
+  draw: number,
+): (block: number, labels: Uint8Array) => void {
+  const { rows, slots, first, blockLength } = steps;
+  const { logTransitions, atoms, key, shift } = request;
+  const emit = emitter(steps);
+  const transitions = logTransitions.map(Math.exp);
+  const filtered = new Float64Array(Math.min(blockLength, rows.count) * slots);
+  const [emitted, weights, terms] = [0, 1, 2].map(() => new Float64Array(slots));
+
+  function logPredicted(before: number, top: number, to: number): number {
+    let total = 0;
+    for (let from = 0; from < slots; from++) total += weights[from] * transitions[from * slots + to];
+    if (total > SAFE) return Math.log(total);
+    for (let from = 0; from < slots; from++) terms[from] = filtered[before + from] + logTransitions[from * slots + to];
+    return logSumExp(terms) - top;
+  }
+
+  return (block, labels) => {
+    const [start, end] = blockRange(steps, shift, block);
+    for (let step = start, at = 0; step < end; step++, at += slots) {
+      emit(step, atoms, emitted);
+      const known = first[step] ? slots : step === start ? labels[step - 1] : -1;
+      const top = known < 0 ? exponentiate(filtered, at - slots, weights) : 0;
+      for (let to = 0; to < slots; to++)
+        filtered[at + to] =
+          emitted[to] + (known < 0 ? logPredicted(at - slots, top, to) : logTransitions[known * slots + to]);
+    }
+    for (let step = end - 1; step >= start; step--) {
+      const at = (step - start) * slots;
+      if (step + 1 < rows.count && !first[step + 1])
+        for (let from = 0; from < slots; from++) filtered[at + from] += logTransitions[from * slots + labels[step + 1]];
+      exponentiate(filtered, at, weights);
+      for (let slot = 1; slot < slots; slot++) weights[slot] += weights[slot - 1];
+      if (!(weights[slots - 1] > 0)) throw new Error(`No state can explain step ${step + 1}.`);
+      const target = counterUniform(key, step, draw) * weights[slots - 1];
+      let slot = 0;
+      while (weights[slot] < target) slot++;
+      labels[step] = slot;
+    }
+  };
+}
+
+export const openReferencePaths = (steps: Steps): PathBackend => ({
+  info: { type: 'reference', adapter: null, software: false },
+  async draw(request) {
+    const labels = request.labels.slice();
+    const drawBlock = blockDrawer(steps, request, 0);
+    for (let block = 0; block < blockCount(steps, request.shift); block++) drawBlock(block, labels);
+    return labels;
+  },
+  close() {},
+});

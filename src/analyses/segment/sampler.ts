@@ -1,0 +1,94 @@
+/** The blocked Gibbs sampler of the sticky HDP-HMM: hyperparameters, transitions and atoms, then the path. */
+import type { Dataset } from '../../data/types.js';
+import type { Chain, Sampler, SamplerContext, Sweep } from '../../engine/types.js';
+import { createKernel } from '../../families/create.js';
+import { drawKey } from '../../math/counter.js';
+import type { Rng } from '../../math/rng.js';
+import { learnt } from '../../priors/concentration.js';
+import { proposalsAt } from '../mixture/index.js';
+import { openPathBackend } from './backends/open.js';
+import { NO_COEFFICIENTS } from './backends/reference.js';
+import { Divider } from './division.js';
+import { mergeStates } from './merge.js';
+import { MAIN_SHARE, type SegmentSpec } from './spec.js';
+import { StateRegrouper } from './split-merge.js';
+import { slotSizes, stepsOf } from './steps.js';
+import { atomOf, Tallier } from './tally.js';
+import { StickyPrior } from './transitions.js';
+import type { Parameters, SegmentDraw, SegmentState } from './types.js';
+import { mergesAfter, startParameters } from './warmup.js';
+
+export async function openSegmentSampler(
+  spec: SegmentSpec,
+  data: Dataset,
+  context: SamplerContext,
+): Promise<Sampler<SegmentState, SegmentDraw>> {
+  const { truncation: slots, blockLength } = spec;
+  const steps = stepsOf(data.rows, slots, blockLength);
+  const kernel = createKernel(spec.kernel, data);
+  const prior = new StickyPrior(spec);
+  const tallier = new Tallier(steps, kernel);
+  const regrouper = new StateRegrouper(
+    prior,
+    kernel,
+    new Divider(steps, { ...data.rows, normal: tallier.normal }, kernel),
+  );
+  const backend = await openPathBackend(steps, context);
+
+  function drawPath(rng: Rng, parameters: Parameters, labels: Uint8Array, shift: number): Promise<Uint8Array> {
+    const request = { ...parameters, labels, shift, key: drawKey(rng) };
+    return backend.call((paths) => paths.draw(request));
+  }
+
+  async function sweepChain(chain: Chain<SegmentState>, index: number): Promise<Sweep<SegmentDraw>> {
+    const { rng } = chain;
+    const merging = mergesAfter(index, spec.warmup) && index < spec.warmup;
+    const state = merging ? mergeStates(steps, regrouper, rng, chain.state) : chain.state;
+    prior.update(rng, state, state.counts);
+    const logTransitions = prior.drawLogTransitions(rng, state, state.counts);
+    const atoms = state.atoms.slice();
+    for (const [slot, statistics] of state.statistics.entries()) {
+      if (statistics) kernel.updateAtom(rng, statistics, NO_COEFFICIENTS, atomOf(kernel, atoms, slot));
+      else kernel.drawPriorAtom(rng, atomOf(kernel, atoms, slot));
+    }
+    const labels = await drawPath(rng, { logTransitions, atoms }, state.labels, rng.below(blockLength));
+    const { tally, logLikelihood } = tallier.tally(rng, labels, atoms);
+    chain.state = { ...state, ...tally };
+    // The tallier still holds this chain's imputed values.
+    if (merging) chain.state = regrouper.search(rng, chain.state);
+    for (let i = proposalsAt(index, spec.splitMerge); i > 0; i--) chain.state = regrouper.propose(rng, chain.state);
+
+    const sizes = slotSizes(tally.counts, slots).filter((size) => size > 0);
+    if (sizes.length === slots && index >= spec.warmup)
+      context.warn(`Some draws use all ${slots} states that the option truncation allows. Raise it.`);
+    const scalars = {
+      clusters: sizes.length,
+      logLikelihood,
+      mainStates: sizes.filter((size) => size > MAIN_SHARE * labels.length).length,
+      ...learnt('concentration', spec.concentration, state.concentration),
+      ...(typeof spec.stickiness !== 'number' && { stickiness: state.stickiness }),
+      ...learnt('rootConcentration', spec.rootConcentration, state.root.concentration),
+    };
+    return { scalars: () => scalars, draw: () => ({ labels, logTransitions, atoms }) };
+  }
+
+  return {
+    get backend() {
+      return backend.current.info;
+    },
+    async start(_, rng) {
+      const parameters = await startParameters(steps, kernel, spec, rng, context.warn);
+      // The second pass draws the steps that the first one held.
+      let labels: Uint8Array = new Uint8Array(data.rows.count);
+      for (const shift of [0, blockLength >> 1]) labels = await drawPath(rng, parameters, labels, shift);
+      const { tally } = tallier.tally(rng, labels, parameters.atoms);
+      return { ...prior.start(rng, slotSizes(tally.counts, slots)), ...tally };
+    },
+    async sweep(chains, index) {
+      const sweeps = [];
+      for (const chain of chains) sweeps.push(await sweepChain(chain, index));
+      return sweeps;
+    },
+    close: () => backend.close(),
+  };
+}

@@ -1,0 +1,163 @@
+/**
+ * The exact split-merge move on states, with the transitions integrated out. As for mixtures, a division is either
+ * *fitted* to the values or *blind* to them; the blind one is what merges duplicates.
+ *
+ * A split takes one of the K states and an empty slot, the latter in proportion to its root weight. A merge takes one
+ * of the K(K − 1) ordered pairs. Both share the two slots' root weight out anew.
+ */
+import type { Atom, Kernel, Statistics } from '../../families/types.js';
+import { range } from '../../math/arrays.js';
+import type { Rng } from '../../math/rng.js';
+import { logAdd, logSumExp } from '../../math/special.js';
+import { drawExponential, drawLogBeta, drawLogIndex } from '../../math/variates.js';
+import { NO_COEFFICIENTS } from './backends/reference.js';
+import { type Divider, logBlindDivision, type Pair } from './division.js';
+import { slotSizes } from './steps.js';
+import { atomOf } from './tally.js';
+import type { StickyPrior } from './transitions.js';
+import type { SegmentState } from './types.js';
+
+/** Restricted passes that refine a launch, in exact moves and in warm-up's search. */
+const PASSES = { exact: 6, search: 20 };
+const SEARCH_TRIES = 3;
+/** The emptied slot's share of the pair's root weight is Beta(this, 1) after a merge, and uniform after a split. */
+const EMPTY_SHAPE = 0.3;
+
+const sizesOf = ({ counts, statistics }: SegmentState): Uint32Array => slotSizes(counts, statistics.length);
+
+export function occupiedOf(state: SegmentState): number[] {
+  const sizes = sizesOf(state);
+  return range(sizes.length).filter((slot) => sizes[slot]);
+}
+
+/** The log root weights of the empty slots, and −Infinity for the others. */
+function emptyWeights(state: SegmentState): Float64Array {
+  const sizes = sizesOf(state);
+  return state.root.logWeights.map((logWeight, slot) => (sizes[slot] ? -Infinity : logWeight));
+}
+
+function reshared(state: SegmentState, [first, second]: Pair, [logSecond, logFirst]: [number, number]): SegmentState {
+  const logWeights = state.root.logWeights.slice();
+  const total = logAdd(logWeights[first], logWeights[second]);
+  [logWeights[first], logWeights[second]] = [total + logFirst, total + logSecond];
+  return { ...state, root: { ...state.root, logWeights } };
+}
+
+export class StateRegrouper {
+  constructor(
+    private readonly prior: StickyPrior,
+    private readonly kernel: Kernel,
+    private readonly divider: Divider,
+  ) {}
+
+  /** One proposal. The gaps of the divider's rows must be filled in as for `state`. */
+  propose(rng: Rng, state: SegmentState): SegmentState {
+    const occupied = occupiedOf(state);
+    const index = rng.below(occupied.length);
+    const passes = rng.uniform() < 0.5 ? PASSES.exact : null;
+    if (rng.uniform() < 0.5) return this.split(rng, state, occupied[index], passes);
+    if (occupied.length < 2) return state;
+    const other = occupied[(index + 1 + rng.below(occupied.length - 1)) % occupied.length];
+    return this.merge(rng, state, [occupied[index], other], passes);
+  }
+
+  /** For warm-up only: tries patiently to split every state, and every new part. */
+  search(rng: Rng, state: SegmentState): SegmentState {
+    const waiting = occupiedOf(state);
+    for (const slot of waiting) {
+      const before = state;
+      for (let attempt = 0; attempt < SEARCH_TRIES && state === before; attempt++)
+        state = this.split(rng, state, slot, PASSES.search);
+      if (state !== before) waiting.push(slot, ...occupiedOf(state).filter((own) => !waiting.includes(own)));
+    }
+    return state;
+  }
+
+  /** The pair's steps in its first slot, with a new atom and the given log shares of the root weight. Labels are left. */
+  together(rng: Rng, state: SegmentState, pair: Pair, logShares: [second: number, first: number]): SegmentState {
+    const slots = state.statistics.length;
+    const target = (slot: number): number => (slot === pair[1] ? pair[0] : slot);
+    const counts = new Uint32Array(state.counts.length);
+    for (let cell = 0; cell < counts.length; cell++)
+      counts[target(Math.floor(cell / slots)) * slots + target(cell % slots)] += state.counts[cell];
+    const [first, second] = pair.map((slot) => state.statistics[slot]);
+    const union = first && second ? this.kernel.merge(first, second) : (first ?? second);
+    return this.withStatistics(rng, { ...reshared(state, pair, logShares), counts }, pair, [union, null]);
+  }
+
+  /** The terms of the log joint density that a split or merge of the pair changes, but for the root weights' prior. */
+  logFit(state: SegmentState, pair: Pair): number {
+    let total = this.prior.logPath(state.counts)(state);
+    for (const slot of pair) {
+      const statistics = state.statistics[slot];
+      if (statistics) total += this.kernel.logEvidence(statistics, NO_COEFFICIENTS, this.atom(state, slot));
+    }
+    return total;
+  }
+
+  /** Without `passes`, the division is blind. */
+  private split(rng: Rng, state: SegmentState, slot: number, passes: number | null): SegmentState {
+    const { divider } = this;
+    const weights = emptyWeights(state);
+    if (logSumExp(weights) === -Infinity) return state;
+    const pair = [slot, drawLogIndex(rng, weights)] as const;
+    const shared = reshared(state, pair, drawLogBeta(rng, 1, 1));
+    const union = divider.unionOf(state.labels, pair);
+    const launch = passes ? divider.launch(rng, shared, union, state.statistics[slot], passes) : null;
+    const sides = launch ? new Uint8Array(union.steps.length) : divider.blind(rng, shared, union);
+    const logFitted = launch && divider.fitted(rng, union, launch, sides);
+    if (!sides.includes(0) || !sides.includes(1)) return state;
+
+    const centres = launch?.atoms ?? Float64Array.of(...this.atom(state, slot), ...this.atom(state, slot));
+    const counted = { ...shared, counts: divider.counts(state.counts, union, sides) };
+    const apart = this.withStatistics(rng, counted, pair, divider.statistics(union, sides, centres));
+    const logRatio = this.logSplit(apart, state, pair) - (logFitted ?? logBlindDivision(apart, pair));
+    if (!(-drawExponential(rng) < logRatio)) return state;
+    const labels = state.labels.slice();
+    union.steps.forEach((step, i) => (labels[step] = pair[sides[i]]));
+    return { ...apart, labels };
+  }
+
+  private merge(rng: Rng, state: SegmentState, pair: Pair, passes: number | null): SegmentState {
+    const { divider } = this;
+    const together = this.together(rng, state, pair, drawLogBeta(rng, EMPTY_SHAPE, 1));
+    const needed = this.logSplit(state, together, pair) - drawExponential(rng);
+    // A proposal's probability is at most one, so most merges are refused without touching a step.
+    if (!(needed < 0)) return state;
+    let logProposal = logBlindDivision(state, pair);
+    if (passes) {
+      const union = divider.unionOf(state.labels, pair);
+      const launch = divider.launch(rng, state, union, together.statistics[pair[0]], passes);
+      const sides = Uint8Array.from(union.steps, (step) => Number(state.labels[step] === pair[1]));
+      logProposal = divider.fitted(null, union, launch, sides);
+    }
+    return needed < logProposal ? { ...together, labels: joinLabels(state.labels, pair) } : state;
+  }
+
+  /** A split's log acceptance ratio, but for the probability of its division. */
+  private logSplit(apart: SegmentState, together: SegmentState, pair: Pair): number {
+    const logTarget = (state: SegmentState): number => this.logFit(state, pair) + this.prior.logRoot(state.root);
+    const [kept, emptied] = pair.map((slot) => together.root.logWeights[slot]);
+    const logShareDensity = Math.log(EMPTY_SHAPE) + (EMPTY_SHAPE - 1) * (emptied - logAdd(kept, emptied));
+    const logSlotChoice = emptied - logSumExp(emptyWeights(together));
+    const logPairChoice = -Math.log(occupiedOf(apart).length);
+    return logTarget(apart) - logTarget(together) + logShareDensity + logPairChoice - logSlotChoice;
+  }
+
+  private withStatistics(rng: Rng, state: SegmentState, pair: Pair, parts: (Statistics | null)[]): SegmentState {
+    const next = { ...state, statistics: state.statistics.slice(), atoms: state.atoms.slice() };
+    for (const [side, slot] of pair.entries()) {
+      const statistics = (next.statistics[slot] = parts[side]);
+      if (statistics) this.kernel.proposeAtom(rng, statistics, NO_COEFFICIENTS, this.atom(next, slot));
+      else this.kernel.drawPriorAtom(rng, this.atom(next, slot));
+    }
+    return next;
+  }
+
+  private atom({ atoms }: SegmentState, slot: number): Atom {
+    return atomOf(this.kernel, atoms, slot);
+  }
+}
+
+export const joinLabels = (labels: Uint8Array, [kept, dropped]: Pair): Uint8Array =>
+  labels.map((label) => (label === dropped ? kept : label));

@@ -1,0 +1,95 @@
+/** The answers of a species run: the total number of types, and the abundance distribution. */
+import type { Run } from '../../engine/types.js';
+import { InputError } from '../../errors.js';
+import { range, sum } from '../../math/arrays.js';
+import { logSumExp } from '../../math/special.js';
+import { bandOf, estimate, type Band, type Estimate } from '../../results/estimate.js';
+import { counted } from '../../words.js';
+import { RunResult, type RunSummary } from '../../results/result.js';
+import type { OutputTable } from '../../data/types.js';
+import { logTerms, type SpeciesDraw, type SpeciesState } from './sampler.js';
+import type { Abundances, SpeciesSpec } from './spec.js';
+
+export type SpeciesRun = Run<SpeciesSpec, Abundances, SpeciesState, SpeciesDraw>;
+
+/** The probability that a type is seen `count` times, zero included. */
+export interface Abundance extends Band {
+  count: number[];
+  /** The types that were seen that often. */
+  observed: number[];
+}
+
+/** By default every count up to this is given; beyond it, those that were seen. */
+const EVERY_COUNT = 50;
+
+export const wholeNumber = (value: number): string => Math.round(value).toLocaleString('en');
+
+export class SpeciesPosterior extends RunResult<SpeciesRun> {
+  /** The number of types that were seen. */
+  get seen(): number {
+    return sum(this.run.data.types);
+  }
+
+  /** The number of types, seen or not. */
+  total(level?: number): Estimate {
+    this.needDraws();
+    return estimate(this.trace('total').flat(), level);
+  }
+
+  abundance({ counts, level }: { counts?: number[]; level?: number } = {}): Abundance {
+    const draws = this.needDraws();
+    const { counts: seen, types } = this.run.data;
+    const count = counts ?? [
+      ...range(Math.min(EVERY_COUNT, seen.at(-1)! + 3) + 1),
+      ...seen.filter((value) => value > EVERY_COUNT),
+    ];
+    const wrong = count.find((value) => !Number.isSafeInteger(value) || value < 0);
+    if (wrong !== undefined) throw new InputError(`Counts must be whole numbers from 0 up, not ${wrong}.`);
+    const band = bandOf(count.length, draws.length, level, (point, values) =>
+      draws.forEach((draw, i) => (values[i] = Math.exp(logSumExp(logTerms(draw, count[point]))))),
+    );
+    return { count, observed: count.map((value) => types[seen.indexOf(value)] ?? 0), ...band };
+  }
+
+  override summary(): RunSummary<SpeciesRun> & { total: Estimate | null } {
+    return { ...super.summary(), total: this.hasDraws() ? this.total() : null };
+  }
+
+  override tables(): Record<string, () => OutputTable> {
+    const abundance = (): OutputTable => {
+      const { count, observed, mean, lower, upper } = this.abundance();
+      return {
+        header: ['count', 'observed', 'mean', 'lower', 'upper'],
+        columns: [count, observed, mean, lower, upper],
+      };
+    };
+    return { ...super.tables(), ...(this.hasDraws() && { 'abundance.csv': abundance }) };
+  }
+
+  /** The main findings, as sentences. */
+  sentences(): string[] {
+    if (!this.hasDraws()) return [];
+    const { median, lower, upper } = this.total();
+    return [
+      `Types seen: ${wholeNumber(this.seen)}. Types in all: ${wholeNumber(median)} (95% interval ${wholeNumber(lower)} to ${wholeNumber(upper)}).`,
+      `About ${counted(Math.round(median - this.seen), 'type')} went unseen. The upper end leans on the prior, since data cannot rule out many very rare types.`,
+    ];
+  }
+
+  protected rowCount(): number {
+    return this.seen;
+  }
+
+  protected override findings(): string[] {
+    return [...this.sentences(), ...super.findings()];
+  }
+
+  private hasDraws(): boolean {
+    return this.run.chains.some((chain) => chain.draws.length > 0);
+  }
+
+  private needDraws(): SpeciesDraw[] {
+    if (!this.hasDraws()) throw new InputError('The run stopped in warm-up, so it has no draws. Resume it first.');
+    return this.run.chains.flatMap((chain) => chain.draws);
+  }
+}

@@ -1,2 +1,0 @@
-/** The public part of the reports. */
-export { convergence } from './common.js';

@@ -1,0 +1,6 @@
+/** The public part of what any run has. */
+export { convergence } from './common.js';
+export { diagnose, type Diagnostic } from './diagnostics.js';
+export type { Estimate, Law } from './estimate.js';
+export { adjustedRandIndex } from './match.js';
+export { RunResult, type Diagnostics, type RunSummary } from './result.js';
