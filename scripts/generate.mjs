@@ -2,6 +2,7 @@
 // needs no file or network access at run time.
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import ts from 'typescript';
 
 const OUT = 'src/generated';
 const filesBelow = (folder) => readdirSync(folder, { recursive: true }).sort();
@@ -21,11 +22,35 @@ function embedShaders() {
   write('shaders.ts', `export const shaders = ${JSON.stringify(Object.fromEntries(entries), null, 2)};\n`);
 }
 
-/** Each `assembly/NAME.entry.ts` becomes `NAME-wasm.ts`, in two builds: shared memory needs cross-origin isolation. */
-async function compileAssembly() {
-  const sources = filesBelow('src')
+const assemblySources = () =>
+  filesBelow('src')
     .filter((name) => /assembly[\\/].*\.ts$/.test(name))
     .map((name) => join('src', name));
+
+const hasModifier = (node, text) => node.modifiers?.some((modifier) => modifier.getText() === text) ?? false;
+
+/** Lists the fields of each `@unmanaged export class` in memory order, so that the host can write one by name. */
+function listStructs() {
+  const classes = assemblySources()
+    .flatMap((path) => ts.createSourceFile(path, readFileSync(path, 'utf8'), ts.ScriptTarget.Latest, true).statements)
+    .filter((node) => ts.isClassDeclaration(node) && hasModifier(node, '@unmanaged') && hasModifier(node, 'export'));
+  const wordTypes = new Set(['u32', 'i32', 'usize', ...classes.map((node) => node.name.text)]);
+  const structs = {};
+  for (const node of classes) {
+    const where = `${node.name.text} in ${node.getSourceFile().fileName}`;
+    if (Object.hasOwn(structs, node.name.text)) throw new Error(`${where} has the name of another unmanaged class.`);
+    if (node.heritageClauses) throw new Error(`${where} must declare all of its fields itself.`);
+    const fields = node.members.filter((member) => ts.isPropertyDeclaration(member) && !hasModifier(member, 'static'));
+    const unfit = fields.find((field) => !wordTypes.has(field.type?.getText()));
+    if (unfit) throw new Error(`${where}: ${unfit.name.text} must be a u32, i32, usize or unmanaged class.`);
+    structs[node.name.text] = fields.map((field) => field.name.text);
+  }
+  write('structs.ts', `export const STRUCTS = ${JSON.stringify(structs, null, 2)} as const;\n`);
+}
+
+/** Each `assembly/NAME.entry.ts` becomes `NAME-wasm.ts`, in two builds: shared memory needs cross-origin isolation. */
+async function compileAssembly() {
+  const sources = assemblySources();
   const newest = Math.max(...[...sources, 'scripts/generate.mjs'].map((path) => statSync(path).mtimeMs));
   const only = process.argv[2];
   for (const entry of sources.filter((path) => path.endsWith('.entry.ts'))) {
@@ -52,4 +77,5 @@ async function compile(entry, flags) {
 
 mkdirSync(OUT, { recursive: true });
 embedShaders();
+listStructs();
 await compileAssembly();

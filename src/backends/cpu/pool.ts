@@ -1,5 +1,6 @@
 /** A WebAssembly module with a memory to lay arrays out in, and threads to run its tasks on where they are allowed. */
 import { InputError } from '../../errors.js';
+import { STRUCTS } from '../../generated/structs.js';
 import { platform } from '../../platform.js';
 import { type Task, Threads } from './threads.js';
 
@@ -14,6 +15,12 @@ export interface PoolOptions {
   threads?: number;
   warn(message: string): void;
 }
+
+/** An `@unmanaged export class` of the AssemblyScript sources. */
+type StructName = keyof typeof STRUCTS;
+
+/** An integer or an address for each field of a struct. */
+export type StructValues<Name extends StructName> = Record<(typeof STRUCTS)[Name][number], number>;
 
 type NumberArray = Float64Array | Float32Array | Uint32Array | Int32Array | Uint16Array;
 
@@ -121,6 +128,14 @@ export class Pool<Exports extends object> {
     const address = this.reserve(size * array.length);
     const view = size === 8 ? this.f64 : size === 2 ? this.u16 : array instanceof Float32Array ? this.f32 : this.u32;
     view.set(array, address / size);
+    return address;
+  }
+
+  /** Returns the address of a new instance of the AssemblyScript class `name`. */
+  storeStruct<Name extends StructName>(name: Name, values: StructValues<Name>): number {
+    const fields: readonly (keyof StructValues<Name>)[] = STRUCTS[name];
+    const address = this.reserve(4 * fields.length);
+    for (let i = 0; i < fields.length; i++) this.u32[address / 4 + i] = values[fields[i]];
     return address;
   }
 

@@ -35,13 +35,28 @@ export async function openCpuPaths(steps: Steps, options: PoolOptions): Promise<
   const outcomes = pool.reserve(4 * blockCount(steps, blockLength));
   const blocksPerTask = Math.ceil(TASK_STEPS / blockLength);
   const scratchBytes = 64 * Math.ceil((stride * (blockLength + 2)) / 8);
-  const fixed = [
-    ...[count, slots, stride, blockLength, blocksPerTask],
-    ...[shape.normal, Number(shape.covariance === 'full'), shape.counts, columns.length],
-    ...[record.whiten, record.logScale, record.rate, record.size],
-    ...[values, rows.exposure ? pool.store(rows.exposure) : 0, pool.store(marksOf(steps)), labels, outcomes],
-    ...[pool.reserve(pool.threads * scratchBytes), scratchBytes],
-  ];
+  const fixed = {
+    steps: count,
+    slots,
+    stride,
+    blockLength,
+    blocksPerTask,
+    normal: shape.normal,
+    full: Number(shape.covariance === 'full'),
+    counts: shape.counts,
+    columns: columns.length,
+    whiten: record.whiten,
+    logScale: record.logScale,
+    rate: record.rate,
+    gaps: record.size,
+    values,
+    exposure: rows.exposure ? pool.store(rows.exposure) : 0,
+    marks: pool.store(marksOf(steps)),
+    labels,
+    outcomes,
+    scratch: pool.reserve(pool.threads * scratchBytes),
+    scratchBytes,
+  };
   const top = pool.top;
   const labelBytes = (): Uint8Array => new Uint8Array(pool.u32.buffer, labels, count);
 
@@ -51,12 +66,20 @@ export async function openCpuPaths(steps: Steps, options: PoolOptions): Promise<
       pool.top = top;
       const blocks = blockCount(steps, request.shift);
       const fields = emissionRows(steps, request);
-      // Finite, so that no events have no weight.
+      // The log rate is kept finite, because 0 events × log 0 would be NaN.
       const logRates = fields
         .slice(record.rate * stride, record.logProbability * stride)
         .map((rate) => Math.max(-1e280, Math.log(rate)));
-      const tables = [raisedTransitions(steps, request), fields, logRates].map((table) => pool.store(table));
-      const job = pool.store(Uint32Array.of(...fixed, ...request.key, request.shift, blocks, ...tables));
+      const job = pool.storeStruct('PathJob', {
+        ...fixed,
+        key0: request.key[0],
+        key1: request.key[1],
+        shift: request.shift,
+        blocks,
+        transitions: pool.store(raisedTransitions(steps, request)),
+        fields: pool.store(fields),
+        logRates: pool.store(logRates),
+      });
       labelBytes().set(request.labels);
       await pool.run('drawBlocks', Math.ceil(blocks / blocksPerTask), job);
       return settle(steps, request, labelBytes().slice(), pool.u32.subarray(outcomes / 4, outcomes / 4 + blocks));

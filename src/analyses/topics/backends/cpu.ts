@@ -51,13 +51,22 @@ export async function openCpuTopics(training: Training, lanes: number, options: 
   const newCounts = pool.reserve(4 * blockOutput[blocks]);
   // The most that any task takes: the three arrays of the gammas' queue.
   const scratchBytes = 64 * Math.ceil(0.375 * truncation + 16);
-  const fixed = [
-    ...[vocabularySize, truncation],
-    ...[start, words, wordStart].map((array) => pool.store(array)),
+  const fixed = {
+    vocabularySize,
+    truncation,
+    documentStart: pool.store(start),
+    words: pool.store(words),
+    wordStart: pool.store(wordStart),
     positions,
-    ...[documentBlocks, wordBlocks, blockOutput].map((array) => pool.store(array)),
-    ...[newEnd, newSlots, newCounts, pool.reserve(pool.threads * scratchBytes), scratchBytes],
-  ];
+    documentBlocks: pool.store(documentBlocks),
+    wordBlocks: pool.store(wordBlocks),
+    blockOutput: pool.store(blockOutput),
+    newEnd,
+    newSlots,
+    newCounts,
+    scratch: pool.reserve(pool.threads * scratchBytes),
+    scratchBytes,
+  };
   const top = pool.top;
 
   /** Stores `values` as f32, filled up to `length`. */
@@ -98,17 +107,30 @@ export async function openCpuTopics(training: Training, lanes: number, options: 
     const blockTotals = pool.reserve(4 * blocks * stride);
     const scales = floats([], stride, 0);
     const tables = floats([], pool.threads * stride, 0);
-    const job = pool.store(
-      Uint32Array.of(
-        ...fixed,
-        ...[labels[request.lane], ...request.wordKey, ...request.tokenKey, active, stride],
-        ...[pool.store(slots), pool.store(columnsOf(slots, truncation)), floats(request.priorCounts, stride, 0)],
-        ...[pool.store(cells.start), pool.store(cells.slots), floats(shapes, shapes.length + 4, 1)],
-        ...[background, masses ? floats(masses, stride, 1) : 0],
-        ...[pool.reserve(4 * shapes.length + 16 * (blocks + 1)), pool.reserve(4 * vocabularySize * stride)],
-        ...[blockTotals, scales, pool.reserve(4 * vocabularySize), tables],
-      ),
-    );
+    const job = pool.storeStruct('TopicJob', {
+      ...fixed,
+      labels: labels[request.lane],
+      wordKey0: request.wordKey[0],
+      wordKey1: request.wordKey[1],
+      tokenKey0: request.tokenKey[0],
+      tokenKey1: request.tokenKey[1],
+      active,
+      stride,
+      slots: pool.store(slots),
+      columns: pool.store(columnsOf(slots, truncation)),
+      priorCounts: floats(request.priorCounts, stride, 0),
+      cellStart: pool.store(cells.start),
+      cellSlots: pool.store(cells.slots),
+      shapes: floats(shapes, shapes.length + 4, 1),
+      background,
+      masses: masses ? floats(masses, stride, 1) : 0,
+      cellJumps: pool.reserve(4 * shapes.length + 16 * (blocks + 1)),
+      phi: pool.reserve(4 * vocabularySize * stride),
+      blockTotals,
+      scales,
+      priorMass: pool.reserve(4 * vocabularySize),
+      tables,
+    });
 
     await pool.run('drawWords', blocks, job);
     const { f32, u32 } = pool;

@@ -1,9 +1,9 @@
 /** The densities of a block's steps under every slot: logarithms in f64, then raised ratios to the largest in f32. */
 import { Lanes, Powers } from '../../../../backends/cpu/assembly/powers';
-import { Job, LOG2_FLOOR } from './job';
+import { PathJob, LOG2_FLOOR } from './job';
 
 /** Each function adds one column's terms to `terms`, which has a row of f64 for each of `count` steps. */
-function addNormal(job: Job, i: u32, values: usize, count: u32, terms: usize): void {
+function addNormal(job: PathJob, i: u32, values: usize, count: u32, terms: usize): void {
   const row: usize = job.stride << 3;
   const width: usize = job.columns << 3;
   const means = job.fields;
@@ -27,7 +27,7 @@ function addNormal(job: Job, i: u32, values: usize, count: u32, terms: usize): v
   }
 }
 
-function addDiscrete(job: Job, i: u32, start: u32, values: usize, count: u32, terms: usize): void {
+function addDiscrete(job: PathJob, i: u32, start: u32, values: usize, count: u32, terms: usize): void {
   const row: usize = job.stride << 3;
   const rate = i - job.normal;
   const rates = job.fields + (job.rate + rate) * row;
@@ -51,7 +51,7 @@ function addDiscrete(job: Job, i: u32, start: u32, values: usize, count: u32, te
 }
 
 /** Leaves a row of f32 per step at `terms`, which needs room for rows of f64. */
-export function emit(job: Job, start: u32, count: u32, terms: usize): void {
+export function emit(job: PathJob, start: u32, count: u32, terms: usize): void {
   const row: usize = job.stride << 3;
   const values = job.values + ((start * job.columns) << 3);
   memory.fill(terms, 0, count * row);

@@ -1,6 +1,6 @@
-/** The argument of every task. ../cpu.ts writes these fields in this order; a `usize` is an array's address. */
+/** The argument of every task. ../cpu.ts writes these fields by name. A `usize` is an array's address. */
 @unmanaged
-export class Job {
+export class PathJob {
   steps: u32;
   slots: u32;
   stride: u32;

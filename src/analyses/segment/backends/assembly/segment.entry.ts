@@ -2,7 +2,7 @@
 import { Counter } from '../../../../backends/cpu/assembly/counter';
 import { Lanes } from '../../../../backends/cpu/assembly/powers';
 import { emit } from './emit';
-import { CLEAN, FAILED, FLOOR, Job, RAISED } from './job';
+import { CLEAN, FAILED, FLOOR, PathJob, RAISED } from './job';
 
 class Four {
   /** The sum, in every lane. */
@@ -49,7 +49,7 @@ function predict(before: usize, table: usize, slots: u32, row: usize, into: usiz
   }
 }
 
-function drawBlock(job: Job, start: u32, end: u32, emitted: usize): u32 {
+function drawBlock(job: PathJob, start: u32, end: u32, emitted: usize): u32 {
   const slots = job.slots;
   const row: usize = job.stride << 2;
   const table = job.transitions;
@@ -108,7 +108,7 @@ function drawBlock(job: Job, start: u32, end: u32, emitted: usize): u32 {
   return least > FLOOR ? CLEAN : RAISED;
 }
 
-export function drawBlocks(job: Job, task: u32, thread: u32): void {
+export function drawBlocks(job: PathJob, task: u32, thread: u32): void {
   const last = min(job.blocks, (task + 1) * job.blocksPerTask);
   for (let block = task * job.blocksPerTask; block < last; block++) {
     const held = i32(block * job.blockLength - job.shift);

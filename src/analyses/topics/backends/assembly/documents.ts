@@ -3,7 +3,7 @@
  * them. A token's terms are laid out as the word's prior mass, which is searched only if it is hit, and then that list.
  */
 import { Counter } from '../../../../backends/cpu/assembly/counter';
-import { At, Job } from './job';
+import { At, TopicJob } from './job';
 
 const ABSENT: u32 = 0xffffffff;
 
@@ -21,7 +21,7 @@ class Sums {
 }
 
 /** The column whose prior term holds `target`, or `otherwise` if rounding leaves none. */
-function searchPrior(job: Job, row: usize, target: f32, otherwise: u32): u32 {
+function searchPrior(job: TopicJob, row: usize, target: f32, otherwise: u32): u32 {
   const priorCounts = job.priorCounts;
   let left = f32x4.splat(target);
   for (let at: u32 = 0, end = job.active << 2; at < end; at += 16) {
@@ -33,7 +33,7 @@ function searchPrior(job: Job, row: usize, target: f32, otherwise: u32): u32 {
   return otherwise;
 }
 
-export function sampleDocuments(job: Job, block: u32, thread: u32): void {
+export function sampleDocuments(job: TopicJob, block: u32, thread: u32): void {
   const rowBytes = job.stride << 2;
   const listBytes = rowBytes + 16;
   // The list: each entry's column times four, its count, and the running sum of the terms. `places` inverts it.

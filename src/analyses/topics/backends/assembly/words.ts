@@ -1,12 +1,12 @@
 /** The tasks over a block of words: drawing φ, normalising it, and counting the labels. */
 import { Gammas } from './gammas';
-import { At, Job } from './job';
+import { At, TopicJob } from './job';
 import { Draw } from './variates';
 
 /** The queue of doubtful gammas is drained once it is this long. */
 const QUEUE_BYTES: u32 = 256;
 
-export function drawWords(job: Job, block: u32, thread: u32): void {
+export function drawWords(job: TopicJob, block: u32, thread: u32): void {
   const first = At.u32(job.wordBlocks, block);
   const last = At.u32(job.wordBlocks, block + 1);
   const rowBytes = job.stride << 2;
@@ -60,7 +60,7 @@ export function drawWords(job: Job, block: u32, thread: u32): void {
   }
 }
 
-export function normaliseWords(job: Job, block: u32): void {
+export function normaliseWords(job: TopicJob, block: u32): void {
   const rowBytes = job.stride << 2;
   const scales = job.scales;
   const priorCounts = job.priorCounts;
@@ -78,7 +78,7 @@ export function normaliseWords(job: Job, block: u32): void {
 }
 
 /** Visits the tokens word by word, so that threads share no counter and no dense table is needed. */
-export function countWords(job: Job, block: u32, thread: u32): void {
+export function countWords(job: TopicJob, block: u32, thread: u32): void {
   const counts = job.scratch + thread * job.scratchBytes;
   const seen = counts + (job.truncation << 2);
   const labels = job.labels;
