@@ -28,3 +28,26 @@ export function counterUniform(key: Key, row: number, draw: number): number {
   const low = high < 2 ** 24 ? counterWord(key, row, 2 * draw + 1) : 2 ** 31;
   return (high + (low + 0.5) * 2 ** -32) * 2 ** -32;
 }
+
+/** A standard normal number by Box and Muller's method, from the row's uniform numbers `draw` and `draw + 1`. */
+export function counterNormal(key: Key, row: number, draw: number): number {
+  const radius = Math.sqrt(-2 * Math.log(counterUniform(key, row, draw)));
+  return radius * Math.cos(2 * Math.PI * counterUniform(key, row, draw + 1));
+}
+
+/**
+ * A gamma number of rate 1 and `shape` ≥ 1, by Marsaglia and Tsang's method without the squeeze. Each attempt takes
+ * three of the row's uniform numbers, from `draw` on, so a row's other draws should come before `draw`.
+ */
+export function counterGamma(key: Key, row: number, draw: number, shape: number): number {
+  // With any other shape no attempt would ever be accepted.
+  if (!(shape > 1 / 3 && shape < Infinity)) return NaN;
+  const d = shape - 1 / 3;
+  const c = 1 / Math.sqrt(9 * d);
+  for (; ; draw += 3) {
+    const x = counterNormal(key, row, draw);
+    const root = 1 + c * x;
+    const v = root * root * root;
+    if (v > 0 && Math.log(counterUniform(key, row, draw + 2)) < (x * x) / 2 + d * (1 - v + Math.log(v))) return d * v;
+  }
+}

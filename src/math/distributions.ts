@@ -1,5 +1,9 @@
-/** Distribution and quantile functions of the normal and Poisson laws. */
-import { LOG_TWO_PI, logGamma } from './special.js';
+/** Distribution and quantile functions of the normal, Student, Poisson and negative binomial laws. */
+import { logBetaKernel, logIncompleteBeta } from './incomplete-beta.js';
+import { normalTailQuantile } from './normal-tail.js';
+import { LOG_TWO_PI, logBeta, logGamma } from './special.js';
+
+export { logNormalTail, normalTailQuantile } from './normal-tail.js';
 
 /** The upper regularised incomplete gamma function Q(a, x), by its series or its continued fraction. */
 function upperGamma(a: number, x: number, logGammaA: number): number {
@@ -44,6 +48,35 @@ export function normalQuantile(probability: number): number {
   return z;
 }
 
+/** log P(T > t) for t ≥ 0. */
+function logStudentTail(t: number, df: number): number {
+  // The tail is a pure power long before t² overflows.
+  if (t > 1e100) return -df * Math.log(t / Math.sqrt(df)) - Math.log(df) - logBeta(df / 2, 0.5);
+  const total = df + t * t;
+  return logIncompleteBeta(df / total, (t * t) / total, df / 2, 0.5) - Math.LN2;
+}
+
+export function studentCdf(t: number, df: number): number {
+  const tail = Math.exp(logStudentTail(Math.abs(t), df));
+  return t < 0 ? tail : 1 - tail;
+}
+
+/** The inverse of `studentCdf`, by Newton's method on the log tail as a function of log t, which is concave. */
+export function studentQuantile(probability: number, df: number): number {
+  if (probability === 0.5) return 0;
+  const wanted = Math.log(Math.min(probability, 1 - probability));
+  const logPeak = -Math.log(df) / 2 - logBeta(df / 2, 0.5);
+  const z = Math.abs(normalTailQuantile(wanted));
+  let t = z * (1 + (z * z + 1) / (4 * df));
+  for (let i = 0; i < 50 && t < Infinity; i++) {
+    const logTail = logStudentTail(t, df);
+    if (Math.abs(logTail / wanted - 1) < 1e-14) break;
+    const logDensity = logPeak - (df + 1) * Math.log(Math.hypot(1, t / Math.sqrt(df)));
+    t *= Math.exp((logTail - wanted) * Math.exp(logTail - logDensity - Math.log(t)));
+  }
+  return probability < 0.5 ? -t : t;
+}
+
 /** −Infinity unless `count` is a whole number from 0. */
 export function poissonLogMass(count: number, rate: number): number {
   if (count < 0 || !Number.isInteger(count)) return -Infinity;
@@ -53,4 +86,17 @@ export function poissonLogMass(count: number, rate: number): number {
 export function poissonCdf(x: number, rate: number): number {
   const above = Math.floor(x) + 1;
   return above < 1 ? 0 : upperGamma(above, rate, logGamma(above));
+}
+
+/** The variance is mean + mean² / size. −Infinity unless `count` is a whole number from 0. */
+export function negativeBinomialLogMass(count: number, mean: number, size: number): number {
+  if (count < 0 || !Number.isInteger(count) || mean === Infinity) return -Infinity;
+  if (count === 0) return -size * Math.log1p(mean / size);
+  return logBetaKernel(size / (size + mean), mean / (size + mean), size, count) - Math.log(count);
+}
+
+export function negativeBinomialCdf(x: number, mean: number, size: number): number {
+  if (x === Infinity) return 1;
+  if (x < 0 || mean === Infinity) return 0;
+  return Math.exp(logIncompleteBeta(size / (size + mean), mean / (size + mean), size, Math.floor(x) + 1));
 }

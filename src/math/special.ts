@@ -15,6 +15,11 @@ export function logGamma(x: number): number {
   return (x - 0.5) * Math.log(x) - x + LOG_TWO_PI / 2 + stirlingRemainder(x) - (product === 1 ? 0 : Math.log(product));
 }
 
+/** log Γ(x) less Stirling's formula, (x − ½) log x − x + ½ log 2π, for x > 0. */
+export function stirlingError(x: number): number {
+  return x < 10 ? logGamma(x) - (x - 0.5) * Math.log(x) + x - LOG_TWO_PI / 2 : stirlingRemainder(x);
+}
+
 /** log of the rising factorial Γ(x + n) / Γ(x), accurate also where x dwarfs n. */
 export function logRising(x: number, n: number): number {
   if (n === 0) return 0;
@@ -31,6 +36,14 @@ export function digamma(x: number): number {
   for (; x < 10; x++) shift -= 1 / x;
   const r = 1 / (x * x);
   return shift + Math.log(x) - 0.5 / x - r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r * (1 / 240 - r / 132))));
+}
+
+/** ψ′(x) for x > 0. */
+export function trigamma(x: number): number {
+  let shift = 0;
+  for (; x < 15; x++) shift += 1 / (x * x);
+  const r = 1 / (x * x);
+  return shift + (1 + 0.5 / x + r * (1 / 6 - r * (1 / 30 - r * (1 / 42 - r * (1 / 30 - (r * 5) / 66))))) / x;
 }
 
 /** log(eᵃ + eᵇ). */
