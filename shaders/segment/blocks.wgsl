@@ -2,15 +2,15 @@
 // are exact, and webgpu.ts lays out the buffers.
 #include "random"
 
-struct Job { key: vec2u, shift: u32, firstBlock: u32, blocks: u32, steps: u32, blockLength: u32, lows: u32 }
+${structures}
 
-@group(0) @binding(0) var<uniform> job: Job;
-@group(0) @binding(1) var<storage, read> data: array<u32>;
-@group(0) @binding(2) var<storage, read> table: array<vec4f>;
+@group(0) @binding(${binding.job}) var<uniform> job: Job;
+@group(0) @binding(${binding.data}) var<storage, read> data: array<u32>;
+@group(0) @binding(${binding.table}) var<storage, read> table: array<vec4f>;
 // Negative where the density was raised. Neighbouring threads use neighbouring entries.
-@group(0) @binding(3) var<storage, read_write> filtered: array<vec4f>;
+@group(0) @binding(${binding.filtered}) var<storage, read_write> filtered: array<vec4f>;
 // The labels, then each block's outcome, which is 0 (failed) until the block is done.
-@group(0) @binding(4) var<storage, read_write> path: array<u32>;
+@group(0) @binding(${binding.path}) var<storage, read_write> path: array<u32>;
 
 const SLOTS = ${slots}u;
 const QUADS = ${quads}u;

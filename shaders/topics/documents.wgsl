@@ -16,12 +16,12 @@ struct Progress {
 }
 
 // The bindings of one batch of documents. Their starts count from the corpus's first token.
-@group(0) @binding(5) var<storage, read_write> starts: array<u32>;
+@group(0) @binding(${binding.starts}) var<storage, read_write> starts: array<u32>;
 // The word, above the label's bits.
-@group(0) @binding(6) var<storage, read_write> tokens: array<u32>;
+@group(0) @binding(${binding.tokens}) var<storage, read_write> tokens: array<u32>;
 // A document's list begins where its tokens do.
-@group(0) @binding(7) var<storage, read_write> lists: array<Entry>;
-@group(0) @binding(8) var<storage, read_write> progress: array<Progress>;
+@group(0) @binding(${binding.lists}) var<storage, read_write> lists: array<Entry>;
+@group(0) @binding(${binding.progress}) var<storage, read_write> progress: array<Progress>;
 
 const LABEL_BITS = ${labelBits}u;
 

@@ -2,19 +2,19 @@
 import type { BackendOptions } from './types.js';
 import { type Gpu, openGpu } from './webgpu/device.js';
 
-/** After this many, the fault is taken to be lasting. */
+/** After this many new devices have failed too, the fault is taken to be lasting, and the CPU takes over. */
 const NEW_DEVICES = 2;
 
-interface Closable {
+export interface Closable {
   close(): void;
 }
 
-export interface Openers<Backend> {
+export interface Replacements<Backend> {
   /** The backend takes over the device, and closes it. */
   gpu(gpu: Gpu): Promise<Backend>;
   cpu(): Promise<Backend>;
-  /** Brings a new backend to where the last finished call left the old one. */
-  restore(backend: Backend): Promise<void>;
+  /** Brings a new backend to where the last finished call left the old one. One without state needs none. */
+  restore?(backend: Backend): Promise<void>;
 }
 
 export interface Recovering<Backend> extends Closable {
@@ -26,7 +26,7 @@ export interface Recovering<Backend> extends Closable {
 /** A RangeError from a device's backend means that the problem does not fit, so no new device is tried. */
 export async function recovering<Backend extends Closable>(
   first: Gpu,
-  open: Openers<Backend>,
+  open: Replacements<Backend>,
   { warn }: Pick<BackendOptions, 'warn'>,
 ): Promise<Recovering<Backend>> {
   let gpu: Gpu | null = first;
@@ -45,7 +45,7 @@ export async function recovering<Backend extends Closable>(
     try {
       current = await (gpu ? open.gpu(gpu) : open.cpu());
       if (closed) current.close();
-      await open.restore(current);
+      await open.restore?.(current);
     } catch (next) {
       await replace(next);
     }

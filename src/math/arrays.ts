@@ -10,6 +10,12 @@ export function sum(values: ArrayLike<number>): number {
 
 export const mean = (values: ArrayLike<number>): number => sum(values) / values.length;
 
+/** The least multiple of `step` that is not below `value`. */
+export const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
+
+/** How many vectors of four hold so many numbers. */
+export const vectorsFor = (numbers: number): number => Math.ceil(numbers / 4);
+
 /** The index of the first largest value. */
 export function argMax(values: ArrayLike<number>): number {
   let best = 0;

@@ -1,14 +1,12 @@
 /** Opens the allocator that the options ask for. */
 import type { Rows } from '../../../data/types.js';
 import { triangle } from '../../../families/layout.js';
-import { chooseGpu } from '../../../backends/choose.js';
+import { openBackend } from '../../../backends/open.js';
 import { openCpuAllocator } from './cpu.js';
 import { withIncompleteRows } from './incomplete.js';
-import { recovering } from '../../../backends/recover.js';
 import { openReferenceAllocator } from './reference.js';
 import type { AllocationRequest, Allocator, BackendOptions, RestrictedRequest } from '../../../backends/types.js';
 import { openGpuAllocator } from './webgpu/allocator.js';
-import type { Gpu } from '../../../backends/webgpu/device.js';
 
 /** One CPU thread's time for a row, with about ten heavy components. */
 function rowSeconds({ shape: { normal, covariance, counts, levels, measures } }: Rows): number {
@@ -17,11 +15,12 @@ function rowSeconds({ shape: { normal, covariance, counts, levels, measures } }:
 }
 
 /** Labels are a function of the requests, so a lane is restored by its last allocation and the commits since. */
-async function openRecovering(rows: Rows, lanes: number, first: Gpu, options: BackendOptions): Promise<Allocator> {
+async function openRecovering(rows: Rows, lanes: number, options: BackendOptions): Promise<Allocator> {
   const histories = new Map<number, { allocation?: AllocationRequest; commits: RestrictedRequest[] }>();
-  const backend = await recovering<Allocator>(
-    first,
+  const backend = await openBackend<Allocator>(
     {
+      cpuSeconds: rows.count * lanes * rowSeconds(rows),
+      reference: () => openReferenceAllocator(rows),
       gpu: (gpu) => openGpuAllocator(rows, lanes, gpu),
       cpu: () => openCpuAllocator(rows, lanes, options),
       async restore(allocator) {
@@ -33,6 +32,8 @@ async function openRecovering(rows: Rows, lanes: number, first: Gpu, options: Ba
     },
     options,
   );
+  // Only a device can be lost, so other backends need no history.
+  if (backend.current.info.type !== 'gpu') return backend.current;
   return {
     get info() {
       return backend.current.info;
@@ -56,9 +57,5 @@ async function openRecovering(rows: Rows, lanes: number, first: Gpu, options: Ba
 }
 
 export function openAllocator(allRows: Rows, lanes: number, options: BackendOptions): Promise<Allocator> {
-  return withIncompleteRows(allRows, async (rows) => {
-    if (options.backend === 'reference') return openReferenceAllocator(rows);
-    const gpu = await chooseGpu(options, rows.count * lanes * rowSeconds(rows));
-    return gpu ? openRecovering(rows, lanes, gpu, options) : openCpuAllocator(rows, lanes, options);
-  });
+  return withIncompleteRows(allRows, (rows) => openRecovering(rows, lanes, options));
 }

@@ -1,6 +1,6 @@
 /** Opens the path backend that the options ask for. */
-import { chooseGpu } from '../../../backends/choose.js';
-import { type Recovering, recovering } from '../../../backends/recover.js';
+import { openBackend } from '../../../backends/open.js';
+import type { Recovering } from '../../../backends/recover.js';
 import type { SamplerContext } from '../../../engine/types.js';
 import type { Steps } from '../steps.js';
 import { openCpuPaths } from './cpu.js';
@@ -13,11 +13,15 @@ const SECONDS = 0.25e-9;
 /** A GPU gives each block one thread, so it needs many to be kept busy. */
 const LEAST_PARALLEL_BLOCKS = 2000;
 
-export async function openPathBackend(steps: Steps, context: SamplerContext): Promise<Recovering<PathBackend>> {
+export function openPathBackend(steps: Steps, context: SamplerContext): Promise<Recovering<PathBackend>> {
   const seconds = SECONDS * steps.rows.count * steps.slots ** 2;
-  const gpu = await chooseGpu(context, blockCount(steps, 0) < LEAST_PARALLEL_BLOCKS ? 0 : seconds);
-  const cpu = (): Promise<PathBackend> => openCpuPaths(steps, context);
-  if (gpu) return recovering(gpu, { gpu: (gpu) => openGpuPaths(gpu, steps), cpu, restore: async () => {} }, context);
-  const current = context.backend === 'reference' ? openReferencePaths(steps) : await cpu();
-  return { current, call: (work) => work(current), close: current.close };
+  return openBackend(
+    {
+      cpuSeconds: blockCount(steps, 0) < LEAST_PARALLEL_BLOCKS ? 0 : seconds,
+      reference: () => openReferencePaths(steps),
+      cpu: () => openCpuPaths(steps, context),
+      gpu: (gpu) => openGpuPaths(gpu, steps),
+    },
+    context,
+  );
 }

@@ -1,13 +1,18 @@
 /** The path backend on WebGPU: one thread per block. */
 import { frameOf } from '../../../math/f32.js';
-import { type Gpu, MAP_READ, USAGE } from '../../../backends/webgpu/device.js';
+import { createBindGroup, createBuffer, readBack } from '../../../backends/webgpu/buffers.js';
+import type { Gpu } from '../../../backends/webgpu/device.js';
 import { createPipeline } from '../../../backends/webgpu/shader.js';
+import { structure } from '../../../backends/webgpu/structure.js';
 import { recordLayout } from '../../../families/layout.js';
 import { sum } from '../../../math/arrays.js';
 import type { Steps } from '../steps.js';
 import { emissionRows, marksOf, raisedTransitions, settle, strideOf } from './floors.js';
 import { blockCount, type PathBackend, type PathRequest } from './types.js';
 
+/** One dispatch. It draws `blocks` blocks from `firstBlock` on; `lows` is the table's first row of the means' low parts. */
+const JOB = structure('Job', ['key: vec2u', 'shift', 'firstBlock', 'blocks', 'steps', 'blockLength', 'lows']);
+const BINDING = { job: 0, data: 1, table: 2, filtered: 3, path: 4 };
 const WORKGROUP = 32;
 /** Of filtered probabilities. Blocks beyond it wait for another dispatch. */
 const FILTER_BYTES = 2 ** 26;
@@ -77,26 +82,21 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
     return table;
   }
 
-  function buffer(words: number, usage: number): GPUBuffer {
-    if (4 * words > device.limits.maxStorageBufferBindingSize)
-      throw new RangeError('the steps do not fit a GPU buffer');
-    return device.createBuffer({ size: 4 * words, usage: usage | USAGE.COPY_DST });
-  }
-
   return gpu.checked(async () => {
-    const job = buffer(8, USAGE.UNIFORM);
-    const [data, table, filtered] = [count * width, tableLength, batch * blockLength * stride].map((words) =>
-      buffer(words, USAGE.STORAGE),
-    );
-    const path = buffer(count + mostBlocks, USAGE.STORAGE | USAGE.COPY_SRC);
-    const readback = buffer(count + mostBlocks, USAGE.MAP_READ);
+    const job = createBuffer(device, 'job', 4 * JOB.words, 'uniform');
+    const data = createBuffer(device, 'steps', 4 * count * width);
+    const table = createBuffer(device, 'table', 4 * tableLength);
+    const filtered = createBuffer(device, 'filtered', 4 * batch * blockLength * stride);
+    const path = createBuffer(device, 'path', 4 * (count + mostBlocks));
+    const readback = createBuffer(device, 'readback', path.size, 'readback');
     device.queue.writeBuffer(data, 0, encodeSteps(steps, frames, width));
     const pipeline = await createPipeline(device, 'segment/blocks', {
+      ...{ structures: JOB.wgsl, binding: BINDING },
       ...{ workgroup: WORKGROUP, slots, quads: stride / 4, width, full, fields, record },
       ...{ normal: shape.normal, counts: shape.counts, categories: shape.levels.length },
     });
-    const entries = [job, data, table, filtered, path].map((buffer, binding) => ({ binding, resource: { buffer } }));
-    const bindings = device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
+    const buffers = { job, data, table, filtered, path };
+    const bindings = createBindGroup(device, pipeline.getBindGroupLayout(0), BINDING, buffers);
     const words = new Uint32Array(count + mostBlocks);
 
     async function propose(request: PathRequest, blocks: number): Promise<[Uint8Array, Uint32Array]> {
@@ -105,11 +105,9 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
       device.queue.writeBuffer(table, 0, encodeTable(request));
       for (let first = 0; first < blocks; first += batch) {
         const size = Math.min(batch, blocks - first);
-        device.queue.writeBuffer(
-          job,
-          0,
-          Uint32Array.of(...request.key, request.shift, first, size, count, blockLength, lows),
-        );
+        const { key, shift } = request;
+        const dispatch = { key, shift, firstBlock: first, blocks: size, steps: count, blockLength, lows };
+        device.queue.writeBuffer(job, 0, JOB.pack([dispatch]));
         const encoder = device.createCommandEncoder();
         const pass = encoder.beginComputePass();
         pass.setPipeline(pipeline);
@@ -119,14 +117,10 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
         if (first + size === blocks) encoder.copyBufferToBuffer(path, 0, readback, 0, path.size);
         device.queue.submit([encoder.finish()]);
       }
-      await readback.mapAsync(MAP_READ);
-      const read = new Uint32Array(readback.getMappedRange());
-      const proposal: [Uint8Array, Uint32Array] = [
-        new Uint8Array(read.subarray(0, count)),
-        read.slice(count, count + blocks),
-      ];
-      readback.unmap();
-      return proposal;
+      return readBack(readback, path.size, (mapped) => {
+        const read = new Uint32Array(mapped);
+        return [new Uint8Array(read.subarray(0, count)), read.slice(count, count + blocks)];
+      });
     }
 
     return {

@@ -1,6 +1,6 @@
 /** Opens the topic backend that the options ask for. */
-import { chooseGpu } from '../../../backends/choose.js';
-import { type Recovering, recovering } from '../../../backends/recover.js';
+import { openBackend } from '../../../backends/open.js';
+import type { Recovering } from '../../../backends/recover.js';
 import type { SamplerContext } from '../../../engine/types.js';
 import { openCpuTopics } from './cpu.js';
 import { openReferenceTopics } from './reference.js';
@@ -13,7 +13,7 @@ const SECONDS = { token: 25e-9, word: 250e-9 };
 const LEAST_PARALLEL_DOCUMENTS = 2000;
 
 /** `replaced` is called when a new backend, which has no labels yet, takes over from a device that failed. */
-export async function openTopicBackend(
+export function openTopicBackend(
   training: Training,
   discounted: boolean,
   context: SamplerContext,
@@ -21,15 +21,15 @@ export async function openTopicBackend(
 ): Promise<Recovering<TopicBackend>> {
   const { start, words, vocabularySize } = training;
   const seconds = context.lanes * (SECONDS.token * words.length + SECONDS.word * vocabularySize);
-  const gpu = await chooseGpu(context, words.length < LEAST_PARALLEL_DOCUMENTS * start[1] ? 0 : seconds);
-  const cpu = (): Promise<TopicBackend> => openCpuTopics(training, context.lanes, context);
-  if (gpu) {
-    return recovering(
-      gpu,
-      { gpu: (gpu) => openGpuTopics(gpu, training, context.lanes, discounted), cpu, restore: async () => replaced() },
-      context,
-    );
-  }
-  const current = context.backend === 'reference' ? openReferenceTopics(training) : await cpu();
-  return { current, call: (work) => work(current), close: current.close };
+  const longestDocument = start[1];
+  return openBackend(
+    {
+      cpuSeconds: words.length < LEAST_PARALLEL_DOCUMENTS * longestDocument ? 0 : seconds,
+      reference: () => openReferenceTopics(training),
+      cpu: () => openCpuTopics(training, context.lanes, context),
+      gpu: (gpu) => openGpuTopics(gpu, training, context.lanes, discounted),
+      restore: async () => replaced(),
+    },
+    context,
+  );
 }

@@ -1,19 +1,63 @@
 /** The topic backend on WebGPU. Tokens and labels stay on the device; a pass reads back word × topic counts. */
-import { COMPUTE_STAGE, type Gpu, MAP_READ, USAGE } from '../../../backends/webgpu/device.js';
+import { createBindGroup, createBuffer, download, GrowingBuffers, readBack } from '../../../backends/webgpu/buffers.js';
+import { COMPUTE_STAGE, type Gpu } from '../../../backends/webgpu/device.js';
 import { createPipeline } from '../../../backends/webgpu/shader.js';
+import { structure } from '../../../backends/webgpu/structure.js';
 import { range, sum } from '../../../math/arrays.js';
 import { cellsOfTable } from '../cells.js';
 import { columnsOf, type Pass, type PassRequest, type TopicBackend, type Training } from './types.js';
 
+/** The arrays of a request, which share the buffer `inputs`. */
+const INPUTS = [
+  'slots',
+  'columnOfSlot',
+  'priorCounts',
+  'cellStart',
+  'cellSlots',
+  'shapes',
+  // Per word: β, times the concentration unless there are masses.
+  'background',
+  'masses',
+] as const;
+type Input = (typeof INPUTS)[number];
+
+/** A PassRequest. The fields named in `INPUTS` say where each array begins. */
+const REQUEST = structure('Request', [
+  'wordKey: vec2u',
+  'tokenKey: vec2u',
+  'words',
+  'columns',
+  'activeColumns',
+  // The most steps that a document takes in one dispatch.
+  'steps',
+  ...INPUTS,
+]);
+const BINDING = {
+  request: 0,
+  inputs: 1,
+  phi: 2,
+  priorSums: 3,
+  outputs: 4,
+  starts: 5,
+  tokens: 6,
+  lists: 7,
+  progress: 8,
+};
+
+/** Per workgroup. */
 const THREADS = 64;
+/** A token is one word of 32 bits: its label in the lowest bits, and its place in the vocabulary above them. */
 const LABEL_BITS = 12;
+/** A column's total is summed in this many parts, one per thread. */
 const PARTS = 256;
+/** The pipelines of shaders/topics/words.wgsl, in order. */
 const WORD_STEPS = ['jumps', 'cells', 'parts', 'totals', 'normalise'] as const;
-/** llvmpipe silently ends a thread's loops after 65,535 turns in all. The bound also keeps a dispatch short. */
-const MOST_TURNS = 60_000;
+/** A document's thread goes through its tokens to list its topics, to draw labels, and to draw table counts. */
+const STEPS_PER_TOKEN = 3;
+/** llvmpipe silently ends a thread's loops after 65,535 iterations in all. The bound also keeps a dispatch short. */
+const MOST_ITERATIONS = 60_000;
 /** Documents are sampled in batches of about this many tokens, far below the limits on bindings and workgroups. */
 const BATCH_TOKENS = 1 << 21;
-const READ_WRITE = USAGE.STORAGE | USAGE.COPY_SRC | USAGE.COPY_DST;
 
 interface Batch {
   /** Where its documents start, and the last one ends. */
@@ -36,20 +80,29 @@ function cutBatches(start: Uint32Array, batchTokens: number): Uint32Array[] {
 const tokensOf = (start: Uint32Array): number => start.at(-1)! - start[0];
 const bitsOf = (values: ArrayLike<number>): Uint32Array => new Uint32Array(new Float32Array(values).buffer);
 
-/** The arrays of a request in one, and where each begins, in the order of shaders/topics/bindings.wgsl. */
-function packInputs(request: PassRequest, truncation: number): { inputs: Uint32Array; offsets: number[] } {
+/** Joins the arrays of a request, and says where each begins. */
+function packInputs(
+  request: PassRequest,
+  truncation: number,
+): { inputs: Uint32Array<ArrayBuffer>; offsets: Record<Input, number> } {
   const { slots, cells, masses, background, concentration } = request;
-  const parts = [
-    ...[slots, columnsOf(slots, truncation), bitsOf(request.priorCounts)],
-    ...[cells.start, cells.slots, bitsOf(request.shapes)],
-    ...[bitsOf(masses ? background : background.map((share) => share * concentration)), bitsOf(masses ?? [])],
-  ];
-  const inputs = new Uint32Array(sum(parts.map((part) => part.length)));
+  const arrays: Record<Input, ArrayLike<number>> = {
+    slots,
+    columnOfSlot: columnsOf(slots, truncation),
+    priorCounts: bitsOf(request.priorCounts),
+    cellStart: cells.start,
+    cellSlots: cells.slots,
+    shapes: bitsOf(request.shapes),
+    background: bitsOf(masses ? background : background.map((share) => share * concentration)),
+    masses: bitsOf(masses ?? []),
+  };
+  const inputs = new Uint32Array(sum(INPUTS.map((name) => arrays[name].length)));
+  const offsets = {} as Record<Input, number>;
   let end = 0;
-  const offsets = parts.map((part) => {
-    inputs.set(part, end);
-    return (end += part.length) - part.length;
-  });
+  for (const name of INPUTS) {
+    inputs.set(arrays[name], (offsets[name] = end));
+    end += arrays[name].length;
+  }
   return { inputs, offsets };
 }
 
@@ -62,27 +115,23 @@ export async function openGpuTopics(
   batchTokens = BATCH_TOKENS,
 ): Promise<TopicBackend> {
   const { device } = gpu;
-  const create = (size: number, usage: number = READ_WRITE): GPUBuffer => device.createBuffer({ size, usage });
-  const growing = new Map<string, GPUBuffer>();
-
-  /** The buffer of this name, made anew if it is too small. */
-  function atLeast(name: string, size: number, usage?: number): GPUBuffer {
-    const old = growing.get(name);
-    if (old && old.size >= size) return old;
-    old?.destroy();
-    const roomy = Math.min(4 * Math.ceil(0.3 * size), device.limits.maxStorageBufferBindingSize);
-    return growing.set(name, create(Math.max(size, roomy), usage)).get(name)!;
-  }
-
+  const growing = new GrowingBuffers<'inputs' | 'phi' | 'priorSums' | 'outputs' | `readback ${number}`>(device);
   const bindings = device.createBindGroupLayout({
-    entries: range(9).map((binding) => ({
+    entries: Object.values(BINDING).map((binding) => ({
       binding,
       visibility: COMPUTE_STAGE,
-      buffer: { type: binding ? 'storage' : 'uniform' },
+      buffer: { type: binding === BINDING.request ? 'uniform' : 'storage' },
     })),
   });
   const layout = device.createPipelineLayout({ bindGroupLayouts: [bindings] });
-  const values = { threads: THREADS, parts: PARTS, labelBits: LABEL_BITS, discounted };
+  const values = {
+    structures: REQUEST.wgsl,
+    binding: BINDING,
+    threads: THREADS,
+    parts: PARTS,
+    labelBits: LABEL_BITS,
+    discounted,
+  };
   const documentPipeline = await createPipeline(device, 'topics/documents', values, layout);
   const wordPipelines: GPUComputePipeline[] = [];
   for (const name of WORD_STEPS) {
@@ -93,43 +142,45 @@ export async function openGpuTopics(
   const cuts = cutBatches(start, batchTokens);
   const { batches, uniform, lists, progress } = await gpu.checked(() => ({
     batches: cuts.map((start): Batch => {
-      const starts = create(start.byteLength);
+      const starts = createBuffer(device, 'starts', start.byteLength);
       device.queue.writeBuffer(starts, 0, start.slice());
-      return { start, starts, tokens: range(lanes).map(() => create(4 * tokensOf(start))) };
+      return { start, starts, tokens: range(lanes).map(() => createBuffer(device, 'tokens', 4 * tokensOf(start))) };
     }),
-    uniform: create(64, USAGE.UNIFORM | USAGE.COPY_DST),
-    lists: create(8 * Math.max(...cuts.map(tokensOf))),
-    progress: create(8 * Math.max(...cuts.map((cut) => cut.length))),
+    uniform: createBuffer(device, 'request', 4 * REQUEST.words, 'uniform'),
+    // An `Entry` per token and a `Progress` per document, of two words each: see shaders/topics/documents.wgsl.
+    lists: createBuffer(device, 'lists', 8 * Math.max(...cuts.map(tokensOf))),
+    progress: createBuffer(device, 'progress', 8 * Math.max(...cuts.map((cut) => cut.length))),
   }));
 
   /** Queues a pass. The queue keeps its order, so the lanes share every working buffer. */
   function submit(request: PassRequest): GPUBuffer {
-    const { lane, active } = request;
+    const { lane, active, wordKey, tokenKey } = request;
     const columns = request.slots.length;
     const { inputs, offsets } = packInputs(request, truncation);
-    // A step walks a document's list at most four times, and the prior sums by halves.
-    const steps = Math.floor(MOST_TURNS / (4 * Math.min(columns, start[1]) + 24));
+    // A step goes through a document's list of topics at most four times. The rest is the binary search of the prior.
+    const longestList = Math.min(columns, start[1]);
+    const steps = Math.floor(MOST_ITERATIONS / (4 * longestList + 2 * LABEL_BITS));
     const outputBytes = 4 * (vocabularySize + 2) * columns;
-    const outputs = atLeast('outputs', outputBytes);
-    const shared = [
-      uniform,
-      atLeast('inputs', inputs.byteLength),
-      atLeast('phi', 4 * vocabularySize * columns),
-      atLeast('priorSums', 4 * Math.max(vocabularySize, PARTS) * columns),
+    const outputs = growing.atLeast('outputs', outputBytes);
+    const shared = {
+      request: uniform,
+      inputs: growing.upload('inputs', inputs),
+      phi: growing.atLeast('phi', 4 * vocabularySize * columns),
+      priorSums: growing.atLeast('priorSums', 4 * Math.max(vocabularySize, PARTS) * columns),
       outputs,
-    ];
-    const fields = [...request.wordKey, ...request.tokenKey, vocabularySize, columns, active, steps, ...offsets];
-    device.queue.writeBuffer(uniform, 0, Uint32Array.from(fields));
-    device.queue.writeBuffer(shared[1], 0, inputs);
+      lists,
+      progress,
+    };
+    const fields = { wordKey, tokenKey, words: vocabularySize, columns, activeColumns: active, steps, ...offsets };
+    device.queue.writeBuffer(uniform, 0, REQUEST.pack([fields]));
 
     const encoder = device.createCommandEncoder();
     encoder.clearBuffer(outputs, 0, outputBytes);
     for (const batch of batches) {
       encoder.clearBuffer(progress);
       const pass = encoder.beginComputePass();
-      const buffers = [...shared, batch.starts, batch.tokens[lane], lists, progress];
-      const entries = buffers.map((buffer, binding) => ({ binding, resource: { buffer } }));
-      pass.setBindGroup(0, device.createBindGroup({ layout: bindings, entries }));
+      const buffers = { ...shared, starts: batch.starts, tokens: batch.tokens[lane] };
+      pass.setBindGroup(0, createBindGroup(device, bindings, BINDING, buffers));
       if (batch === batches[0]) {
         const items = [vocabularySize * columns, vocabularySize, PARTS * columns, columns, vocabularySize];
         for (const [step, pipeline] of wordPipelines.entries()) {
@@ -142,47 +193,44 @@ export async function openGpuTopics(
       pass.setPipeline(documentPipeline);
       // Longer documents come first, so those that are unfinished are always the leading ones.
       for (let done = 0, open = batch.start.length - 1; open > 0; done += steps) {
-        while (open > 0 && 3 * (batch.start[open] - batch.start[open - 1]) <= done) open--;
+        while (open > 0 && STEPS_PER_TOKEN * (batch.start[open] - batch.start[open - 1]) <= done) open--;
         if (open > 0) pass.dispatchWorkgroups(Math.ceil(open / THREADS));
       }
       pass.end();
     }
-    const readback = atLeast(`readback ${lane}`, outputBytes, USAGE.MAP_READ | USAGE.COPY_DST);
+    const readback = growing.atLeast(`readback ${lane}`, outputBytes, 'readback');
     encoder.copyBufferToBuffer(outputs, 0, readback, 0, outputBytes);
     device.queue.submit([encoder.finish()]);
     return readback;
   }
 
-  async function read<Result>(buffer: GPUBuffer, bytes: number, use: (data: Uint32Array) => Result): Promise<Result> {
-    await buffer.mapAsync(MAP_READ, 0, bytes);
-    const result = use(new Uint32Array(buffer.getMappedRange(0, bytes)));
-    buffer.unmap();
-    return result;
-  }
-
   function collect({ slots, active }: PassRequest, readback: GPUBuffer): Promise<Pass> {
     const tables = vocabularySize * slots.length;
     const totals = tables + slots.length;
-    return read(readback, 4 * (totals + slots.length), (outputs) => ({
-      cells: cellsOfTable(outputs, vocabularySize, slots),
-      tables: outputs.slice(tables, totals),
-      totals: new Float64Array(new Float32Array(outputs.slice(totals, totals + active).buffer)),
-    }));
+    return readBack(readback, 4 * (totals + slots.length), (mapped) => {
+      const outputs = new Uint32Array(mapped);
+      return {
+        cells: cellsOfTable(outputs, vocabularySize, slots),
+        tables: outputs.slice(tables, totals),
+        totals: new Float64Array(new Float32Array(mapped, 4 * totals, active)),
+      };
+    });
   }
 
   return {
     info: gpu.info,
-    pass: (requests) => gpu.checked(() => Promise.all(requests.map((request) => collect(request, submit(request))))),
+    pass: (requests) =>
+      gpu.checked(() => {
+        // Every request is queued before any is awaited, so that one that does not fit leaves no read pending.
+        const readbacks = requests.map(submit);
+        return Promise.all(requests.map((request, i) => collect(request, readbacks[i])));
+      }),
     labels: (lane) =>
       gpu.checked(async () => {
         const labels = new Uint16Array(words.length);
         for (const { start, tokens } of batches) {
-          const { size } = tokens[lane];
-          const readback = atLeast('labels', size, USAGE.MAP_READ | USAGE.COPY_DST);
-          const encoder = device.createCommandEncoder();
-          encoder.copyBufferToBuffer(tokens[lane], 0, readback, 0, size);
-          device.queue.submit([encoder.finish()]);
-          await read(readback, size, (packed) => {
+          await download(device, { buffer: tokens[lane] }, (mapped) => {
+            const packed = new Uint32Array(mapped);
             for (let i = 0, at = start[0]; i < packed.length; i++) labels[at++] = packed[i] & ((1 << LABEL_BITS) - 1);
           });
         }

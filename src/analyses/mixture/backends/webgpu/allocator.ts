@@ -1,6 +1,6 @@
 /** The WebGPU backend. A call uploads parameters, submits every pass for every lane at once, and reads one buffer back. */
 import type { Rows } from '../../../../data/types.js';
-import { sum } from '../../../../math/arrays.js';
+import { roundUp, sum } from '../../../../math/arrays.js';
 import type {
   Allocation,
   AllocationRequest,
@@ -8,10 +8,18 @@ import type {
   RestrictedAllocation,
   RestrictedRequest,
 } from '../../../../backends/types.js';
-import { type Gpu, MAP_READ, USAGE } from '../../../../backends/webgpu/device.js';
+import {
+  createBindGroup,
+  download,
+  GrowingBuffers,
+  type Purpose,
+  readBack,
+} from '../../../../backends/webgpu/buffers.js';
+import type { Gpu } from '../../../../backends/webgpu/device.js';
+import { allocateWords } from '../../../../backends/webgpu/structure.js';
 import { type Encoding, encodingOf } from '../../../../backends/webgpu/encoding.js';
 import { type Geometry, geometryOf, jobsPerThread, powerOfTwoBelow, type Tuning } from './geometry.js';
-import { allocateWords, BINDING, CHUNK, LABEL_BITS, MAX_REQUESTS, REQUEST, roundUp } from './layout.js';
+import { BINDING, CHUNK, LABEL_BITS, MAX_REQUESTS, REQUEST } from './layout.js';
 import { type Pipelines, pipelinesFor } from './pipelines.js';
 import { type Job, jobMaker, type Outcome } from './requests.js';
 import { type Segment, uploadSegments } from './segments.js';
@@ -39,17 +47,9 @@ const CHUNK_STRIDE_WORDS = 64;
 const TIMESTAMP_BYTES = 16;
 
 /** Buffers that grow with the requests. */
-const SCRATCH_USAGE = {
-  chunk: USAGE.UNIFORM | USAGE.COPY_DST,
-  requests: USAGE.STORAGE | USAGE.COPY_DST,
-  parameters: USAGE.STORAGE | USAGE.COPY_DST,
-  results: USAGE.STORAGE | USAGE.COPY_DST | USAGE.COPY_SRC,
-  deferred: USAGE.STORAGE,
-  readback: USAGE.MAP_READ | USAGE.COPY_DST,
-  timestamps: USAGE.QUERY_RESOLVE | USAGE.COPY_SRC,
-};
-type Scratch = keyof typeof SCRATCH_USAGE;
+type Scratch = 'chunk' | 'requests' | 'parameters' | 'results' | 'deferred' | 'readback' | 'timestamps';
 
+/** The tiles of one dispatch. */
 interface Chunk {
   segment: number;
   firstTile: number;
@@ -84,7 +84,7 @@ export class GpuAllocator implements Allocator {
   private readonly pipelines: Pipelines;
   private readonly makeJob: ReturnType<typeof jobMaker>;
   private readonly querySet?: GPUQuerySet;
-  private readonly scratch = {} as Record<Scratch, GPUBuffer>;
+  private readonly scratch: GrowingBuffers<Scratch>;
   /** One per segment, until a buffer grows. */
   private bindGroups: GPUBindGroup[] = [];
   private chunkTiles = 0;
@@ -99,6 +99,7 @@ export class GpuAllocator implements Allocator {
     timestamps = false,
   ) {
     this.info = gpu.info;
+    this.scratch = new GrowingBuffers(gpu.device, () => (this.bindGroups = []));
     this.pipelines = pipelinesFor(gpu.device, encoding, geometry);
     this.makeJob = jobMaker(rows, encoding, geometry);
     if (timestamps && gpu.device.features.has('timestamp-query')) {
@@ -120,17 +121,14 @@ export class GpuAllocator implements Allocator {
     const { device } = this.gpu;
     const labels = new Uint16Array(this.rows.count);
     for (const { tiles, rows, buffers } of this.segments) {
-      await this.gpu.checked(async () => {
-        const copy = device.createBuffer({ size: 2 * rows, usage: SCRATCH_USAGE.readback });
-        const encoder = device.createCommandEncoder();
-        encoder.copyBufferToBuffer(buffers.labels, lane * copy.size, copy, 0, copy.size);
-        device.queue.submit([encoder.finish()]);
-        await copy.mapAsync(MAP_READ);
-        const padded = new Uint16Array(copy.getMappedRange());
-        for (const { start, rows, firstRow } of tiles)
-          for (let row = 0; row < rows; row++) labels[firstRow + row] = padded[start + row] & (2 ** LABEL_BITS - 1);
-        copy.destroy();
-      });
+      const size = 2 * rows;
+      await this.gpu.checked(() =>
+        download(device, { buffer: buffers.labels, offset: lane * size, size }, (mapped) => {
+          const padded = new Uint16Array(mapped);
+          for (const { start, rows, firstRow } of tiles)
+            for (let row = 0; row < rows; row++) labels[firstRow + row] = padded[start + row] & (2 ** LABEL_BITS - 1);
+        }),
+      );
     }
     return labels;
   }
@@ -193,10 +191,10 @@ export class GpuAllocator implements Allocator {
     this.divideIntoChunks(jobs);
 
     const resultBytes = 4 * resultAt;
-    const results = this.buffer('results', resultBytes);
+    const results = this.scratch.atLeast('results', resultBytes);
     const timesAt = roundUp(resultBytes, 8);
     const readBytes = querySet ? timesAt + TIMESTAMP_BYTES : resultBytes;
-    const readback = this.buffer('readback', readBytes);
+    const readback = this.scratch.atLeast('readback', readBytes, 'readback');
     const encoder = device.createCommandEncoder();
     encoder.clearBuffer(results, 0, resultBytes);
     const pass = encoder.beginComputePass(
@@ -212,7 +210,7 @@ export class GpuAllocator implements Allocator {
     pass.end();
     encoder.copyBufferToBuffer(results, 0, readback, 0, resultBytes);
     if (querySet) {
-      const times = this.buffer('timestamps', TIMESTAMP_BYTES);
+      const times = this.scratch.atLeast('timestamps', TIMESTAMP_BYTES, 'timestamps');
       encoder.resolveQuerySet(querySet, 0, 2, times, 0);
       encoder.copyBufferToBuffer(times, 0, readback, timesAt, TIMESTAMP_BYTES);
     }
@@ -220,16 +218,14 @@ export class GpuAllocator implements Allocator {
     traffic.submits++;
     traffic.downloaded += readBytes;
 
-    await readback.mapAsync(MAP_READ, 0, readBytes);
-    const bytes = readback.getMappedRange(0, readBytes);
-    if (querySet) {
-      const [start, end] = new BigUint64Array(bytes, timesAt);
-      traffic.deviceSeconds! += Number(end - start) / 1e9;
-    }
-    let at = 0;
-    const outcomes = jobs.map((job) => job.unpack(new Int32Array(bytes).subarray(at, (at += job.resultWords))));
-    readback.unmap();
-    return outcomes;
+    return readBack(readback, readBytes, (mapped) => {
+      if (querySet) {
+        const [start, end] = new BigUint64Array(mapped, timesAt);
+        traffic.deviceSeconds! += Number(end - start) / 1e9;
+      }
+      let at = 0;
+      return jobs.map((job) => job.unpack(new Int32Array(mapped).subarray(at, (at += job.resultWords))));
+    });
   }
 
   /** Keeps each dispatch short, and within the limit on workgroups. Results do not depend on where chunks end. */
@@ -241,7 +237,7 @@ export class GpuAllocator implements Allocator {
     const rows = Math.min(dispatchWork / work, listed, workgroups * Math.min(threads, tileRows));
     const longest = Math.max(...this.segments.map(({ tiles }) => tiles.length));
     const chunkTiles = Math.min(longest, powerOfTwoBelow(Math.max(1, rows / tileRows)));
-    this.buffer('deferred', 4 * (MAX_REQUESTS + jobs.length * chunkTiles * tileRows));
+    this.scratch.atLeast('deferred', 4 * (MAX_REQUESTS + jobs.length * chunkTiles * tileRows));
     if (chunkTiles === this.chunkTiles) return;
 
     this.chunkTiles = chunkTiles;
@@ -252,29 +248,23 @@ export class GpuAllocator implements Allocator {
     });
     const words = allocateWords(CHUNK_STRIDE_WORDS * this.chunks.length);
     this.chunks.forEach((chunk, i) => CHUNK.write(words, CHUNK_STRIDE_WORDS * i, chunk));
-    this.upload('chunk', words.whole);
+    this.upload('chunk', words.whole, 'uniform');
   }
 
-  private buffer(name: Scratch, bytes: number): GPUBuffer {
-    if (this.scratch[name]?.size >= bytes) return this.scratch[name];
-    this.scratch[name]?.destroy();
-    this.bindGroups = [];
-    const size = roundUp(Math.max(bytes, Math.min(1.5 * bytes, this.geometry.bindingBytes)), 16);
-    return (this.scratch[name] = this.gpu.device.createBuffer({ label: name, size, usage: SCRATCH_USAGE[name] }));
-  }
-
-  private upload(name: Scratch, words: Uint32Array<ArrayBuffer>): void {
-    this.gpu.device.queue.writeBuffer(this.buffer(name, words.byteLength), 0, words);
+  private upload(name: Scratch, words: Uint32Array<ArrayBuffer>, purpose?: Purpose): void {
+    this.scratch.upload(name, words, purpose);
     this.traffic.uploaded += words.byteLength;
   }
 
   private bindGroup(segment: number): GPUBindGroup {
-    if (this.bindGroups[segment]) return this.bindGroups[segment];
-    const buffers = { ...this.scratch, ...this.segments[segment].buffers };
-    const entries = Object.entries(BINDING).map(([name, binding]) => {
-      const buffer = buffers[name as keyof typeof BINDING];
-      return { binding, resource: { buffer, size: name === 'chunk' ? 4 * CHUNK_STRIDE_WORDS : buffer.size } };
-    });
-    return (this.bindGroups[segment] = this.gpu.device.createBindGroup({ layout: this.pipelines.layout, entries }));
+    const { scratch } = this;
+    return (this.bindGroups[segment] ??= createBindGroup(this.gpu.device, this.pipelines.layout, BINDING, {
+      ...this.segments[segment].buffers,
+      chunk: { buffer: scratch.get('chunk'), size: 4 * CHUNK_STRIDE_WORDS },
+      requests: scratch.get('requests'),
+      parameters: scratch.get('parameters'),
+      results: scratch.get('results'),
+      deferred: scratch.get('deferred'),
+    }));
   }
 }

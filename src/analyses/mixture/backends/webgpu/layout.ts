@@ -1,5 +1,9 @@
 /** The buffer layouts that the host and the allocation shaders share. `shaders/bindings.wgsl` is written from these. */
+import { type FieldValues, structure } from '../../../../backends/webgpu/structure.js';
 import { layOut } from '../../../../families/layout.js';
+
+export type { Words } from '../../../../backends/webgpu/structure.js';
+export { roundUp, vectorsFor } from '../../../../math/arrays.js';
 
 /** Structures of 32-bit words. Offsets into the parameters count vectors of four words, unless noted. */
 const STRUCTURES = {
@@ -30,42 +34,17 @@ const STRUCTURES = {
   GroupPlan: ['entries', 'heavy', 'light', 'logBound: f32'],
 } as const;
 
-type Structure = keyof typeof STRUCTURES;
-type FieldName<Field> = Field extends `${infer Name}: f32` ? Name : Field;
-export type Fields<Name extends Structure> = Record<FieldName<(typeof STRUCTURES)[Name][number]>, number>;
+export type Fields<Name extends keyof typeof STRUCTURES> = FieldValues<(typeof STRUCTURES)[Name][number]>;
 
-/** One buffer, seen as whole numbers and as f32. */
-export interface Words {
-  whole: Uint32Array<ArrayBuffer>;
-  real: Float32Array<ArrayBuffer>;
-}
-
-export function allocateWords(length: number): Words {
-  const whole = new Uint32Array(length);
-  return { whole, real: new Float32Array(whole.buffer) };
-}
-
-function structure<Name extends Structure>(
-  name: Name,
-): { words: number; write(target: Words, at: number, values: Fields<Name>): void } {
-  const fields = STRUCTURES[name].map((field) => field.split(': ') as [keyof Fields<Name>, string?]);
-  return {
-    words: fields.length,
-    write(target, at, values) {
-      for (const [field, type] of fields) (type ? target.real : target.whole)[at++] = values[field];
-    },
-  };
-}
-
-export const TILE = structure('Tile');
-export const CHUNK = structure('Chunk');
-export const REQUEST = structure('Request');
-export const GROUP_PLAN = structure('GroupPlan');
+export const TILE = structure('Tile', STRUCTURES.Tile);
+export const CHUNK = structure('Chunk', STRUCTURES.Chunk);
+export const REQUEST = structure('Request', STRUCTURES.Request);
+export const GROUP_PLAN = structure('GroupPlan', STRUCTURES.GroupPlan);
 
 export const BINDING = { chunk: 0, tiles: 1, data: 2, requests: 3, parameters: 4, results: 5, deferred: 6, labels: 7 };
 export const MODE = layOut({ allocate: 1, try: 1, commit: 1, score: 1 });
 export const LABEL_BITS = 14;
-/** In one round trip. */
+/** The most requests in one round trip. */
 export const MAX_REQUESTS = 256;
 /** The digits of an exact total (`shaders/exact.wgsl`), and the exponent of its lowest bit. */
 export const LIMBS = 8;
@@ -78,9 +57,7 @@ export function readTotal(results: Int32Array, at: number): number {
 }
 
 export const LAYOUT_VALUES = {
-  structures: Object.entries(STRUCTURES)
-    .map(([name, fields]) => `struct ${name} { ${fields.map((f) => (f.includes(':') ? f : `${f}: u32`)).join()} }`)
-    .join('\n'),
+  structures: [TILE, CHUNK, REQUEST, GROUP_PLAN].map(({ wgsl }) => wgsl).join('\n'),
   binding: BINDING,
   mode: MODE,
   labelBits: LABEL_BITS,
@@ -88,6 +65,3 @@ export const LAYOUT_VALUES = {
   limbs: LIMBS,
   lowestBit: LOWEST_BIT,
 };
-
-export const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
-export const vectorsFor = (words: number): number => Math.ceil(words / 4);

@@ -1,9 +1,10 @@
 /** Uploads the rows, cut into tiles within groups, and into segments that each fit in a binding. */
 import type { Rows } from '../../../../data/types.js';
-import { USAGE } from '../../../../backends/webgpu/device.js';
+import { roundUp } from '../../../../math/arrays.js';
+import { createBuffer } from '../../../../backends/webgpu/buffers.js';
 import type { Encoding } from '../../../../backends/webgpu/encoding.js';
 import type { Geometry } from './geometry.js';
-import { allocateWords, type Fields, roundUp, TILE } from './layout.js';
+import { type Fields, TILE } from './layout.js';
 
 export interface Segment {
   tiles: Fields<'Tile'>[];
@@ -60,20 +61,17 @@ export async function uploadSegments(
   geometry: Geometry,
 ): Promise<Segment[]> {
   const capacity = geometry.bindingBytes / Math.max(4 * encoding.rowWords, 2 * lanes);
-  const usage = USAGE.STORAGE | USAGE.COPY_DST;
   const segments = divide(rows, geometry, capacity).map(({ tiles, rows }) => ({
     tiles,
     rows,
     buffers: {
-      tiles: device.createBuffer({ size: 4 * TILE.words * tiles.length, usage }),
-      data: device.createBuffer({ size: 4 * encoding.rowWords * rows, usage }),
-      labels: device.createBuffer({ size: 2 * lanes * rows, usage: usage | USAGE.COPY_SRC }),
+      tiles: createBuffer(device, 'tiles', 4 * TILE.words * tiles.length),
+      data: createBuffer(device, 'data', 4 * encoding.rowWords * rows),
+      labels: createBuffer(device, 'labels', 2 * lanes * rows),
     },
   }));
   for (const segment of segments) {
-    const words = allocateWords(TILE.words * segment.tiles.length);
-    segment.tiles.forEach((tile, i) => TILE.write(words, i * TILE.words, tile));
-    device.queue.writeBuffer(segment.buffers.tiles, 0, words.whole);
+    device.queue.writeBuffer(segment.buffers.tiles, 0, TILE.pack(segment.tiles));
     await uploadRows(device, segment, encoding, geometry);
   }
   return segments;
