@@ -6,6 +6,7 @@ import type { Analysis, AnalysisKind, Controls, Run } from '../engine/types.js';
 import { InputError } from '../errors.js';
 import type { Findings, FindingsOptions } from '../plots/types.js';
 import type { Posterior } from './mixture/posterior/posterior.js';
+import type { AnalysisResult } from '../results/analysis-result.js';
 import type { RunResult } from '../results/result.js';
 import { mixtureFindings } from './mixture/report/findings.js';
 import { figureFiles, reportPage } from '../results/page.js';
@@ -19,12 +20,14 @@ import type { RunSpec } from '../spec/run.js';
 import { topicsAnalysis } from './topics/analysis.js';
 import { topicsFindings } from './topics/report.js';
 
+type AnyAnalysis<Result> = Analysis<never, never, RunSpec, unknown, unknown, unknown, Result>;
+
 interface Entry {
-  analysis: Analysis<never, never, RunSpec, unknown, unknown, unknown, RunResult>;
-  findings(result: RunResult, options: FindingsOptions): Findings;
+  analysis: AnyAnalysis<AnalysisResult>;
+  findings(result: AnalysisResult, options: FindingsOptions): Findings;
 }
 
-const ANALYSES: Partial<Record<AnalysisKind, Entry>> = {
+export const ANALYSES: Partial<Record<AnalysisKind, Entry>> = {
   species: { analysis: speciesAnalysis, findings: speciesFindings },
   mixture: { analysis: mixtureAnalysis, findings: mixtureFindings },
   segment: { analysis: segmentAnalysis, findings: segmentFindings },
@@ -37,6 +40,9 @@ function entryOf({ kind }: Run): Entry {
   return entry;
 }
 
+/** The released signatures promise a `RunResult`. An analysis whose result is not one is told apart by `instanceof`. */
+const analysisOf = (run: Run): AnyAnalysis<RunResult> => entryOf(run).analysis as AnyAnalysis<RunResult>;
+
 export type FitOptions = MixtureOptions & Controls<Posterior>;
 
 /** Samples the posterior of a mixture model. */
@@ -44,23 +50,23 @@ export const fit = (input: MixtureInput, options: FitOptions = {}): Promise<Post
   analyse(mixtureAnalysis, input, options);
 
 /** The result of a run, finished or not. */
-export const conclude = (run: Run): RunResult => entryOf(run).analysis.conclude(run);
+export const conclude = (run: Run): RunResult => analysisOf(run).conclude(run);
 
 /** Finishes or extends a run. */
 export const resume = async (run: Run, options: ResumeOptions<RunResult> = {}): Promise<RunResult> =>
-  resumeAnalysis(entryOf(run).analysis, run, options);
+  resumeAnalysis(analysisOf(run), run, options);
 
 /** The result of chains that ran apart, under the option `chainId`. `names` label the runs in messages. */
 export const combine = (runs: Run[], names?: string[]): RunResult => conclude(combineRuns(runs, names));
 
 /** What a result says, as sentences, tables and figures. */
-export const findings = (result: RunResult, options: FindingsOptions = {}): Findings =>
+export const findings = (result: AnalysisResult, options: FindingsOptions = {}): Findings =>
   entryOf(result.run).findings(result, options);
 
 /** A result as one self-contained HTML page. */
-export const report = (result: RunResult, options?: FindingsOptions): Promise<string> =>
+export const report = (result: AnalysisResult, options?: FindingsOptions): Promise<string> =>
   reportPage(result, findings(result, options));
 
 /** The report's plots as SVG, by file name. */
-export const plots = (result: RunResult, options?: FindingsOptions): Promise<Record<string, string>> =>
+export const plots = (result: AnalysisResult, options?: FindingsOptions): Promise<Record<string, string>> =>
   figureFiles(result, findings(result, options));

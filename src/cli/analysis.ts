@@ -15,7 +15,7 @@
 import type { Controls, Run } from '../engine/types.js';
 import { type NewRun, RunFolder } from '../node/folder.js';
 import { using } from '../node/runs.js';
-import type { RunResult } from '../results/result.js';
+import type { AnalysisResult } from '../results/analysis-result.js';
 import type { RunFlags } from './flags.js';
 import { invocation } from './program.js';
 import { sampleAndShow } from './session.js';
@@ -32,7 +32,7 @@ export { openFile, readSpec } from './input.js';
 export async function runAnalysis(
   flags: RunFlags,
   { sources, settings }: Omit<NewRun, 'force'>,
-  start: (controls: Controls<unknown>, addWarnings: (warnings: string[]) => void) => Promise<RunResult>,
+  start: (controls: Controls<unknown>, addWarnings: (warnings: string[]) => void) => Promise<AnalysisResult>,
 ): Promise<void> {
   const { loss, report, svg } = flags;
   const plan = { force: flags.force, sources, settings: { ...settings, loss, report, svg } };

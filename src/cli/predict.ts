@@ -9,7 +9,7 @@ import type { ResultOptions } from '../node/runs.js';
 import { type Manifest, readRun } from '../node/stored.js';
 import { counted } from '../words.js';
 import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
-import type { RunResult } from '../results/result.js';
+import type { AnalysisResult } from '../results/analysis-result.js';
 import type { OutputTable } from '../data/types.js';
 import { predictionTable } from '../analyses/mixture/posterior/tables.js';
 import { addFileFlags, type FileFlags, list, numeric } from './flags.js';
@@ -24,7 +24,7 @@ export interface PredictFlags extends FileFlags, Pick<ColumnChoices, 'group' | '
 }
 
 /** Reads the file at `path` and predicts it. `settings` are those that the analysis gave `runAnalysis`. */
-export type Predictor<Result extends RunResult = RunResult, Flags = PredictFlags> = (
+export type Predictor<Result extends AnalysisResult = AnalysisResult, Flags = PredictFlags> = (
   result: Result,
   path: string,
   flags: Flags,

@@ -3,7 +3,7 @@ import type { Controls } from '../engine/types.js';
 import { DiskError } from '../node/disk.js';
 import type { RunFolder } from '../node/folder.js';
 import { type Answers, isFinished, type ResultOptions, writeResults } from '../node/runs.js';
-import type { RunResult } from '../results/result.js';
+import type { AnalysisResult } from '../results/analysis-result.js';
 import type { SessionFlags } from './flags.js';
 import { progressBar } from './progress.js';
 import { note, print, shellWord, warn } from './terminal.js';
@@ -31,7 +31,7 @@ function onSignal(stop: () => void): () => void {
   return forget;
 }
 
-export async function showResults(folder: RunFolder, result: RunResult, flags: ResultOptions): Promise<void> {
+export async function showResults(folder: RunFolder, result: AnalysisResult, flags: ResultOptions): Promise<void> {
   const { loss } = await writeResults(folder, result, flags);
   print([...(result as Answers).describe({ loss }), `Results: ${folder.path}`]);
   warn(result.warnings());
@@ -43,7 +43,7 @@ export type SessionControls = Omit<Controls<unknown>, 'onCheckpoint'>;
 export async function sampleAndShow(
   folder: RunFolder,
   flags: SessionFlags & ResultOptions,
-  sample: (controls: SessionControls, listen: () => void) => Promise<RunResult>,
+  sample: (controls: SessionControls, listen: () => void) => Promise<AnalysisResult>,
 ): Promise<void> {
   const bar = progressBar(flags.quiet);
   const stopper = new AbortController();

@@ -12,7 +12,8 @@ function bytesOf(value: unknown): number {
   return Object.values(value).reduce<number>((total, part) => total + bytesOf(part), OVERHEAD_BYTES);
 }
 
-export const keptDraws = (record: ChainRecord<unknown, unknown>): number => record.trace.clusters?.length ?? 0;
+/** Every trace has one entry per kept draw, so any of them gives the count. */
+export const keptDraws = ({ trace }: ChainRecord<unknown, unknown>): number => Object.values(trace)[0]?.length ?? 0;
 
 /** What it stores depends only on the draws so far, so an extended run stores what an unbroken one would. */
 export class DrawKeeper<Draw> {
@@ -28,7 +29,9 @@ export class DrawKeeper<Draw> {
   async keep(sweep: Sweep<Draw>): Promise<void> {
     const { record } = this;
     const draw = keptDraws(record) % record.stride === 0 ? await sweep.draw() : undefined;
-    for (const [name, value] of Object.entries(sweep.scalars())) {
+    const scalars = Object.entries(sweep.scalars());
+    if (!scalars.length) throw new Error('A sweep must give at least one scalar, since draws are counted by them.');
+    for (const [name, value] of scalars) {
       if (!Number.isFinite(value))
         throw new RangeError(`Chain ${record.id} gave ${name} = ${value} in sweep ${record.sweeps}.`);
       (record.trace[name] ??= []).push(value);

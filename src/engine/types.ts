@@ -19,13 +19,16 @@ export interface Chain<State> {
 }
 
 export interface Sweep<Draw> {
-  /** The columns of `draws.csv`: `clusters`, `logLikelihood`, then any others. Called only for kept sweeps. */
+  /**
+   * The columns of `draws.csv`: at least one, and the same in every sweep. The most telling comes first, which the
+   * progress bar shows. Called only for kept sweeps and for progress.
+   */
   scalars(): Record<string, number>;
   /** The parameters behind those scalars. Called only for the draws that are stored; it must not use the chain's `rng`. */
   draw(): Draw | Promise<Draw>;
 }
 
-/** One model's Markov kernel, open on a backend. */
+/** One model's Markov kernel, or an optimiser's step, open on a backend. */
 export interface Sampler<State, Draw> {
   readonly backend: BackendInfo;
   start(id: number, rng: Rng): Promise<State>;

@@ -4,6 +4,7 @@ import type { ResumeOptions } from '../engine/analyse.js';
 import type { Controls, Run } from '../engine/types.js';
 import { csvChunks } from '../files/csv.js';
 import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
+import type { AnalysisResult } from '../results/analysis-result.js';
 import type { RunResult } from '../results/result.js';
 import type { OutputTable } from '../data/types.js';
 import type { PartitionOptions } from '../analyses/mixture/posterior/types.js';
@@ -43,7 +44,11 @@ export const isFinished = ({ chains, spec }: Run, draws = spec.draws): boolean =
   draws === spec.draws && chains[0].sweeps >= spec.warmup + spec.draws * spec.thin;
 
 /** Writes the results under the folder's earlier options and the given ones, which it returns together. */
-export async function writeResults(folder: RunFolder, result: RunResult, given: ResultOptions): Promise<ResultOptions> {
+export async function writeResults(
+  folder: RunFolder,
+  result: AnalysisResult,
+  given: ResultOptions,
+): Promise<ResultOptions> {
   const earlier = folder.manifest.settings as ResultOptions;
   const { loss = earlier.loss, report: page = earlier.report, svg = earlier.svg } = given;
   const options = { loss, report: page, svg };
@@ -72,7 +77,7 @@ export async function using<T>(folder: RunFolder, work: () => Promise<T>): Promi
  * Runs an analysis with checkpoints in a new folder, and then writes its results there:
  * `recordRun('out', (controls) => fit(input, { ...options, ...controls }))`.
  */
-export async function recordRun<Result extends RunResult>(
+export async function recordRun<Result extends AnalysisResult>(
   path: string,
   start: (controls: Required<Pick<Controls<Result>, 'onCheckpoint'>>) => Promise<Result>,
   { force, sources, ...options }: SaveOptions = {},
@@ -87,17 +92,18 @@ export async function recordRun<Result extends RunResult>(
 }
 
 /** Stores a result, finished or not, in a new folder, with the files that the command writes. */
-export async function saveRun(path: string, result: RunResult, options: SaveOptions = {}): Promise<void> {
+export async function saveRun(path: string, result: AnalysisResult, options: SaveOptions = {}): Promise<void> {
   await recordRun(path, async () => result, options);
 }
 
 /** The result of the run in a folder, as of its last checkpoint. For other analyses than `fit`, name the result's type. */
-export async function loadRun<Result extends RunResult = Posterior>(path: string): Promise<Result> {
-  return conclude((await readRun(path)).run) as Result;
+export async function loadRun<Result extends AnalysisResult = Posterior>(path: string): Promise<Result> {
+  const result: AnalysisResult = conclude((await readRun(path)).run);
+  return result as Result;
 }
 
 /** Goes on from the folder's checkpoint. A run that has the wanted draws opens no backend. */
-export async function continueRun(folder: RunFolder, run: Run, options: ResumeRunOptions): Promise<RunResult> {
+export async function continueRun(folder: RunFolder, run: Run, options: ResumeRunOptions): Promise<AnalysisResult> {
   const { storedData, draws, threads, signal, onProgress, checkpointSeconds } = options;
   if (!storedData) await refuseChangedData(folder.manifest);
   if (isFinished(run, draws)) return conclude(run);
@@ -106,7 +112,7 @@ export async function continueRun(folder: RunFolder, run: Run, options: ResumeRu
 }
 
 /** Finishes the run in a folder, or extends it to `draws`, with checkpoints, and writes its results again. */
-export async function resumeRun<Result extends RunResult = Posterior>(
+export async function resumeRun<Result extends AnalysisResult = Posterior>(
   path: string,
   options: ResumeRunOptions = {},
 ): Promise<Result> {
@@ -119,7 +125,7 @@ export async function resumeRun<Result extends RunResult = Posterior>(
 }
 
 /** The result of the chains in several folders, with the first folder's record of the data and the settings. */
-export async function readCombined(paths: string[]): Promise<{ result: RunResult; first: StoredRun }> {
+export async function readCombined(paths: string[]): Promise<{ result: AnalysisResult; first: StoredRun }> {
   const stored: StoredRun[] = [];
   for (const path of paths) stored.push(await readRun(path, stored[0]));
   const runs = stored.map(({ run }) => run);

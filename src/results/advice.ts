@@ -1,4 +1,5 @@
 /** Says in plain words whether a run can be trusted, and what to try if not. */
+import { keptDraws } from '../engine/draws.js';
 import type { Run } from '../engine/types.js';
 import type { Diagnostic } from './diagnostics.js';
 import { counted } from '../words.js';
@@ -8,6 +9,10 @@ export const RHAT_LIMIT = 1.05;
 /** Below this many effective draws, estimates are said to be rough. */
 export const ESS_LIMIT = 100;
 
+/** A trace's name on an axis or in a table. */
+export const traceLabel = (name: string): string => (name === 'logLikelihood' ? 'log-likelihood' : name);
+
+/** A trace's name within a sentence. */
 const plainName = (name: string): string =>
   name === 'clusters' ? 'the number of clusters' : name === 'logLikelihood' ? 'the log-likelihood' : name;
 
@@ -18,7 +23,7 @@ function listed(items: string[]): string {
 
 export function progressWarnings({ spec, chains }: Run): string[] {
   const sweeps = Math.min(...chains.map((chain) => chain.sweeps));
-  const kept = Math.min(...chains.map((chain) => chain.trace.clusters?.length ?? 0));
+  const kept = Math.min(...chains.map(keptDraws));
   if (sweeps <= spec.warmup)
     return [
       `The run stopped in warm-up, after ${counted(sweeps, 'sweep')}, so it has no posterior draws. Resume it to get some.`,
@@ -37,18 +42,21 @@ export function mixingWarnings({ spec, chains }: Run, diagnostics: Record<string
     else if (essBulk !== null && essBulk < ESS_LIMIT) rough.push(`${plainName(name)} (${Math.floor(essBulk)})`);
   }
   const warnings: string[] = [];
+  const modes = Object.hasOwn(diagnostics, 'clusters') ? 'clusterings' : 'answers';
   if (disagreeing.length)
     warnings.push(
       `${chains.length > 1 ? 'The chains' : 'The two halves of the chain'} disagree about ${listed(disagreeing)}, ` +
         `so the results may change with the seed. Try a longer run, such as warmup ${Math.max(1000, 4 * spec.warmup)} ` +
-        `and thin ${4 * spec.thin}; if they still disagree, the data may support several different clusterings.`,
+        `and thin ${4 * spec.thin}; if they still disagree, the data may support several different ${modes}.`,
     );
   if (rough.length)
     warnings.push(
       `There are fewer than ${ESS_LIMIT} effective draws of ${listed(rough)}, so estimates are rough. ` +
         `Try more draws, such as ${Math.max(1000, 4 * spec.draws)}.`,
     );
-  if (diagnostics.clusters.status === 'too-few-draws' && diagnostics.clusters.mean !== null)
+  const all = Object.values(diagnostics);
+  // A run without any draws has no means, and `progressWarnings` speaks for it.
+  if (all.every(({ status }) => status === 'too-few-draws') && all.some(({ mean }) => mean !== null))
     warnings.push('There are too few draws to check convergence. Try more draws, such as 1000.');
   return warnings;
 }

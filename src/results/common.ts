@@ -1,8 +1,9 @@
-/** The figures and tables that every analysis has: the law of K, traces and convergence diagnostics. */
+/** The figures and tables that analyses share: traces, convergence diagnostics, and the law of the number of clusters. */
 import { range } from '../math/arrays.js';
 import { formatCount, formatNumber } from '../plots/text.js';
 import type { Figure, Findings, FindingsOptions, TextTable } from '../plots/types.js';
-import { ESS_LIMIT, RHAT_LIMIT } from './advice.js';
+import { ESS_LIMIT, RHAT_LIMIT, traceLabel } from './advice.js';
+import { type AnalysisResult, LEADING_TRACES } from './analysis-result.js';
 import type { Diagnostic } from './diagnostics.js';
 import { type Law, lawOf } from './estimate.js';
 import type { RunResult } from './result.js';
@@ -10,6 +11,8 @@ import type { RunResult } from './result.js';
 const MOST_TRACES = 8;
 const MOST_CHAINS = 16;
 const MOST_DIAGNOSTICS = 24;
+/** Other figures are numbered, since a trace's name may hold a user's group label, which must not reach a file name. */
+const NAMED_FIGURES = ['clusters', 'logLikelihood'];
 
 /** `noun` is what the analysis calls its clusters, in the plural. */
 export function clusterCountFigure(result: RunResult, noun = 'clusters', prior?: Law): Figure {
@@ -21,8 +24,6 @@ export function clusterCountFigure(result: RunResult, noun = 'clusters', prior?:
   };
 }
 
-const plainName = (name: string): string => (name === 'logLikelihood' ? 'log-likelihood' : name);
-
 function verdict({ status, rhat, essBulk }: Diagnostic): string {
   if (status === 'constant') return 'Constant in every draw.';
   if (status === 'too-few-draws') return 'Too few draws to judge.';
@@ -30,7 +31,7 @@ function verdict({ status, rhat, essBulk }: Diagnostic): string {
   return `R-hat ${rhat!.toFixed(2)}, about ${formatCount(essBulk!)} effective draws.`;
 }
 
-function traceFigure(result: RunResult, name: string, index: number, points: number): Figure {
+function traceFigure(result: AnalysisResult, name: string, index: number, points: number): Figure {
   const traces = result.trace(name).slice(0, MOST_CHAINS);
   const stride = Math.max(1, Math.ceil(traces[0].length / points));
   const chains = traces.map((trace, chain) => {
@@ -39,16 +40,17 @@ function traceFigure(result: RunResult, name: string, index: number, points: num
   });
   const thinned = stride > 1 ? ` One draw in ${formatCount(stride)} is shown.` : '';
   const cut = result.run.chains.length > MOST_CHAINS ? ` The first ${MOST_CHAINS} chains are shown.` : '';
+  const diagnostics = result.diagnostics();
+  const judged = Object.hasOwn(diagnostics, name) ? verdict(diagnostics[name]) : 'Its value at each kept sweep.';
   return {
-    // Later names may hold users' group labels, which must not reach a file name.
-    id: `trace-${['clusters', 'log-likelihood'][index] ?? index + 1}`,
-    title: `Trace of ${plainName(name)}`,
-    caption: verdict(result.diagnostics()[name]) + thinned + cut,
-    chart: { type: 'trace', xLabel: 'draw', yLabel: plainName(name), chains },
+    id: `trace-${NAMED_FIGURES.includes(name) ? traceLabel(name) : index + 1}`,
+    title: `Trace of ${traceLabel(name)}`,
+    caption: judged + thinned + cut,
+    chart: { type: 'trace', xLabel: 'draw', yLabel: traceLabel(name), chains },
   };
 }
 
-function diagnosticsTable(result: RunResult): TextTable {
+function diagnosticsTable(result: AnalysisResult): TextTable {
   const all = Object.entries(result.diagnostics());
   const cut =
     all.length > MOST_DIAGNOSTICS
@@ -63,7 +65,7 @@ function diagnosticsTable(result: RunResult): TextTable {
     rows: all
       .slice(0, MOST_DIAGNOSTICS)
       .map(([name, { status, mean, sd, mcse, rhat, essBulk, essTail }]) => [
-        plainName(name),
+        traceLabel(name),
         cell(mean, (value) =>
           status === 'constant' && Number.isInteger(value) ? formatCount(value) : formatNumber(value, sd ?? 0),
         ),
@@ -76,11 +78,14 @@ function diagnosticsTable(result: RunResult): TextTable {
   };
 }
 
-/** How well the chains mixed: their traces and a table of diagnostics. */
-export function convergence(result: RunResult, { quick }: FindingsOptions = {}): Pick<Findings, 'figures' | 'tables'> {
-  const names = result.traceNames().slice(0, quick ? 2 : MOST_TRACES);
+/** How well the chains mixed: their traces, and a table of the diagnostics if there are any. */
+export function convergence(
+  result: AnalysisResult,
+  { quick }: FindingsOptions = {},
+): Pick<Findings, 'figures' | 'tables'> {
+  const names = result.traceNames().slice(0, quick ? LEADING_TRACES : MOST_TRACES);
   return {
     figures: names.map((name, index) => traceFigure(result, name, index, quick ? 250 : 500)),
-    tables: [diagnosticsTable(result)],
+    tables: Object.keys(result.diagnostics()).length ? [diagnosticsTable(result)] : [],
   };
 }

@@ -4,7 +4,7 @@ import { clusterColour } from '../plots/palette.js';
 import { escapeMarkup as text, shorten } from '../plots/text.js';
 import type { Figure, Findings, TextTable } from '../plots/types.js';
 import { counted } from '../words.js';
-import type { RunResult, RunSummary } from './result.js';
+import type { AnalysisResult, AnalysisSummary } from './analysis-result.js';
 import { convergence } from './common.js';
 import { STYLE } from './style.js';
 
@@ -48,13 +48,13 @@ const warningsHtml = (warnings: string[]): string =>
     ? `<aside class="warnings"><h3>Warnings</h3><ul>${warnings.map((warning) => `<li>${sentence(warning)}</li>`).join('')}</ul></aside>`
     : '';
 
-function effortHtml({ draws, chains, spec, backend, timing }: RunSummary): string {
+function effortHtml({ draws, chains, spec, backend, timing }: AnalysisSummary): string {
   const adapter = backend.adapter === null ? '' : ` (${backend.adapter}${backend.software ? ', in software' : ''})`;
   const seconds = (timing.warmupSeconds + timing.samplingSeconds).toFixed(1);
   return `<p>${counted(draws, 'draw')} from ${counted(chains, 'chain')} after ${counted(spec.warmup, 'warm-up sweep')}, in ${seconds} s on the ${backend.type} backend${text(adapter)}.</p>`;
 }
 
-function specHtml({ kind, spec }: RunSummary): string {
+function specHtml({ kind, spec }: AnalysisSummary): string {
   // Lists of numbers stay on one line, so that a matrix reads as one.
   const json = JSON.stringify(spec, null, 2).replace(/\[\n[-+\d.e,\s]+\]/g, (list) =>
     list.replace(/\s+/g, '').replace(/,/g, ', '),
@@ -66,7 +66,7 @@ function specHtml({ kind, spec }: RunSummary): string {
 <pre id="spec">${text(json)}</pre>`;
 }
 
-export async function reportPage(result: RunResult, findings: Findings): Promise<string> {
+export async function reportPage(result: AnalysisResult, findings: Findings): Promise<string> {
   const summary = result.summary();
   const mixing = summary.draws ? convergence(result) : { figures: [], tables: [] };
   return `<!doctype html>
@@ -87,7 +87,7 @@ ${await figuresHtml(mixing.figures)}
 }
 
 /** Every figure of the report as a standalone SVG, by file name. */
-export async function figureFiles(result: RunResult, findings: Findings): Promise<Record<string, string>> {
+export async function figureFiles(result: AnalysisResult, findings: Findings): Promise<Record<string, string>> {
   const figures = [...findings.figures, ...(result.summary().draws ? convergence(result).figures : [])];
   return Object.fromEntries(
     await Promise.all(figures.map(async (figure) => [`${figure.id}.svg`, await figureSvg(figure)])),
