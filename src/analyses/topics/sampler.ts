@@ -29,7 +29,8 @@ export async function openTopicSampler(
   const gibbs = new TopicGibbs(spec, training);
   const warmup = new Warmup(spec, training, gibbs);
   /** Per lane, the last state whose labels the host has. */
-  const whole: TopicState[] = [];
+  const saved: TopicState[] = [];
+  /** The lanes whose labels the backend has. */
   const loaded = new Set<number>();
   const backends = await openTopicBackend(training, spec.wordDiscount > 0, context, () => loaded.clear());
 
@@ -39,7 +40,7 @@ export async function openTopicSampler(
   ): Promise<Result> =>
     backends.call(async (backend) => {
       for (const chain of chains.filter(({ lane }) => !loaded.has(lane))) {
-        chain.state = whole[chain.lane] ??= chain.state;
+        chain.state = saved[chain.lane] ??= chain.state;
         await backend.setLabels(chain.lane, chain.state.labels);
         loaded.add(chain.lane);
       }
@@ -48,8 +49,8 @@ export async function openTopicSampler(
 
   const flush = (chains: Chain<TopicState>[]): Promise<void> =>
     withLabels(chains, async (backend) => {
-      for (const chain of chains.filter(({ lane, state }) => state !== whole[lane]))
-        chain.state = whole[chain.lane] = { ...chain.state, labels: await backend.labels(chain.lane) };
+      for (const chain of chains.filter(({ lane, state }) => state !== saved[lane]))
+        chain.state = saved[chain.lane] = { ...chain.state, labels: await backend.labels(chain.lane) };
     });
 
   return {
@@ -61,12 +62,12 @@ export async function openTopicSampler(
       const round = warmup.roundAt(index);
       if (round) {
         await flush(chains);
-        for (const chain of chains) whole[chain.lane] = chain.state = warmup.regroup(chain.rng, chain.state, round);
+        for (const chain of chains) saved[chain.lane] = chain.state = warmup.regroup(chain.rng, chain.state, round);
         loaded.clear();
       } else if (index % SWEEPS_BETWEEN_COPIES === 0 && backends.current.info.type === 'gpu') await flush(chains);
 
       await withLabels(chains, async (backend) => {
-        const requests = chains.map(({ rng, lane, state }) => gibbs.request(rng, lane, warmup.steer(state, index)));
+        const requests = chains.map(({ rng, lane, state }) => gibbs.request(rng, lane, warmup.smoothed(state, index)));
         const passes = await backend.pass(requests);
         chains.forEach((chain, i) => (chain.state = gibbs.update(chain.rng, chain.state, requests[i], passes[i])));
       });

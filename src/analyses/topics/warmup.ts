@@ -10,8 +10,8 @@ import { mergeTopics } from './merge.js';
 import type { TopicsSpec } from './spec.js';
 import { splitTopics } from './split.js';
 
-/** In the first sweeps, heavy smoothing lets tokens leave the topics that they were dealt to. */
-const LOOSE = { sweeps: 20, shareOfWarmup: 0.8, priorCountPerToken: 0.1, priorCountPerWord: 0.1 };
+/** In the first sweeps, heavy smoothing lets tokens leave the topics that they started in. */
+const SMOOTHING = { sweeps: 20, shareOfWarmup: 0.8, priorCountPerToken: 0.1, priorCountPerWord: 0.1 };
 /** Rounds are a tenth of warm-up apart, and are counted back from its end. */
 const ROUNDS = { most: 8, leastSweeps: 20, splitting: [7, 5] };
 /** A merge joins disjoint pairs, so it is repeated. */
@@ -24,7 +24,7 @@ export class Warmup {
     private readonly gibbs: TopicGibbs,
   ) {}
 
-  /** Deals each document, whole, to a topic. */
+  /** Gives all the tokens of each document one random topic. */
   start(rng: Rng): TopicState {
     const { start, words } = this.training;
     const labels = new Uint16Array(words.length);
@@ -33,14 +33,14 @@ export class Warmup {
     return this.gibbs.start(rng, labels);
   }
 
-  /** The state that sweep `index` draws its labels under. After warm-up, that is the state itself. */
-  steer(state: TopicState, index: number): TopicState {
-    if (index >= Math.min(LOOSE.sweeps, LOOSE.shareOfWarmup * this.spec.warmup)) return state;
+  /** The state that sweep `index` draws its labels under: with large concentrations at first, and later unchanged. */
+  smoothed(state: TopicState, index: number): TopicState {
+    if (index >= Math.min(SMOOTHING.sweeps, SMOOTHING.shareOfWarmup * this.spec.warmup)) return state;
     const { start, words, vocabularySize } = this.training;
     return {
       ...state,
-      concentration: (LOOSE.priorCountPerToken * words.length) / (start.length - 1),
-      words: { ...state.words, concentration: Math.max(1, LOOSE.priorCountPerWord * vocabularySize) },
+      concentration: (SMOOTHING.priorCountPerToken * words.length) / (start.length - 1),
+      words: { ...state.words, concentration: Math.max(1, SMOOTHING.priorCountPerWord * vocabularySize) },
     };
   }
 
@@ -48,7 +48,7 @@ export class Warmup {
   roundAt(index: number): number {
     const { warmup } = this.spec;
     const round = (warmup - index) / Math.max(ROUNDS.leastSweeps, Math.floor(warmup / 10));
-    return Number.isInteger(round) && round > 0 && round <= ROUNDS.most && index >= LOOSE.sweeps ? round : 0;
+    return Number.isInteger(round) && round > 0 && round <= ROUNDS.most && index >= SMOOTHING.sweeps ? round : 0;
   }
 
   /** `state` must hold its current labels. */
