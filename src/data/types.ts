@@ -6,6 +6,13 @@ export interface Factor {
   levels: string[];
 }
 
+/** A column of numbers, some of which are only bounds. NaN is a missing cell. */
+export interface Censored {
+  values: Float64Array;
+  /** −1: the true value is at most `values[i]`. 1: it is at least that. 0: the cell is exact or missing. */
+  sides: Int8Array;
+}
+
 export type Cell = number | string | boolean | bigint | null | undefined;
 
 /** `null`, `undefined` and NaN are missing cells. */

@@ -1,7 +1,8 @@
 /** Collects one column's cells, from text or from typed values, as numbers or as labels. */
-import type { Factor } from '../data/types.js';
+import type { Censored, Factor } from '../data/types.js';
 import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
+import { looksCensored, sideOf, withoutSign } from './censored.js';
 import { type DecimalMark, looksNumeric, plainNumber, provenMark, spelledNumber } from './numbers.js';
 import type { ReadContext } from './reader.js';
 import { cellText, decodeText, looseName, quote } from './text.js';
@@ -11,7 +12,7 @@ export interface ColumnBuilder {
   /** A cell as UTF-8. */
   addBytes(bytes: Uint8Array, start: number, end: number): void;
   add(cell: unknown): void;
-  finish(): Float64Array | Factor;
+  finish(): Float64Array | Censored | Factor;
 }
 
 /** What the columns of one file share. */
@@ -62,15 +63,19 @@ class Blocks<T extends Float64Array | Int32Array> {
 const cellError = (conventions: Conventions, row: number, column: string, text: string, rest: string): InputError =>
   new InputError(`Column ${quote(column)} has ${quote(text)} at ${conventions.locate(row)}, ${rest}`);
 
+const CENSORED_ELSEWHERE = 'but censored cells are read only in columns that are modelled as normal.';
+
 export class NumberBuilder implements ColumnBuilder {
   private readonly values = new Blocks(Float64Array);
+  /** For each censored cell, its side times its row counted from 1. Exact cells cost nothing here. */
+  private readonly signedRows = new Blocks(Int32Array);
   private readonly missing: Set<string>;
   /** Codes such as -999 that stand for a missing cell. */
   private readonly missingNumbers: number[];
 
   constructor(
     private readonly name: string,
-    private readonly request: ColumnRequest,
+    private readonly request: ColumnRequest<boolean>,
     private readonly conventions: Conventions,
   ) {
     this.missing = missingTexts(conventions.context);
@@ -86,29 +91,39 @@ export class NumberBuilder implements ColumnBuilder {
 
   add(cell: unknown): void {
     const typed = typeof cell === 'number' || typeof cell === 'bigint' || typeof cell === 'boolean';
-    const value = typed ? Number(cell) : this.parse(cellText(cell));
+    const text = typed ? '' : cellText(cell);
+    const side = this.request.censored && !this.missing.has(text) ? sideOf(text) : 0;
+    const value = typed ? Number(cell) : this.parse(text, side === 0 ? text : withoutSign(text));
     if (Math.abs(value) === Infinity) throw this.error(cellText(cell), 'which is not a finite number.');
-    this.push(value);
+    if (side === 0) return this.push(value);
+    // A bound is kept even if it equals a code for missing cells.
+    this.values.push(value);
+    this.signedRows.push(side * this.values.length);
   }
 
-  finish(): Float64Array {
-    return this.values.join();
+  finish(): Float64Array | Censored {
+    const values = this.values.join();
+    if (this.signedRows.length === 0) return values;
+    const sides = new Int8Array(values.length);
+    for (const signed of this.signedRows.join()) sides[Math.abs(signed) - 1] = Math.sign(signed);
+    return { values, sides };
   }
 
   private push(value: number): void {
     this.values.push(this.missingNumbers.length > 0 && this.missingNumbers.includes(value) ? NaN : value);
   }
 
-  private parse(text: string): number {
+  /** `digits` is the cell's `text` without the sign of a censored cell. */
+  private parse(text: string, digits: string): number {
     if (this.missing.has(text)) return NaN;
     const { conventions } = this;
-    const mark = (conventions.decimal ??= provenMark(text));
-    const value = spelledNumber(text, mark ?? '.');
-    if (Number.isNaN(value)) throw this.error(text, this.whyNot(text));
-    if (conventions.context.decimal || !/^[-+−]?\d{1,3}[.,]\d{3}$/.test(text) || provenMark(text)) return value;
+    const mark = (conventions.decimal ??= provenMark(digits));
+    const value = spelledNumber(digits, mark ?? '.');
+    if (Number.isNaN(value)) throw this.error(text, this.whyNot(text, digits));
+    if (conventions.context.decimal || !/^[-+−]?\d{1,3}[.,]\d{3}$/.test(digits) || provenMark(digits)) return value;
 
     if (mark === undefined && (conventions.continental || text.includes(','))) {
-      const readings = `${value} or ${spelledNumber(text, ',')}`;
+      const readings = `${value} or ${spelledNumber(digits, ',')}`;
       throw this.error(text, `which may be ${readings}. Give the decimal mark: --decimal . or --decimal ,`);
     }
     conventions.decimal ??= '.';
@@ -121,8 +136,12 @@ export class NumberBuilder implements ColumnBuilder {
     return value;
   }
 
-  private whyNot(text: string): string {
-    if (looksNumeric(text))
+  private whyNot(text: string, digits: string): string {
+    if (!this.request.censored && looksCensored(text)) {
+      const labels = this.request.type === 'auto' ? ' If the cells are labels, use --categorical.' : '';
+      return CENSORED_ELSEWHERE + labels;
+    }
+    if (looksNumeric(digits))
       return `but the decimal mark was taken to be "${this.conventions.decimal}". Correct the cell, or give the mark with --decimal.`;
     const ways = ['Correct the cell', `count it as missing with --missing ${quote(text)}`];
     if (this.values.length === 0) ways.push('delete the row if it holds units', 'pass over a title with --skip');
@@ -151,7 +170,7 @@ export class LabelBuilder implements ColumnBuilder {
 
   constructor(
     private readonly name: string,
-    private readonly request: ColumnRequest,
+    private readonly request: ColumnRequest<boolean>,
     private readonly conventions: Conventions,
   ) {
     this.missing = request.type === 'text' ? new Set(['']) : missingTexts(conventions.context);
@@ -217,8 +236,15 @@ export class LabelBuilder implements ColumnBuilder {
     if (!half(numeric) && !(levels.length > 12 && half(withUnit))) return;
     const row = codes.findIndex((code) => code >= 0 && !numeric[code]);
     if (row < 0) return;
-    const advice = 'which is not a number. Leave only numbers in the column, or read it as labels with --categorical.';
-    throw cellError(this.conventions, row, this.name, levels[codes[row]], advice);
+    const text = levels[codes[row]];
+    const labels = 'read it as labels with --categorical.';
+    let advice = `which is not a number. Leave only numbers in the column, or ${labels}`;
+    if (looksCensored(text)) {
+      advice = this.request.censored
+        ? `which may be a label or a censored number. Read the column as numbers with --normal, or ${labels}`
+        : `${CENSORED_ELSEWHERE} If the cells are labels, use --categorical.`;
+    }
+    throw cellError(this.conventions, row, this.name, text, advice);
   }
 
   private warnOfLookalikes(): void {

@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import { counted } from '../words.js';
 import { type ByteStream, concat } from './bytes.js';
 import { detectDialect, firstRows, type Head, namedDialect } from './dialect.js';
-import { findLayout, wantedNames } from './header.js';
+import { findLayout } from './header.js';
 import { type OpenTable, type ReadContext, SAMPLE_ROWS } from './reader.js';
 import { type Dialect, RecordScanner } from './records.js';
 import { decodeText } from './text.js';
@@ -62,7 +62,7 @@ export async function openDelimited(stream: ByteStream, context: ReadContext): P
 
   const delimiter = context.delimiter ?? declared;
   const head: Head = { bytes: stream.head, line: skipped + 1, ended: stream.ended };
-  const dialect = delimiter === undefined ? detectDialect(head, wantedNames(context)) : namedDialect(delimiter);
+  const dialect = delimiter === undefined ? detectDialect(head, context) : namedDialect(delimiter);
   const { rows, fault } = firstRows(head, dialect, SAMPLE_ROWS);
   if (fault && rows.length < 2) throw fault;
   if (rows.length === 0 && !head.ended) throw new InputError('The first megabyte of the file holds no whole row.');

@@ -1,8 +1,8 @@
 /** Finds what parts the fields of a text file, by trying each delimiter on its first lines. */
 import { InputError } from '../errors.js';
 import { sum } from '../math/arrays.js';
-import { hasNames, HEADER_ROWS, isWordy, mode, type TextRow } from './header.js';
-import { looksNumeric } from './numbers.js';
+import { hasNames, HEADER_ROWS, isWordy, mode, type TextRow, wantedNames } from './header.js';
+import type { ReadContext } from './reader.js';
 import { type Dialect, RecordScanner } from './records.js';
 import { cellText, quote } from './text.js';
 
@@ -57,12 +57,13 @@ interface Trial {
   named: boolean;
 }
 
-function attempt(head: Head, dialect: Dialect, wanted: string[]): Trial {
+function attempt(head: Head, dialect: Dialect, context: ReadContext): Trial {
+  const wanted = wantedNames(context);
   const { rows } = firstRows(head, dialect, 2 * HEADER_ROWS);
   const width = mode(rows.slice(rows.length >> 1).map((row) => row.cells.length));
   const from = rows.findIndex((row) => row.cells.length === width);
   const regular = rows.filter((row) => row.cells.length === width);
-  const digits = sum(rows.flatMap((row) => row.cells.filter(looksNumeric).map((cell) => cell.length)));
+  const digits = sum(rows.flatMap((row) => row.cells.filter(context.isNumber).map((cell) => cell.length)));
   // A header whose rows are ragged still shows the delimiter, and the fault can then be named.
   const ragged = rows.length > 0 && rows[0].cells.length > 1 && !dialect.gap && width > 1;
   return {
@@ -78,9 +79,9 @@ const best = (trials: Trial[]): Trial | undefined =>
   trials.reduce<Trial | undefined>((a, b) => (a && a.digits >= b.digits ? a : b), undefined);
 
 /** Punctuation comes before spaces, which labels and names often hold. */
-export function detectDialect(head: Head, wanted: string[]): Dialect {
+export function detectDialect(head: Head, context: ReadContext): Dialect {
   const dialects = [...['\t', ';', ',', '|', ' '].map(namedDialect), { delimiter: 32, gap: 2 }];
-  const all = dialects.map((dialect) => attempt(head, dialect, wanted));
+  const all = dialects.map((dialect) => attempt(head, dialect, context));
   const trials = all.filter((trial) => trial.regularity > 0.5 && (trial.named || !all.some(({ named }) => named)));
   const marked = trials.filter((trial) => !trial.dialect.gap);
   const headed = best(marked.filter((trial) => trial.headed));
@@ -91,7 +92,7 @@ export function detectDialect(head: Head, wanted: string[]): Dialect {
     .sort((a, b) => Number(b.headed) - Number(a.headed) || b.regularity - a.regularity)
     .slice(0, 1);
   if (aligned[0]?.headed) return aligned[0].dialect;
-  const single = attempt(head, { delimiter: -1 }, wanted);
+  const single = attempt(head, { delimiter: -1 }, context);
   // Rows too ragged for any trial still get the delimiter that shows the names, so that the fault can be named.
   const named = single.named ? undefined : all.find((trial) => trial.named);
   return (named ? (best([...marked, ...aligned]) ?? named) : best([...marked, ...aligned, single])!).dialect;

@@ -81,7 +81,7 @@ export function findLayout(rows: TextRow[], unit: string, context: ReadContext):
   }
 
   const asked = wanted.length > 0 && hasNames(rows[at], wanted);
-  if (!(context.header ?? (asked || !cells.every((cell) => !cell || looksNumeric(cell))))) {
+  if (!(context.header ?? (asked || !cells.every((cell) => !cell || context.isNumber(cell))))) {
     const note = `The first ${unit} holds only numbers, so it was read as data and the columns are called V1, V2, … If it is a header, use --header.`;
     if (context.header === undefined) context.warn('header', note);
     return { names: cells.map((_, i) => `V${i + 1}`), first: at };

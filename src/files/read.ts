@@ -1,10 +1,12 @@
 /** Reads the wanted columns of a file in any format into typed arrays, or shows its start. */
 import { z } from 'zod';
+import type { Censored, Factor } from '../data/types.js';
 import { InputError } from '../errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { range } from '../math/arrays.js';
 import { integer, parseOptions } from '../spec/parse.js';
 import { type ByteStream, openBytes } from './bytes.js';
+import { censoredMeasurements, looksNumericOrCensored, withoutSign } from './censored.js';
 import { type Conventions, LabelBuilder, missingTexts, mostlyNumeric, NumberBuilder } from './columns.js';
 import { openFormat, openText } from './formats.js';
 import { type DecimalMark, looksNumeric, provenMark } from './numbers.js';
@@ -28,12 +30,20 @@ interface Session {
   open(): Promise<[Format, OpenTable]>;
 }
 
-/** Opens the source for `use`, closes it whatever happens, and puts the file's name before any complaint. */
-async function withSource<T>(source: Source, options: ReadOptions, use: (session: Session) => Promise<T>): Promise<T> {
+/**
+ * Opens the source for `use`, closes it whatever happens, and puts the file's name before any complaint. `censored` says
+ * whether cells such as `<0.5` may be numbers.
+ */
+async function withSource<T>(
+  source: Source,
+  options: ReadOptions<boolean>,
+  censored: boolean,
+  use: (session: Session) => Promise<T>,
+): Promise<T> {
   parseOptions(fileSchema, options);
   const warnings = new Map<string, string>();
   const warn = (topic: string, message: string): void => void (warnings.has(topic) || warnings.set(topic, message));
-  const context = { ...options, warn };
+  const context = { ...options, warn, isNumber: censored ? looksNumericOrCensored : looksNumeric };
   const streams: ByteStream[] = [];
   try {
     const stream = await openBytes(source);
@@ -54,7 +64,7 @@ async function withSource<T>(source: Source, options: ReadOptions, use: (session
 const tidyNames = (table: OpenTable): string[] => table.names.map((name) => cellText(name).normalize('NFC'));
 const namedColumns = (names: string[]): number[] => range(names.length).filter((index) => names[index]);
 
-function findColumn(names: string[], { name }: ColumnRequest, textual = false): number {
+function findColumn(names: string[], { name }: ColumnRequest<boolean>, textual = false): number {
   const named = namedColumns(names);
   const list = (): string => `The columns are ${quoteAll(named.map((index) => names[index]))}.`;
   if (name === undefined) {
@@ -77,16 +87,18 @@ function findColumn(names: string[], { name }: ColumnRequest, textual = false): 
   throw new InputError(`There is no column ${quote(name)}. ${list()}${advice}`);
 }
 
-async function isNumeric(table: OpenTable, index: number, context: ReadContext): Promise<boolean> {
+async function isNumeric(table: OpenTable, index: number, context: ReadContext, censored = false): Promise<boolean> {
   const missing = missingTexts(context);
-  return mostlyNumeric((await table.sample(index)).map(cellText).filter((text) => !missing.has(text)));
+  const texts = (await table.sample(index)).map(cellText).filter((text) => !missing.has(text));
+  return mostlyNumeric(texts) || (censored && censoredMeasurements(texts));
 }
 
 /** The mark that the first cells of the columns to be read prove or, failing that, that all other columns agree on. */
-async function detectDecimal(table: OpenTable, numeric: number[]): Promise<DecimalMark | undefined> {
+async function detectDecimal(table: OpenTable, numeric: number[], censored: boolean): Promise<DecimalMark | undefined> {
+  const digits = (cell: string): string => (censored ? withoutSign(cellText(cell)) : cellText(cell));
   const proofs = async (indices: number[]): Promise<DecimalMark[]> => {
     const cells = (await Promise.all(indices.map((index) => table.sample(index)))).flat();
-    return cells.flatMap((cell) => (typeof cell === 'string' && provenMark(cellText(cell))) || []);
+    return cells.flatMap((cell) => (typeof cell === 'string' && provenMark(digits(cell))) || []);
   };
   const own = await proofs(numeric);
   if (own.length > 0) return own.filter((mark) => mark === ',').length * 2 > own.length ? ',' : '.';
@@ -95,7 +107,10 @@ async function detectDecimal(table: OpenTable, numeric: number[]): Promise<Decim
 }
 
 /** Whether the last value is the sum of the others, and far above each, as in a spreadsheet's row of totals. */
-function endsInTotal(values: Float64Array): boolean {
+function endsInTotal(column: Float64Array | Censored | Factor): boolean {
+  if ('codes' in column) return false;
+  // A spreadsheet's sum passes over censored cells, which are text to it.
+  const values = 'sides' in column ? column.values.map((value, row) => (column.sides[row] ? NaN : value)) : column;
   let total = 0;
   let largest = 0;
   for (let row = 0; row < values.length - 1; row++) {
@@ -107,8 +122,14 @@ function endsInTotal(values: Float64Array): boolean {
 }
 
 /** Reads a table. Only the wanted columns are kept, so text files of any length take little memory. */
-export function readTable(source: Source, options: ReadOptions = {}): Promise<Table> {
-  return withSource(source, options, async ({ context, open, warnings }) => {
+export function readTable(source: Source, options: ReadOptions): Promise<Table>;
+/** With `censored` in a request, that column may come as `Censored`. */
+export function readTable(source: Source, options: ReadOptions<boolean>): Promise<Table<boolean>>;
+/** The plain form is also last, because `ReturnType` and `Parameters` see only the last one. */
+export function readTable(source: Source, options?: ReadOptions): Promise<Table>;
+export function readTable(source: Source, options: ReadOptions<boolean> = {}): Promise<Table<boolean>> {
+  const censored = options.columns?.some((request) => request.censored) ?? false;
+  return withSource(source, options, censored, async ({ context, open, warnings }) => {
     const [, table] = await open();
     const names = tidyNames(table);
     if (!names.some(Boolean)) throw new InputError('The file has no columns.');
@@ -118,7 +139,8 @@ export function readTable(source: Source, options: ReadOptions = {}): Promise<Ta
     const wanted = [];
     for (const request of requests) {
       const index = findColumn(names, request, table.textual);
-      const numeric = request.type === 'auto' ? await isNumeric(table, index, context) : request.type === 'number';
+      const numeric =
+        request.type === 'auto' ? await isNumeric(table, index, context, request.censored) : request.type === 'number';
       wanted.push({ request, index, numeric });
     }
 
@@ -126,7 +148,7 @@ export function readTable(source: Source, options: ReadOptions = {}): Promise<Ta
     const log = new RowLog(context, targets);
     const numericColumns = wanted.flatMap(({ index, numeric }) => (numeric ? index : []));
     const conventions: Conventions = {
-      decimal: options.decimal ?? (await detectDecimal(table, numericColumns)),
+      decimal: options.decimal ?? (await detectDecimal(table, numericColumns, censored)),
       continental: table.continental ?? false,
       context,
       locate: (row) => log.locator()(row),
@@ -145,7 +167,7 @@ export function readTable(source: Source, options: ReadOptions = {}): Promise<Ta
       request,
       values: targets[i].builder.finish(),
     }));
-    const summed = columns.find(({ values }) => values instanceof Float64Array && endsInTotal(values));
+    const summed = columns.find(({ values }) => endsInTotal(values));
     if (summed && options.maxRows === undefined) {
       throw new InputError(
         `The last row, at ${conventions.locate(log.count - 1)}, looks like a row of totals: in column ${quote(summed.name)} it is ` +
@@ -158,13 +180,13 @@ export function readTable(source: Source, options: ReadOptions = {}): Promise<Ta
 
 /** The columns and the first `rows` rows. Of a text file, only the first megabyte is read. */
 export function previewTable(source: Source, options: FileOptions = {}, rows = 10): Promise<Preview> {
-  return withSource(source, options, async ({ context, open, warnings }) => {
+  return withSource(source, options, true, async ({ context, open, warnings }) => {
     const [format, table] = await open();
     const names = tidyNames(table);
     const columns: Preview['columns'] = [];
     const cells: unknown[][] = [];
     for (const index of namedColumns(names)) {
-      columns.push({ name: names[index], type: (await isNumeric(table, index, context)) ? 'number' : 'label' });
+      columns.push({ name: names[index], type: (await isNumeric(table, index, context, true)) ? 'number' : 'label' });
       cells.push(await table.sample(index));
     }
     if (!cells[0]?.length) throw new InputError('The file has no rows of data.');
@@ -175,7 +197,7 @@ export function previewTable(source: Source, options: FileOptions = {}, rows = 1
 
 /** A whole text file, unzipped and decoded as tables are. */
 export function readText(source: Source, options: FileOptions = {}): Promise<{ text: string; warnings: string[] }> {
-  return withSource(source, options, async ({ context, stream, warnings }) => {
+  return withSource(source, options, false, async ({ context, stream, warnings }) => {
     const text = decodeText(await (await openText(stream, options.encoding)).all(), context.warn);
     return { text, warnings: warnings() };
   });

@@ -7,7 +7,9 @@ import type { ReadOptions } from './types.js';
 /** How many of the first rows decide a column's type and the decimal mark. */
 export const SAMPLE_ROWS = 1000;
 
-export interface ReadContext extends ReadOptions {
+export interface ReadContext extends ReadOptions<boolean> {
+  /** Whether a cell counts as a number when the delimiter and the header are looked for. */
+  isNumber(text: string): boolean;
   /** Adds a sentence to the table's warnings, once for each `topic`. */
   warn(topic: string, message: string): void;
 }

@@ -1,5 +1,5 @@
 /** What the file readers take and give. */
-import type { Factor } from '../data/types.js';
+import type { Censored, Factor } from '../data/types.js';
 
 /** A file's content: its bytes, a `File` or `Blob`, or a stream. */
 export type Source = Uint8Array | ArrayBuffer | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
@@ -33,33 +33,36 @@ export interface FileOptions {
 /** `auto` is `number` or `label`, as most of the cells are. `text` is `label` where only an empty cell is missing. */
 export type ColumnType = 'number' | 'label' | 'auto' | 'text';
 
-export interface ColumnRequest {
+/** Here and below, `Censoring` is `boolean` where censored cells may be asked for, and so may be in the result. */
+export interface ColumnRequest<Censoring extends boolean = false> {
   /** Matched exactly or, failing that, whatever its letter case, spaces and underscores. Left out: the only column. */
   name?: string;
   type: ColumnType;
   /** The labels are groups, so that too many are refused at once. */
   groups?: boolean;
+  /** A column of numbers may hold cells such as `<0.5`. If it has any, its values come as `Censored`. */
+  censored?: Censoring;
 }
 
-export interface ReadOptions extends FileOptions {
+export interface ReadOptions<Censoring extends boolean = false> extends FileOptions {
   /** Only these are kept in memory. The default is every column, as `auto`. */
-  columns?: ColumnRequest[];
+  columns?: ColumnRequest<Censoring>[];
   /** Blank rows between others count as rows of missing cells, instead of being skipped. */
   keepBlankRows?: boolean;
 }
 
-export interface TableColumn {
+export interface TableColumn<Censoring extends boolean = false> {
   /** As the file spells it. */
   name: string;
-  request: ColumnRequest;
+  request: ColumnRequest<Censoring>;
   /** NaN, or code −1, is a missing cell. */
-  values: Float64Array | Factor;
+  values: Float64Array | Factor | (Censoring extends true ? Censored : never);
 }
 
-export interface Table {
+export interface Table<Censoring extends boolean = false> {
   rows: number;
   /** In the order of the requests. */
-  columns: TableColumn[];
+  columns: TableColumn<Censoring>[];
   /** Where a row, counted from 0, stands in the file, as in "line 12". */
   locate(row: number): string;
   /** What was guessed or skipped. */
