@@ -48,6 +48,44 @@ function listStructs() {
   write('structs.ts', `export const STRUCTS = ${JSON.stringify(structs, null, 2)} as const;\n`);
 }
 
+/** What a family's SIMD code exports (see terms.ts beside it), with what stands in for a function that is optional. */
+const FAMILY_FUNCTIONS = [
+  { name: 'addTerms', parameters: 'record: usize, target: usize', result: 'void' },
+  { name: 'addLogDensity', parameters: 'record: usize, row: u32, total: f64', result: 'f64' },
+  { name: 'addSums', parameters: '', result: 'void' },
+  { name: 'prepare', parameters: '', result: 'void', otherwise: '' },
+  { name: 'addHeight', parameters: 'record: usize, total: f64', result: 'f64', otherwise: 'return total;' },
+  {
+    name: 'addDirectTerms',
+    parameters: 'record: usize, target: usize, previous: usize, logHeight: f64',
+    result: 'void',
+    otherwise: 'unreachable();',
+  },
+  { name: 'addDirectSums', parameters: 'tallies: usize', result: 'void', otherwise: 'unreachable();' },
+];
+
+/** Writes the functions that call a part's own family, so that a family's file needs no entry in any list. */
+function dispatchFamilies() {
+  const folder = 'backends/cpu/assembly';
+  const names = filesBelow(`src/${folder}/families`).map((file) => file.slice(0, -3));
+  const sources = names.map((name) => readFileSync(`src/${folder}/families/${name}.ts`, 'utf8'));
+  const functions = FAMILY_FUNCTIONS.map(({ name, parameters, result, otherwise }) => {
+    const calls = sources.map((source, i) =>
+      otherwise === undefined || new RegExp(`export (function |\\{[^}]*)${name}\\b`).test(source)
+        ? `  if (part.family == ${i}) return family${i}.${name}(part, ${parameters.replace(/: \w+/g, '')});\n`
+        : '',
+    );
+    const last = otherwise ?? (result === 'void' ? 'unreachable();' : 'return unreachable();');
+    return `export function ${name}(part: Part, ${parameters}): ${result} {\n${calls.join('')}  ${last}\n}\n`;
+  });
+  const imports = names.map((name, i) => `import * as family${i} from '../../${folder}/families/${name}';\n`);
+  const text = `import { Part } from '../../${folder}/tile';\n${imports.join('')}${functions.join('')}`;
+  // Rewriting an equal file would make the modules look out of date.
+  const path = join(OUT, 'assembly/families.ts');
+  if (!existsSync(path) || readFileSync(path, 'utf8') !== text) writeFileSync(path, text);
+  write('simd-families.ts', `export const SIMD_FAMILIES = ${JSON.stringify(names)} as const;\n`);
+}
+
 /** Each `assembly/NAME.entry.ts` becomes `NAME-wasm.ts`, in two builds: shared memory needs cross-origin isolation. */
 async function compileAssembly() {
   const sources = assemblySources();
@@ -75,7 +113,8 @@ async function compile(entry, flags) {
   return Buffer.from(binary).toString('base64');
 }
 
-mkdirSync(OUT, { recursive: true });
+mkdirSync(join(OUT, 'assembly'), { recursive: true });
 embedShaders();
+dispatchFamilies();
 listStructs();
 await compileAssembly();

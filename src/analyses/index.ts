@@ -5,18 +5,18 @@ import { combineRuns } from '../engine/combine.js';
 import type { Analysis, AnalysisKind, Controls, Run } from '../engine/types.js';
 import { InputError } from '../errors.js';
 import type { Findings, FindingsOptions } from '../plots/types.js';
-import type { Posterior } from './mixture/posterior/posterior.js';
 import type { AnalysisResult } from '../results/analysis-result.js';
-import type { RunResult } from '../results/result.js';
-import { mixtureFindings } from './mixture/report/findings.js';
 import { figureFiles, reportPage } from '../results/page.js';
+import type { RunResult } from '../results/result.js';
+import type { RunSpec } from '../spec/run.js';
 import { mixtureAnalysis } from './mixture/analysis.js';
+import type { Posterior } from './mixture/posterior/posterior.js';
+import { mixtureFindings } from './mixture/report/findings.js';
+import type { MixtureOptions } from './mixture/spec.js';
 import { segmentAnalysis } from './segment/analysis.js';
 import { segmentFindings } from './segment/report.js';
 import { speciesAnalysis } from './species/analysis.js';
 import { speciesFindings } from './species/report.js';
-import type { MixtureOptions } from './mixture/spec.js';
-import type { RunSpec } from '../spec/run.js';
 import { topicsAnalysis } from './topics/analysis.js';
 import { topicsFindings } from './topics/report.js';
 
@@ -43,6 +43,12 @@ function entryOf({ kind }: Run): Entry {
 /** The released signatures promise a `RunResult`. An analysis whose result is not one is told apart by `instanceof`. */
 const analysisOf = (run: Run): AnyAnalysis<RunResult> => entryOf(run).analysis as AnyAnalysis<RunResult>;
 
+/** A run that any release stored, in the present format. */
+function upgraded(run: Run): Run {
+  const data = analysisOf(run).upgrade?.(run.data) ?? run.data;
+  return data === run.data ? run : { ...run, data };
+}
+
 export type FitOptions = MixtureOptions & Controls<Posterior>;
 
 /** Samples the posterior of a mixture model. */
@@ -50,14 +56,14 @@ export const fit = (input: MixtureInput, options: FitOptions = {}): Promise<Post
   analyse(mixtureAnalysis, input, options);
 
 /** The result of a run, finished or not. */
-export const conclude = (run: Run): RunResult => analysisOf(run).conclude(run);
+export const conclude = (run: Run): RunResult => analysisOf(run).conclude(upgraded(run));
 
 /** Finishes or extends a run. */
 export const resume = async (run: Run, options: ResumeOptions<RunResult> = {}): Promise<RunResult> =>
-  resumeAnalysis(analysisOf(run), run, options);
+  resumeAnalysis(analysisOf(run), upgraded(run), options);
 
 /** The result of chains that ran apart, under the option `chainId`. `names` label the runs in messages. */
-export const combine = (runs: Run[], names?: string[]): RunResult => conclude(combineRuns(runs, names));
+export const combine = (runs: Run[], names?: string[]): RunResult => conclude(combineRuns(runs.map(upgraded), names));
 
 /** What a result says, as sentences, tables and figures. */
 export const findings = (result: AnalysisResult, options: FindingsOptions = {}): Findings =>

@@ -1,14 +1,15 @@
 /** `stickbreak query`: the answers of a mixture that are given on request, as CSV. */
 import { Argument, type Command, InvalidArgumentError } from 'commander';
+import * as tables from '../analyses/mixture/posterior/tables.js';
 import { conclude } from '../analyses/index.js';
-import type { Dataset, OutputTable } from '../data/types.js';
-import { InputError } from '../errors.js';
-import { range } from '../math/arrays.js';
-import { readRun } from '../node/stored.js';
 import { MOST_GROUPS } from '../analyses/mixture/posterior/fitted.js';
 import { Posterior } from '../analyses/mixture/posterior/posterior.js';
-import * as tables from '../analyses/mixture/posterior/tables.js';
 import type { DensityOptions } from '../analyses/mixture/posterior/types.js';
+import type { Dataset, OutputTable } from '../data/types.js';
+import { InputError } from '../errors.js';
+import { modelColumns } from '../families/columns.js';
+import { range } from '../math/arrays.js';
+import { readRun } from '../node/stored.js';
 import { list, numeric, repeatable } from './flags.js';
 import { protectRun, writeTable } from './output.js';
 import { warn } from './terminal.js';
@@ -83,8 +84,8 @@ function rowRanges(text: string): [number, number][] {
 }
 
 /** Names and levels may hold "=" themselves. */
-function readCondition({ names }: Dataset, text: string): [string, number | string] {
-  const category = names.categories.find((name) => text.startsWith(`${name}=`));
+function readCondition(data: Dataset, text: string): [string, number | string] {
+  const category = modelColumns(data).find(({ name, levels }) => levels && text.startsWith(`${name}=`))?.name;
   if (category !== undefined) return [category, text.slice(category.length + 1)];
   const at = text.lastIndexOf('=');
   if (at < 1) throw new InputError(`--given must be column=value, but it is ${JSON.stringify(text)}.`);

@@ -1,26 +1,48 @@
-/** Takes some of the rows. */
-import type { Rows } from './types.js';
+/** Makes rows out of other rows. */
+import type { Cells, Rows } from './types.js';
 
-/** The rows at the given rising indices, in the same groups. */
-export function subsetRows(rows: Rows, indices: ArrayLike<number>): Rows {
+/** Whether a row has a value in the column. */
+export const isObserved = (column: ArrayLike<number>, row: number): boolean =>
+  column instanceof Int32Array ? column[row] >= 0 : !Number.isNaN(column[row]);
+
+/** 1 for each row that has a value in any column. */
+export function observedRows({ count, parts }: Rows): Uint8Array {
+  const observed = new Uint8Array(count);
+  for (const column of parts.flatMap((part) => part.columns))
+    for (let row = 0; row < count; row++) if (isObserved(column, row)) observed[row] = 1;
+  return observed;
+}
+
+/** Row i is a copy of row `indices[i]`, or has no values if that is negative. */
+export function gatherRows(rows: Rows, indices: ArrayLike<number>, groupStart: Uint32Array): Rows {
   const count = indices.length;
-  function gather<Values extends Float64Array | Int32Array>(column: Values, subset: Values): Values {
-    for (let i = 0; i < count; i++) subset[i] = column[indices[i]];
-    return subset;
+  function gather<Values extends Cells>(column: Values): Values {
+    const [gathered, missing] =
+      column instanceof Int32Array ? [new Int32Array(count), -1] : [new Float64Array(count), NaN];
+    for (let i = 0; i < count; i++) gathered[i] = indices[i] < 0 ? missing : column[indices[i]];
+    return gathered as Values;
   }
-  const numbers = (column: Float64Array): Float64Array => gather(column, new Float64Array(count));
+  const parts = rows.parts.map((part) => ({
+    ...part,
+    columns: part.columns.map(gather),
+    extras: part.extras.map(gather),
+  }));
+  return { count, groupStart, parts };
+}
+
+/** The rows at the given indices, which must not fall, in the same groups. */
+export function subsetRows(rows: Rows, indices: ArrayLike<number>): Rows {
   let taken = 0;
-  return {
-    count,
-    shape: rows.shape,
-    groupStart: rows.groupStart.map((start) => {
-      while (taken < count && indices[taken] < start) taken++;
-      return taken;
-    }),
-    normal: rows.normal.map(numbers),
-    counts: rows.counts.map(numbers),
-    exposure: rows.exposure && numbers(rows.exposure),
-    categories: rows.categories.map((column) => gather(column, new Int32Array(count))),
-    units: rows.units.map(numbers),
-  };
+  const groupStart = rows.groupStart.map((start) => {
+    while (taken < indices.length && indices[taken] < start) taken++;
+    return taken;
+  });
+  return gatherRows(rows, indices, groupStart);
+}
+
+/** The indices at which `flags` holds `wanted`. */
+export function indicesOf(flags: Uint8Array, wanted: number): Uint32Array {
+  const indices = new Uint32Array(flags.reduce((count, flag) => count + Number(flag === wanted), 0));
+  for (let row = 0, next = 0; row < flags.length; row++) if (flags[row] === wanted) indices[next++] = row;
+  return indices;
 }

@@ -41,53 +41,36 @@ export interface MixtureInput {
   locate?: (row: number) => string;
 }
 
-/** What a row holds. Backends specialise on it. */
-export interface Shape {
-  /** The number of normal columns. */
-  normal: number;
-  covariance: 'full' | 'diagonal';
-  /** The number of Poisson columns. */
-  counts: number;
-  /** The number of levels of each categorical column. */
-  levels: number[];
-  /** Repeated measures: 1 + the number of covariates, and then there are no other columns. Otherwise 0. */
-  measures: number;
+/** One value per row. A missing one is NaN, or −1 among the codes of levels. */
+export type Cells = Float64Array | Int32Array;
+
+/** The columns that one family models. Within a cluster they are independent of all others. */
+export interface Part<Settings = unknown, Values extends ArrayLike<number> = Cells> {
+  /** Its name in `families/list.ts`. */
+  family: string;
+  names: string[];
+  /** One for each name. */
+  columns: Values[];
+  /** Further numbers per row that the family needs, such as exposures. */
+  extras: Float64Array[];
+  /** What else the family must know to read the columns. */
+  settings: Settings;
 }
 
 /** The things that get clustered, by column, sorted by group. */
 export interface Rows {
   count: number;
-  shape: Shape;
   /** Group l holds the rows from `groupStart[l]` up to `groupStart[l + 1]`. A group may be empty. */
   groupStart: Uint32Array;
-  /** In the data's own units. NaN is missing. */
-  normal: Float64Array[];
-  /** NaN is missing. */
-  counts: Float64Array[];
-  exposure: Float64Array | null;
-  /** Level codes. −1 is missing. */
-  categories: Int32Array[];
-  /**
-   * Repeated measures, where a row is a unit. With v = (y, covariates): the number of measurements, then the mean
-   * of v, then the packed lower triangle of Σ (v − mean)(v − mean)ᵀ.
-   */
-  units: Float64Array[];
+  parts: Part[];
 }
 
 /** Checked data with its names. It holds only JSON values and typed arrays, so it can be stored and posted. */
 export interface Dataset {
   rows: Rows;
-  /** Names of the columns of `rows`. `measures` is the response, then the covariates after indicator coding. */
-  names: { normal: string[]; counts: string[]; categories: string[]; measures: string[] };
-  /** The levels of each categorical column. */
-  levels: string[][];
-  /** The levels of each covariate that was given as labels; the first is the baseline. */
-  covariateLevels: Record<string, string[]>;
   /** Group labels in order of first appearance. Without a group column, the one label is "all". */
   groups: string[];
   grouped: boolean;
   /** For each input row, its (first) index in `rows`; for a row that was left out, −1 − its group's index. */
   rowOf: Int32Array;
-  /** Repeated measures with `center`: what was subtracted from the response in each group. */
-  centers?: number[];
 }

@@ -80,6 +80,8 @@ export interface Analysis<Input, Options, Spec extends RunSpec, Data, State, Dra
   /** Checks the input and fills in the defaults. */
   prepare(input: Input, options: Options, warn: (message: string) => void): { spec: Spec; data: Data };
   open(spec: Spec, data: Data, context: SamplerContext): Promise<Sampler<State, Draw>>;
+  /** Brings the data of a run that an earlier release stored to the present format. */
+  upgrade?(data: Data): Data;
   /** Cheap: a result computes its answers when asked. */
   conclude(run: Run<Spec, Data, State, Draw>): Result;
 }

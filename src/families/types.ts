@@ -1,16 +1,15 @@
 /** What a sampler needs of a kernel: statistics in, atoms out. */
-import type { Shape } from '../data/types.js';
 import type { Rng } from '../math/rng.js';
-import type { RecordLayout, SumsLayout } from './layout.js';
 
-/** One component's parameters, as a record (see `recordLayout`), in the data's units. */
+/** One component's parameters, as a record (see `layoutOf`), in the data's units. */
 export type Atom = Float64Array;
 
 /** A cluster's sufficient statistics. Entry 0 is its number of rows; the rest is the kernel's business. */
 export type Statistics = Float64Array;
 
-/** Repeated measures: β, groups × covariates. Empty for other kernels. */
+/** Parameters that all components share, such as the β of repeated measures, groups × covariates. Often empty. */
 export type Coefficients = Float64Array;
+export const NO_COEFFICIENTS: Coefficients = new Float64Array(0);
 
 /** An atom as users read it. Entries follow the order of the data set's column names. */
 export interface AtomParameters {
@@ -23,9 +22,8 @@ export interface AtomParameters {
 }
 
 export interface Kernel {
-  readonly shape: Shape;
-  readonly record: RecordLayout;
-  readonly sums: SumsLayout;
+  readonly recordSize: number;
+  readonly sumsSize: number;
   /** Whether `proposeAtom` is the exact posterior, so that `logEvidence` ignores its atom. */
   readonly conjugate: boolean;
 
@@ -45,10 +43,10 @@ export interface Kernel {
   /** Two atoms that divide a cluster in some random way, as the start of a split. Any way is valid. */
   halve(rng: Rng, statistics: Statistics, coefficients: Coefficients): [Atom, Atom];
 
-  /** Starting values of β. */
+  /** Starting values of the coefficients. */
   startCoefficients(): Coefficients;
-  /** A Gibbs update of β, in place, given the occupied clusters. It may move their atoms too. */
+  /** A Gibbs update of the coefficients, in place, given the occupied clusters. It may move their atoms too. */
   updateCoefficients(rng: Rng, statistics: Statistics[], atoms: Atom[], coefficients: Coefficients): void;
-
-  describe(atom: Atom): AtomParameters;
+  /** One group's coefficients, drawn from their prior. */
+  drawPriorCoefficients(rng: Rng): Coefficients;
 }

@@ -29,3 +29,27 @@ export function quantile(sorted: ArrayLike<number>, probability: number): number
   const below = Math.floor(position);
   return position === below ? sorted[below] : sorted[below] + (position - below) * (sorted[below + 1] - sorted[below]);
 }
+
+export type Layout<Field extends string> = Record<Field | 'size', number>;
+
+/** Offsets of fields with the given lengths, laid end to end. */
+export function layOut<Field extends string>(lengths: Record<Field, number>): Layout<Field> {
+  const offsets: Record<string, number> = {};
+  let size = 0;
+  for (const [field, length] of Object.entries<number>(lengths)) {
+    offsets[field] = size;
+    size += length;
+  }
+  return { ...offsets, size } as Layout<Field>;
+}
+
+/** A layout whose fields start `by` later. */
+export const shifted = <Field extends string>(layout: Layout<Field>, by: number): Layout<Field> =>
+  Object.fromEntries(
+    Object.entries<number>(layout).map(([field, at]) => [field, field === 'size' ? at : at + by]),
+  ) as Layout<Field>;
+
+/** As `range`, for many indices. */
+export const allIndices = (count: number): Uint32Array => new Uint32Array(count).map((_, i) => i);
+
+export const powerOfTwoBelow = (value: number): number => 2 ** Math.floor(Math.log2(value));

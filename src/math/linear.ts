@@ -1,5 +1,8 @@
 /** Small dense linear algebra on symmetric and lower triangular matrices, packed by rows: (i, j ≤ i) is at i(i+1)/2 + j. */
 
+/** The entries of a packed matrix with `size` rows. */
+export const triangle = (size: number): number => (size * (size + 1)) / 2;
+
 /** The position of entry (i, j) of a packed symmetric matrix. */
 export const packed = (i: number, j: number): number => (i < j ? (j * (j + 1)) / 2 + i : (i * (i + 1)) / 2 + j);
 

@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import { crc32 } from './crc.js';
 
 /** Of these files and of the run folder that holds them. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 const MAGIC = 0x424b5453; // "STKB"
 const CONSTANTS = [null, undefined, false, true];

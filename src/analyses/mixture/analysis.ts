@@ -1,16 +1,17 @@
 /** Mixtures as an analysis: from users' data and options to a sampler and its posterior. */
-import { prepareMixtureData } from '../../families/prepare.js';
 import type { Dataset, MixtureInput } from '../../data/types.js';
 import type { Analysis } from '../../engine/types.js';
-import { createKernel } from '../../families/create.js';
+import { createKernel } from '../../families/kernel.js';
+import { prepareMixtureData } from '../../families/prepare.js';
+import { upgradeDataset } from '../../families/upgrade.js';
+import { createPrior } from '../../priors/create.js';
+import { resolvePrior } from '../../priors/spec.js';
+import { parseOptions } from '../../spec/parse.js';
 import { openMarginalSampler } from './marginal/sampler.js';
 import { Posterior } from './posterior/posterior.js';
-import { createPrior } from '../../priors/create.js';
-import { defaultProposalRate, mixtureSchema, type MixtureOptions, type MixtureSpec } from './spec.js';
-import { parseOptions } from '../../spec/parse.js';
-import { resolvePrior } from '../../priors/spec.js';
 import { openBlockedSampler } from './sampler/blocked.js';
 import type { Model } from './sampler/state.js';
+import { defaultProposalRate, type MixtureOptions, mixtureSchema, type MixtureSpec } from './spec.js';
 import type { MixtureDraw } from './types.js';
 
 export function createModel(spec: MixtureSpec, data: Dataset): Model {
@@ -44,5 +45,6 @@ export const mixtureAnalysis: Analysis<
     const open = spec.sampler === 'marginal' ? openMarginalSampler : openBlockedSampler;
     return open(createModel(spec, data), data.rows, spec, context);
   },
+  upgrade: upgradeDataset,
   conclude: (run) => new Posterior(run),
 };

@@ -1,13 +1,21 @@
 /** From a file and a choice of its columns to the input of `fit` or `predict`. */
+import { z } from 'zod';
 import type { Dataset, MixtureInput } from '../../data/types.js';
 import { InputError } from '../../errors.js';
-import { checkLimit } from '../../limits.js';
-import { type KernelOptions, kernelSchema, type MixedOptions } from '../../families/spec.js';
-import { parseOptions } from '../../spec/parse.js';
-import { z } from 'zod';
+import { modelColumns, unitsOf } from '../../families/columns.js';
+import { COLUMN_FAMILIES, FAMILIES } from '../../families/list.js';
+import {
+  DEFAULT_KERNELS,
+  type KernelOptions,
+  kernelSchema,
+  type MixedOptions,
+  type PartName,
+} from '../../families/spec.js';
 import { readTable } from '../../files/read.js';
 import { looseName, quote } from '../../files/text.js';
 import type { ColumnRequest, ColumnType, FileOptions, Source, Table } from '../../files/types.js';
+import { checkLimit } from '../../limits.js';
+import { parseOptions } from '../../spec/parse.js';
 
 /** Which column plays which part. Each is a flag of the command. */
 export interface ColumnChoices {
@@ -31,8 +39,8 @@ export interface MixtureFile {
   warnings: string[];
 }
 
-const KINDS = ['normal', 'poisson', 'categorical'] as const;
-type Kind = (typeof KINDS)[number];
+type Kind = PartName;
+const KINDS = COLUMN_FAMILIES.map(({ name }) => name as Kind);
 const ROLES = { group: 'label', exposure: 'number', frequency: 'number', unit: 'label' } as const;
 type Role = keyof typeof ROLES;
 
@@ -46,7 +54,7 @@ function resolveKinds(choices: ColumnChoices): { y: string[]; kinds: Map<string,
   if (twice !== undefined) throw new InputError(`--y names the column ${quote(twice)} twice.`);
   const kinds = new Map<string, Kind>();
   for (const kind of KINDS) {
-    for (const given of choices[kind === 'poisson' ? 'counts' : kind] ?? []) {
+    for (const given of choices[FAMILIES[kind].flag.name as 'y'] ?? []) {
       const name = spelling([...y, ...(choices.covariates ?? [])], given) ?? y[y.push(given) - 1];
       if ((kinds.get(name) ?? kind) !== kind)
         throw new InputError(`The column ${quote(name)} cannot be both ${kinds.get(name)} and ${kind}.`);
@@ -65,7 +73,9 @@ function withKinds(
   const chosen = y.filter((name) => kinds.has(name));
   if (chosen.length === 0) return kernel;
   if (type !== undefined && type !== 'mixed') {
-    const odd = chosen.find((name) => kinds.get(name) !== (type === 'repeated-measures' ? 'normal' : type));
+    const odd = chosen.find(
+      (name) => kinds.get(name) !== (KINDS.includes(type as Kind) ? type : DEFAULT_KERNELS.numbers),
+    );
     if (odd === undefined) return kernel;
     throw new InputError(
       `The column ${quote(odd)} cannot be ${kinds.get(odd)} under the ${type} kernel. Use --kernel mixed.`,
@@ -85,11 +95,14 @@ function withKinds(
   return mixed;
 }
 
+const cellsOf = ({ columnType }: { columnType: string }): ColumnType =>
+  columnType === 'category' ? 'label' : 'number';
+
 function typeUnder(kernel: KernelOptions | undefined, name: string | undefined): ColumnType {
   if (kernel?.type === undefined) return 'auto';
   const kind = kernel.type === 'mixed' ? KINDS.find((k) => kernel[k]?.columns?.includes(name!)) : kernel.type;
   if (kind === undefined) return 'auto';
-  return kind === 'categorical' ? 'label' : 'number';
+  return cellsOf(FAMILIES[kind]);
 }
 
 /** Columns keep the names that they were asked for by, so that a result does not depend on the file's spelling. */
@@ -132,7 +145,7 @@ export async function readMixtureInput(
   }));
   const covariates = (choices.covariates ?? []).map((name): ColumnRequest => {
     if (!kinds.has(name)) return { name, type: 'auto' };
-    return { name, type: kinds.get(name) === 'categorical' ? 'label' : 'number' };
+    return { name, type: cellsOf(FAMILIES[kinds.get(name)!]) };
   });
   return { ...(await readInput(source, options, responses, covariates, choices)), kernel };
 }
@@ -140,18 +153,14 @@ export async function readMixtureInput(
 /** Reads new rows for `predict`: the columns of the fitted data, each as the kind that it was there. */
 export function readNewRows(
   source: Source,
-  { names, covariateLevels }: Dataset,
+  data: Dataset,
   choices: Pick<ColumnChoices, Role | 'covariates'>,
   options: FileOptions = {},
 ): Promise<Omit<MixtureFile, 'kernel'>> {
-  const numeric = [...names.normal, ...names.counts, ...names.measures.slice(0, 1)];
-  const y = [
-    ...numeric.map((name): ColumnRequest => ({ name, type: 'number' })),
-    ...names.categories.map((name): ColumnRequest => ({ name, type: 'label' })),
-  ];
+  const y = modelColumns(data).map(({ name, type }): ColumnRequest => ({ name, type: cellsOf({ columnType: type }) }));
   const covariates = (choices.covariates ?? []).map((name): ColumnRequest => ({
     name,
-    type: Object.hasOwn(covariateLevels, name) ? 'label' : 'number',
+    type: unitsOf(data)?.labelled.includes(name) ? 'label' : 'number',
   }));
   return readInput(source, options, y, covariates, choices);
 }

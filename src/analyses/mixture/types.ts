@@ -1,7 +1,7 @@
 /** What a mixture run stores. */
-import type { Mixture } from '../../backends/types.js';
 import type { Dataset } from '../../data/types.js';
 import type { Run } from '../../engine/types.js';
+import type { Mixture } from './backends/types.js';
 import type { MixtureSpec } from './spec.js';
 
 /**

@@ -1,9 +1,11 @@
 /** The sticky HDP-HMM as an analysis of the engine, and the library function. */
-import { prepareMixtureData } from '../../families/prepare.js';
 import type { Dataset } from '../../data/types.js';
 import { analyse } from '../../engine/analyse.js';
 import type { Analysis, Controls } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
+import { UNIT_FAMILIES } from '../../families/list.js';
+import { prepareMixtureData } from '../../families/prepare.js';
+import { upgradeDataset } from '../../families/upgrade.js';
 import { parseOptions } from '../../spec/parse.js';
 import { Segmentation } from './result.js';
 import { openSegmentSampler } from './sampler.js';
@@ -25,8 +27,8 @@ export const segmentAnalysis: Analysis<
   kind: 'segment',
   prepare(input, options, warn) {
     const parsed = parseOptions(segmentSchema, options);
-    if (parsed.kernel?.type === 'repeated-measures')
-      throw new InputError('The kernel repeated-measures describes units, not time steps. Choose another.');
+    if (UNIT_FAMILIES.some(({ name }) => name === parsed.kernel?.type))
+      throw new InputError(`The kernel ${parsed.kernel!.type} describes units, not time steps. Choose another.`);
     if (!input?.y) throw new InputError('The input must be an object with the values in y, as in { y: [1, 2, 3] }.');
     const stray = Object.entries(input).find(([name, value]) => value !== undefined && !FIELDS.includes(name));
     if (stray)
@@ -38,6 +40,7 @@ export const segmentAnalysis: Analysis<
     return { spec: { ...parsed, kernel }, data: withBlankSteps(data) };
   },
   open: openSegmentSampler,
+  upgrade: upgradeDataset,
   conclude: (run) => new Segmentation(run),
 };
 

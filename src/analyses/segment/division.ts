@@ -1,12 +1,10 @@
 /** Divides the steps of one state between two slots, while all other steps keep theirs. */
 import type { Rows } from '../../data/types.js';
-import { type RowDensity, rowDensity } from '../../families/density.js';
-import { type RowAdder, rowAdder } from '../../families/sums.js';
-import type { Kernel, Statistics } from '../../families/types.js';
+import { likelihoodOf, type RowDensity, type RowLikelihood } from '../../families/likelihood.js';
+import { type Kernel, NO_COEFFICIENTS, type Statistics } from '../../families/types.js';
 import { range, sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { logRising } from '../../math/special.js';
-import { NO_COEFFICIENTS } from './backends/reference.js';
 import type { Steps } from './steps.js';
 import { atomOf } from './tally.js';
 import { shapeOf } from './transitions.js';
@@ -43,7 +41,7 @@ const MOST_LOG_RATIO = 200;
 
 export class Divider {
   private readonly density: RowDensity;
-  private readonly addRow: RowAdder;
+  private readonly addSums: RowLikelihood['addSums'];
 
   /** `rows` are those of `steps`, with their gaps filled in as the statistics have them. */
   constructor(
@@ -51,8 +49,7 @@ export class Divider {
     rows: Rows,
     private readonly kernel: Kernel,
   ) {
-    this.density = rowDensity(rows);
-    this.addRow = rowAdder(rows);
+    ({ logDensity: this.density, addSums: this.addSums } = likelihoodOf(rows));
   }
 
   unionOf(labels: Uint8Array, pair: Pair): Union {
@@ -69,7 +66,7 @@ export class Divider {
     const { slots } = this.steps;
     const { pair } = whole;
     const union = this.sample(state.labels, whole);
-    const atoms = new Float64Array(2 * kernel.record.size);
+    const atoms = new Float64Array(2 * kernel.recordSize);
     const halves = statistics && kernel.halve(rng, statistics, NO_COEFFICIENTS);
     for (const side of [0, 1])
       if (halves) atomOf(kernel, atoms, side).set(halves[side]);
@@ -158,15 +155,18 @@ export class Divider {
   /** Each side's statistics, summed about its record in `atoms`. */
   statistics({ steps }: Union, sides: Sides, atoms: Float64Array): (Statistics | null)[] {
     const { kernel } = this;
-    const { size } = kernel.sums;
-    const mixture = { atoms, coefficients: NO_COEFFICIENTS };
-    const sums = new Float64Array(2 * size);
+    const size = kernel.sumsSize;
+    const { blank } = this.steps;
+    const [rows, slots] = [new Uint32Array(steps.length), new Uint8Array(steps.length)];
     const seen = [0, 0];
+    let count = 0;
     for (let i = 0; i < steps.length; i++) {
-      if (this.steps.blank[steps[i]]) continue;
-      this.addRow(steps[i], 0, mixture, sides[i], sums);
-      seen[sides[i]]++;
+      if (blank[steps[i]]) continue;
+      rows[count] = steps[i];
+      seen[(slots[count++] = sides[i])]++;
     }
+    const sums = new Float64Array(2 * size);
+    this.addSums({ rows: rows.subarray(0, count), slots, group: 0 }, { atoms, coefficients: NO_COEFFICIENTS }, sums);
     return seen.map((count, side) => {
       const own = sums.subarray(side * size, (side + 1) * size);
       return count ? kernel.statistics(count, own, atomOf(kernel, atoms, side), NO_COEFFICIENTS) : null;

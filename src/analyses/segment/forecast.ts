@@ -1,14 +1,9 @@
 /** What the states emit on average, and what follows the end of a sequence. */
 import type { Dataset } from '../../data/types.js';
-import { createKernel } from '../../families/create.js';
+import { AtomLaw, type ModelColumn, modelColumns } from '../../families/columns.js';
+import { createKernel } from '../../families/kernel.js';
+import { type ColumnLaw, mixtureQuantile } from '../../families/law.js';
 import { range, sum } from '../../math/arrays.js';
-import {
-  type ColumnLaw,
-  conditionalLaw,
-  mixtureQuantile,
-  type ModelColumn,
-  modelColumns,
-} from '../mixture/posterior/columns.js';
 import type { MatchedDraw } from './estimate.js';
 import { atomOf } from './tally.js';
 import type { SegmentRun } from './types.js';
@@ -46,8 +41,8 @@ export function blender({ spec, data }: SegmentRun, draws: MatchedDraw[]): (weig
   const columns = modelColumns(data);
   const known = draws.map((): ColumnLaw[][] => []);
   function lawsOf(draw: number, slot: number): ColumnLaw[] {
-    const atom = kernel.describe(atomOf(kernel, draws[draw].atoms, slot));
-    return columns.map((column) => conditionalLaw(atom, column, []).law);
+    const law = new AtomLaw(data, atomOf(kernel, draws[draw].atoms, slot));
+    return columns.map((column) => law.column(column));
   }
   return (shares) => {
     const parts: ColumnLaw[][] = [];

@@ -1,8 +1,8 @@
 /** The greedy merges of warm-up. They are no exact moves. */
-import { rowDensity } from '../../families/density.js';
+import { likelihoodOf } from '../../families/likelihood.js';
+import { NO_COEFFICIENTS } from '../../families/types.js';
 import type { Rng } from '../../math/rng.js';
 import { logAdd } from '../../math/special.js';
-import { NO_COEFFICIENTS } from './backends/reference.js';
 import type { Pair } from './division.js';
 import { joinLabels, occupiedOf, type StateRegrouper } from './split-merge.js';
 import { slotSizes, type Steps } from './steps.js';
@@ -15,7 +15,7 @@ const MOST_COMPARED_STEPS = 20_000;
  * draws, with the path summed out. A single path pays for each uncertain change point, which hides states that overlap.
  */
 function differ({ rows, slots, blank }: Steps, state: SegmentState, pair: Pair): boolean {
-  const density = rowDensity(rows);
+  const density = likelihoodOf(rows).logDensity;
   const [stayFirst, staySecond] = pair.map((slot, i) => {
     const [stays, moves] = [slot, pair[1 - i]].map((to) => state.counts[slot * slots + to] + 0.5);
     return stays / (stays + moves);

@@ -1,10 +1,12 @@
 /** What a page shows of a segmentation. */
+import { isObserved } from '../../data/subset.js';
+import { modelColumns } from '../../families/columns.js';
 import { range } from '../../math/arrays.js';
 import { formatShare } from '../../plots/text.js';
 import type { CurvePanel, Figure, Findings, FindingsOptions, TextTable } from '../../plots/types.js';
+import { clusterCountFigure } from '../../results/common.js';
 import { describeLaw, lawOf } from '../../results/estimate.js';
 import { counted } from '../../words.js';
-import { clusterCountFigure } from '../../results/common.js';
 import { type ReportedPath, reportPath } from './estimate.js';
 import {
   expectationName,
@@ -27,10 +29,9 @@ const QUICK_BUDGET = 1e6;
 const MEMBERS = 1000;
 
 function timelineFigure({ data }: SegmentRun, { states }: ReportedPath): Figure {
-  const { rows, names, groups, grouped } = data;
-  const [column] = [...rows.normal, ...rows.counts, ...rows.categories];
-  const [name] = [...names.normal, ...names.counts, ...names.categories];
-  const coded = column instanceof Int32Array;
+  const { rows, groups, grouped } = data;
+  const [{ name, values, type }] = modelColumns(data);
+  const [column, coded] = [values!, type === 'category'];
   let cut = groups.length > SEQUENCES;
   const panels = groups.slice(0, SEQUENCES).map((sequence, group): CurvePanel => {
     const [start, end] = rows.groupStart.subarray(group, group + 2);
@@ -42,7 +43,7 @@ function timelineFigure({ data }: SegmentRun, { states }: ReportedPath): Figure 
       if (spans.at(-1)?.cluster === cluster) spans.at(-1)!.to++;
       else spans.push({ from: at + 0.5, to: at + 1.5, cluster });
     }
-    const seen = shown.filter((at) => (coded ? column[start + at] >= 0 : !Number.isNaN(column[start + at])));
+    const seen = shown.filter((at) => isObserved(column, start + at));
     const points = { x: seen.map((at) => at + 1), y: seen.map((at) => column[start + at] + Number(coded)) };
     return { title: grouped ? sequence : undefined, curves: [], points, spans };
   });
@@ -58,11 +59,10 @@ function timelineFigure({ data }: SegmentRun, { states }: ReportedPath): Figure 
 
 /** For the first numeric column, if there is one. */
 function forecastFigures(result: Segmentation): Figure[] {
-  const { rows, names, groups, grouped } = result.run.data;
-  const [column] = [...rows.normal, ...rows.counts];
-  const [name] = [...names.normal, ...names.counts];
-  if (!column) return [];
-  const exposure = rows.normal.length ? null : rows.exposure;
+  const { rows, groups, grouped } = result.run.data;
+  const [{ name, values, type, exposure }] = modelColumns(result.run.data);
+  if (type === 'category') return [];
+  const column = values!;
   const panels = groups.slice(0, SEQUENCES).map((sequence, group): CurvePanel => {
     const [start, end] = rows.groupStart.subarray(group, group + 2);
     const seen = range(Math.min(end - start, STEPS_BEFORE_FORECAST))

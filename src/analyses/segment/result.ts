@@ -1,16 +1,16 @@
 /** The answers of a sticky HDP-HMM. States are numbered from 1 by falling size. */
 import { z } from 'zod';
+import { indexOfName } from '../../data/columns.js';
+import type { OutputTable } from '../../data/types.js';
 import { InputError } from '../../errors.js';
+import { modelColumns } from '../../families/columns.js';
 import { mean, range, sum } from '../../math/arrays.js';
 import { formatCount, formatShare } from '../../plots/text.js';
-import { modelColumns } from '../mixture/posterior/columns.js';
 import { affordable, spread } from '../../results/draws.js';
 import { describeLaw, estimate, type Estimate, type Law, lawOf } from '../../results/estimate.js';
-import { counted } from '../../words.js';
-import { indexOfName } from '../../data/columns.js';
 import { RunResult, type RunSummary } from '../../results/result.js';
-import type { OutputTable } from '../../data/types.js';
 import { integer, numberWhere, parseOptions } from '../../spec/parse.js';
+import { counted } from '../../words.js';
 import { type ReportedPath, reportPath, slotsOf, transitionRows } from './estimate.js';
 import { blender, type Expectation, expectations, type Forecast, forecasts } from './forecast.js';
 import { MAIN_SHARE } from './spec.js';

@@ -1,13 +1,13 @@
 /** The blocked Gibbs sampler of the sticky HDP-HMM: hyperparameters, transitions and atoms, then the path. */
 import type { Dataset } from '../../data/types.js';
 import type { Chain, Sampler, SamplerContext, Sweep } from '../../engine/types.js';
-import { createKernel } from '../../families/create.js';
+import { createKernel } from '../../families/kernel.js';
+import { NO_COEFFICIENTS } from '../../families/types.js';
 import { drawKey } from '../../math/counter.js';
 import type { Rng } from '../../math/rng.js';
 import { learnt } from '../../priors/concentration.js';
 import { proposalsAt } from '../mixture/index.js';
 import { openPathBackend } from './backends/open.js';
-import { NO_COEFFICIENTS } from './backends/reference.js';
 import { Divider } from './division.js';
 import { mergeStates } from './merge.js';
 import { MAIN_SHARE, type SegmentSpec } from './spec.js';
@@ -28,11 +28,7 @@ export async function openSegmentSampler(
   const kernel = createKernel(spec.kernel, data);
   const prior = new StickyPrior(spec);
   const tallier = new Tallier(steps, kernel);
-  const regrouper = new StateRegrouper(
-    prior,
-    kernel,
-    new Divider(steps, { ...data.rows, normal: tallier.normal }, kernel),
-  );
+  const regrouper = new StateRegrouper(prior, kernel, new Divider(steps, tallier.filled, kernel));
   const backend = await openPathBackend(steps, context);
 
   function drawPath(rng: Rng, parameters: Parameters, labels: Uint8Array, shift: number): Promise<Uint8Array> {

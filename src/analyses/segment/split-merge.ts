@@ -5,12 +5,11 @@
  * A split takes one of the K states and an empty slot, the latter in proportion to its root weight. A merge takes one
  * of the K(K − 1) ordered pairs. Both share the two slots' root weight out anew.
  */
-import type { Atom, Kernel, Statistics } from '../../families/types.js';
+import { type Atom, type Kernel, NO_COEFFICIENTS, type Statistics } from '../../families/types.js';
 import { range } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { logAdd, logSumExp } from '../../math/special.js';
 import { drawExponential, drawLogBeta, drawLogIndex } from '../../math/variates.js';
-import { NO_COEFFICIENTS } from './backends/reference.js';
 import { type Divider, logBlindDivision, type Pair } from './division.js';
 import { slotSizes } from './steps.js';
 import { atomOf } from './tally.js';

@@ -1,7 +1,8 @@
 /** Rows as time steps: where sequences begin, and which steps lack values. */
 import { placeByGroup } from '../../data/source.js';
+import { gatherRows, indicesOf, observedRows } from '../../data/subset.js';
 import type { Dataset, Rows } from '../../data/types.js';
-import { range } from '../../math/arrays.js';
+import { gappedFlags } from '../../families/gapped.js';
 
 /** Each step's sequence. */
 export function sequencesOf({ count, groupStart }: Rows): Int32Array {
@@ -19,19 +20,9 @@ export function withBlankSteps(data: Dataset): Dataset {
   const rowOf = oldRow.map((row) => (row < 0 ? -1 - row : sequenceOf[row]));
   const groupStart = placeByGroup(rowOf, data.groups.length, () => 1);
 
-  function place<Values extends Float64Array | Int32Array>(column: Values, placed: Values, blank: number): Values {
-    for (let row = 0; row < rowOf.length; row++) placed[rowOf[row]] = oldRow[row] < 0 ? blank : column[oldRow[row]];
-    return placed;
-  }
-  const count = rowOf.length;
-  const numbers = (column: Float64Array): Float64Array => place(column, new Float64Array(count), NaN);
-  const placed = {
-    normal: rows.normal.map(numbers),
-    counts: rows.counts.map(numbers),
-    exposure: rows.exposure && place(rows.exposure, new Float64Array(count), 1),
-    categories: rows.categories.map((column) => place(column, new Int32Array(count), -1)),
-  };
-  return { ...data, rowOf, rows: { ...rows, ...placed, count, groupStart } };
+  const source = new Int32Array(rowOf.length);
+  rowOf.forEach((step, row) => (source[step] = oldRow[row]));
+  return { ...data, rowOf, rows: gatherRows(rows, source, groupStart) };
 }
 
 export interface Steps {
@@ -42,21 +33,16 @@ export interface Steps {
   first: Uint8Array;
   /** 1 at a step without any value. */
   blank: Uint8Array;
-  /** The other steps that lack a normal cell under a full covariance. */
+  /** The other steps with gaps that a backend cannot integrate out, such as a missing cell under a full covariance. */
   gapped: number[];
 }
 
 export function stepsOf(rows: Rows, slots: number, blockLength: number): Steps {
   const first = new Uint8Array(rows.count);
   for (const start of rows.groupStart.subarray(0, -1)) first[start] = 1;
-  const blank = new Uint8Array(rows.count).fill(1);
-  for (const column of [...rows.normal, ...rows.counts])
-    for (let step = 0; step < rows.count; step++) if (!Number.isNaN(column[step])) blank[step] = 0;
-  for (const column of rows.categories)
-    for (let step = 0; step < rows.count; step++) if (column[step] >= 0) blank[step] = 0;
-  const holed = rows.shape.covariance === 'full' ? rows.normal.filter((column) => column.includes(NaN)) : [];
-  const hasGap = (step: number): boolean => !blank[step] && holed.some((column) => Number.isNaN(column[step]));
-  return { rows, slots, blockLength, first, blank, gapped: holed.length ? range(rows.count).filter(hasGap) : [] };
+  const blank = observedRows(rows).map((observed) => 1 - observed);
+  const gapped = gappedFlags(rows)?.map((flag, step) => flag & (1 - blank[step]));
+  return { rows, slots, blockLength, first, blank, gapped: gapped ? [...indicesOf(gapped, 1)] : [] };
 }
 
 /** Per slot, its number of steps, from a table of transition counts. */

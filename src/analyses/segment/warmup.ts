@@ -4,13 +4,12 @@
  */
 import type { BackendOptions } from '../../backends/types.js';
 import { subsetRows } from '../../data/subset.js';
-import type { Kernel } from '../../families/types.js';
+import { type Kernel, NO_COEFFICIENTS } from '../../families/types.js';
 import { range, sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { createPrior } from '../../priors/create.js';
-import { drawPriorAtoms, sizeOf, startChain } from '../mixture/index.js';
 import { resolvePrior } from '../../priors/spec.js';
-import { NO_COEFFICIENTS } from './backends/reference.js';
+import { drawPriorAtoms, sizeOf, startChain } from '../mixture/index.js';
 import type { SegmentSpec } from './spec.js';
 import type { Steps } from './steps.js';
 import { atomOf } from './tally.js';

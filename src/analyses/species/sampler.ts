@@ -3,7 +3,7 @@
  * Example 6.2). Types with the same count are allocated together, so a sweep costs distinct counts × components.
  */
 import type { Sampler, Sweep } from '../../engine/types.js';
-import { LEAST_GAMMA } from '../../families/blocks/block.js';
+import { LEAST_GAMMA } from '../../families/block.js';
 import { checkLimit } from '../../limits.js';
 import { sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';

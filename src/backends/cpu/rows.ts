@@ -1,65 +1,73 @@
-/** Copies rows into WebAssembly memory, and describes them in the words that every job starts from. */
+/** Copies rows into WebAssembly memory, as the `Table` of `assembly/tile.ts`. */
 import type { Rows } from '../../data/types.js';
-import { recordLayout, sumsLayout } from '../../families/layout.js';
-import { logGamma } from '../../math/special.js';
-import { frameOf } from '../../math/f32.js';
-import { Field } from './assembly/fields.js';
+import { layoutOf } from '../../families/layout.js';
+import type { SimdPart } from '../../families/simd.js';
+import { SIMD_FAMILIES } from '../../generated/simd-families.js';
+import { sum } from '../../math/arrays.js';
 import type { Pool } from './pool.js';
 
-const valueColumns = ({ normal, counts, units }: Rows): number =>
-  normal.length + (counts.length && counts.length + 2) + units.length;
-
-export const rowBytes = (rows: Rows): number => rows.count * (8 * valueColumns(rows) + 4 * rows.categories.length);
-
-/** Writes the exposures and then, per row, the part of the Poisson log densities that no rate enters. */
-function writeExposures({ count, counts, exposure }: Rows, target: Float64Array): void {
-  if (exposure) target.set(exposure);
-  else target.fill(1, 0, count);
-  const logFactorials: number[] = [];
-  for (let row = 0; row < count; row++) {
-    let constant = 0;
-    for (const column of counts) {
-      const y = column[row];
-      if (!(y > 0)) continue;
-      constant -= y < 1024 ? (logFactorials[y] ??= logGamma(y + 1)) : logGamma(y + 1);
-      if (exposure) constant += y * Math.log(exposure[row]);
-    }
-    target[count + row] = constant;
-  }
+export interface SimdRows {
+  /** The memory that they take. */
+  bytes: number;
+  /** The cost of a row, in rows of one normal column. */
+  work: number;
+  /** Returns the table's address. */
+  store(pool: Pool<object>): number;
 }
 
-export function storeRows(pool: Pool<object>, rows: Rows): Uint32Array {
-  const { count, shape } = rows;
-  const job = new Uint32Array(Field.size);
-  job[Field.values] = pool.reserve(8 * count * valueColumns(rows));
-  let at = job[Field.values] / 8;
-  for (const column of [...rows.normal, ...rows.counts, ...rows.units]) {
-    pool.f64.set(column, at);
-    at += count;
+export function simdRows(rows: Rows): SimdRows {
+  const { count } = rows;
+  const { parts: placed, recordSize, sumsSize } = layoutOf(rows);
+  const parts = placed.map(({ family, part }) => family.simd(part));
+  /** The columns of some kind that the first `end` parts have. */
+  const columnsBefore = (end: number): Record<'values' | 'codes' | 'narrow' | 'wide', number> => {
+    const total = (size: (part: SimdPart) => number): number => sum(parts.slice(0, end).map(size));
+    return {
+      values: total((part) => part.values.length),
+      codes: total((part) => part.codes.length),
+      narrow: total((part) => part.narrowColumns),
+      wide: total((part) => part.wideColumns),
+    };
+  };
+  const all = columnsBefore(parts.length);
+
+  function store(pool: Pool<object>): number {
+    const values = pool.reserve(8 * count * all.values);
+    parts.flatMap((part) => part.values).forEach((column, j) => pool.f64.set(column(), values / 8 + j * count));
+    const codes = pool.reserve(4 * count * all.codes);
+    parts.flatMap((part) => part.codes).forEach((column, j) => pool.u32.set(column, codes / 4 + j * count));
+    const firstPart = parts.reduceRight((next, { code, settings }, i) => {
+      const [first, { part, place }] = [columnsBefore(i), placed[i]];
+      return pool.storeStruct('Part', {
+        family: SIMD_FAMILIES.indexOf(code),
+        columns: part.columns.length,
+        firstValue: first.values,
+        firstCode: first.codes,
+        firstNarrow: first.narrow,
+        firstWide: first.wide,
+        recordBytes: 8 * place.record,
+        sumsBytes: 8 * place.sums,
+        settings: settings(pool),
+        next,
+      });
+    }, 0);
+    return pool.storeStruct('Table', {
+      rows: count,
+      values,
+      valueColumns: all.values,
+      codes,
+      codeColumns: all.codes,
+      narrowColumns: all.narrow,
+      wideColumns: all.wide,
+      recordBytes: 8 * recordSize,
+      sumsBytes: 8 * sumsSize,
+      firstPart,
+      direct: Number(parts.length === 1 && parts[0].direct),
+    });
   }
-  if (shape.counts) writeExposures(rows, pool.f64.subarray(at));
-  job[Field.codes] = pool.reserve(4 * count * rows.categories.length);
-  rows.categories.forEach((column, j) => pool.u32.set(column, job[Field.codes] / 4 + j * count));
-
-  job[Field.rows] = count;
-  job[Field.groups] = rows.groupStart.length - 1;
-  job[Field.groupStart] = pool.store(rows.groupStart);
-  job[Field.normal] = shape.normal;
-  job[Field.full] = +(shape.covariance === 'full');
-  job[Field.counts] = shape.counts;
-  job[Field.categories] = shape.levels.length;
-  job[Field.levels] = pool.store(Uint32Array.from(shape.levels));
-  job[Field.measures] = shape.measures;
-  job[Field.valueColumns] = valueColumns(rows);
-  job[Field.centres] = pool.store(Float64Array.from(rows.normal, (column) => frameOf(column).centre));
-
-  const record = recordLayout(shape);
-  job[Field.recordSize] = record.size;
-  for (const name of ['whiten', 'logScale', 'rate', 'logProbability', 'intercept', 'precision'] as const)
-    job[Field[name]] = record[name];
-  const sums = sumsLayout(shape, job[Field.groups]);
-  job[Field.sumsSize] = sums.size;
-  for (const name of ['square', 'observed', 'events', 'exposure', 'level', 'unit', 'unitSize'] as const)
-    job[Field[name]] = sums[name];
-  return job;
+  return {
+    bytes: count * (8 * all.values + 4 * all.codes),
+    work: Math.max(1, sum(parts.map(({ work }) => work))),
+    store,
+  };
 }

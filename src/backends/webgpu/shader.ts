@@ -6,13 +6,11 @@
  *   `0..$i+1`. Software adapters need this: they index private arrays slowly, and do not unroll.
  */
 import { wgsl } from 'wgsl-preprocessor/wgsl-preprocessor.js';
+import type { ShaderValues } from '../../families/device.js';
 import { shaders } from '../../generated/shaders.js';
 import { sum } from '../../math/arrays.js';
 
 export type ShaderName = keyof typeof shaders;
-export interface ShaderValues {
-  [name: string]: number | boolean | string | ShaderValues;
-}
 
 function withIncludes(name: string, included: Set<string>): string {
   if (!Object.hasOwn(shaders, name)) throw new Error(`There is no shader "${name}".`);

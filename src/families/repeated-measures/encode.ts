@@ -1,22 +1,23 @@
 /** Turns repeated measurements into one row of moments for each unit in each group. */
-import { InputError } from '../../errors.js';
-import { checkLimit } from '../../limits.js';
-import { addMoments, momentsSize } from '../moments.js';
-import { range } from '../../math/arrays.js';
-import type { RepeatedOptions } from '../spec.js';
 import {
   cellError,
   holdsNumbers,
   listNames,
+  type NamedColumn,
   quote,
   readKnownLabels,
   readLabels,
   readNumbers,
   REAL,
 } from '../../data/columns.js';
-import type { NamedColumn } from '../../data/columns.js';
 import { checkSize, findColumn, placeByGroup, readGroups, type Source } from '../../data/source.js';
 import type { Dataset, Factor } from '../../data/types.js';
+import { InputError } from '../../errors.js';
+import { checkLimit } from '../../limits.js';
+import { range } from '../../math/arrays.js';
+import { addMoments, momentsSize } from '../../math/moments.js';
+import type { RepeatedOptions } from './options.js';
+import { unitPart, type UnitPart, type UnitSettings } from './part.js';
 
 /** A numeric covariate, or the indicator of a level. */
 interface Regressor {
@@ -35,12 +36,13 @@ export function encodeUnits(
   if (!source.unit) throw new InputError('The repeated-measures kernel needs a unit column.');
   if (source.y.length > 1)
     throw new InputError(`The repeated-measures kernel takes one column as y, but there are ${source.y.length}.`);
+  const known = (fitted?.rows.parts[0] as UnitPart | undefined)?.settings;
   const y = readNumbers(source.y[0], REAL);
-  const { regressors, covariateLevels } = readCovariates(source.covariates, options.baseline ?? {}, fitted);
+  const { regressors, covariateLevels } = readCovariates(source.covariates, options.baseline ?? {}, known);
   const measures = 1 + regressors.length;
   const { codes: groupOf, levels: groups } = readGroups(source, fitted);
-  const centers = options.center
-    ? groupMeans(y, groupOf, groups.length).map((own, l) => fitted?.centers?.[l] ?? own)
+  const centers = (known ? known.centers : options.center)
+    ? groupMeans(y, groupOf, groups.length).map((own, l) => known?.centers?.[l] ?? own)
     : undefined;
 
   // `rowOf` first numbers the units as they appear.
@@ -75,17 +77,9 @@ export function encodeUnits(
     for (let i = 0; i < units.length; i++) units[i][place] = moments[i];
   }
 
-  const shape = { normal: 0, covariance: 'full' as const, counts: 0, levels: [], measures };
-  return {
-    rows: { count, shape, groupStart, normal: [], counts: [], exposure: null, categories: [], units },
-    names: { normal: [], counts: [], categories: [], measures: [source.y[0], ...regressors].map(({ name }) => name) },
-    levels: [],
-    covariateLevels,
-    groups,
-    grouped: fitted?.grouped ?? !!source.group,
-    rowOf,
-    ...(centers && { centers }),
-  };
+  const settings = { covariates: regressors.map(({ name }) => name), covariateLevels, ...(centers && { centers }) };
+  const rows = { count, groupStart, parts: [unitPart(source.y[0].name, units, settings)] };
+  return { rows, groups, grouped: fitted?.grouped ?? !!source.group, rowOf };
 }
 
 function groupMeans(y: ArrayLike<number>, groupOf: Int32Array, groups: number): number[] {
@@ -100,8 +94,8 @@ function groupMeans(y: ArrayLike<number>, groupOf: Int32Array, groups: number): 
 function readCovariates(
   columns: NamedColumn[],
   baseline: Record<string, string>,
-  fitted?: Dataset,
-): { regressors: Regressor[]; covariateLevels: Dataset['covariateLevels'] } {
+  fitted?: UnitSettings,
+): { regressors: Regressor[]; covariateLevels: UnitSettings['covariateLevels'] } {
   const known = new Map(Object.entries(fitted?.covariateLevels ?? {}));
   const baselines = new Map(Object.entries(baseline));
   for (const name of [...known.keys(), ...baselines.keys()]) findColumn(columns, name);
@@ -109,7 +103,7 @@ function readCovariates(
   const labelled: [string, string[]][] = [];
   const all = columns.flatMap((column): Regressor[] => {
     const { name } = column;
-    if (fitted && !known.has(name) && !fitted.names.measures.includes(name, 1)) return [];
+    if (fitted && !known.has(name) && !fitted.covariates.includes(name)) return [];
     if (fitted ? !known.has(name) : !baselines.has(name) && holdsNumbers(column)) {
       const values = readNumbers(column, REAL);
       return [{ name, column, value: (row) => values[row] }];
@@ -125,7 +119,7 @@ function readCovariates(
     }));
   });
   checkLimit('correlatedColumns', all.length, 'covariates, counting the indicators of their levels');
-  const regressors = fitted?.names.measures.slice(1).map((name) => {
+  const regressors = fitted?.covariates.map((name) => {
     const regressor = all.find((candidate) => candidate.name === name);
     if (!regressor) throw new InputError(`The fit used the covariate ${quote(name)}, so the new rows need it too.`);
     return regressor;

@@ -1,23 +1,18 @@
 /** The CPU backend: allocation in WebAssembly SIMD, on several threads when the rows are many. */
-import type { Rows } from '../../../data/types.js';
 import * as builds from '../../../generated/allocator-wasm.js';
-import { triangle } from '../../../families/layout.js';
-import { planner } from './plan.js';
-import type {
-  Allocation,
-  AllocationRequest,
-  Allocator,
-  BackendInfo,
-  RestrictedAllocation,
-  RestrictedRequest,
-} from '../../../backends/types.js';
-import { Field, Mode, TILE } from '../../../backends/cpu/assembly/fields.js';
-import { checkMemory, Pool, type PoolOptions } from '../../../backends/cpu/pool.js';
-import { rowBytes, storeRows } from '../../../backends/cpu/rows.js';
+import { TILE } from '../../../backends/cpu/assembly/sizes.js';
+import { checkMemory, Pool, type PoolOptions, type StructValues } from '../../../backends/cpu/pool.js';
+import { simdRows, type SimdRows } from '../../../backends/cpu/rows.js';
 import type { Task } from '../../../backends/cpu/threads.js';
+import type { BackendInfo } from '../../../backends/types.js';
+import type { Rows } from '../../../data/types.js';
+import { layoutOf } from '../../../families/layout.js';
+import { Mode } from './assembly/modes.js';
+import { planner } from './plan.js';
+import type { Allocation, AllocationRequest, Allocator, RestrictedAllocation, RestrictedRequest } from './types.js';
 
 interface Exports {
-  scratchBytes(job: number): number;
+  scratchBytes(table: number, slots: number): number;
   work: Task;
   gather(job: number): void;
 }
@@ -30,16 +25,15 @@ const MAX_CHUNKS = 256;
 /** The most that the chunks of one request may hold in sums, unless one chunk needs more. */
 const PARTIAL_BYTES = 2 ** 25;
 
-function workPerRow({ shape: { normal, covariance, counts, levels, measures } }: Rows): number {
-  return Math.max(
-    1,
-    (normal + counts + levels.length + measures) / 2 + (covariance === 'full' ? triangle(normal) / 8 : 0),
-  );
-}
+type Job = StructValues<'AllocationJob'>;
+/** The fields that an allocation or a restricted pass has to itself. */
+type Particulars = Pick<Job, 'mode'> &
+  Partial<Pick<Job, 'order' | 'heavy' | 'light' | 'logBound' | 'among0' | 'among1'>>;
 
 export class CpuAllocator implements Allocator {
   readonly info: BackendInfo = { type: 'cpu', adapter: null, software: false };
-  private readonly template: Uint32Array;
+  private readonly stored: Pick<Job, 'table' | 'groups' | 'groupStart'>;
+  private readonly sumsSize: number;
   private readonly plan: ReturnType<typeof planner>;
   private readonly labelAddresses: number[] = [];
   /** Memory from here on lasts for one call. */
@@ -47,10 +41,13 @@ export class CpuAllocator implements Allocator {
 
   constructor(
     private readonly rows: Rows,
+    private readonly simd: SimdRows,
     lanes: number,
     readonly pool: Pool<Exports>,
   ) {
-    this.template = storeRows(pool, rows);
+    const { groupStart } = rows;
+    this.stored = { table: simd.store(pool), groups: groupStart.length - 1, groupStart: pool.store(groupStart) };
+    this.sumsSize = layoutOf(rows).sumsSize;
     this.plan = planner(rows);
     for (let lane = 0; lane < lanes; lane++) {
       const address = pool.reserve(2 * rows.count);
@@ -60,35 +57,27 @@ export class CpuAllocator implements Allocator {
     this.callMemory = pool.top;
   }
 
-  async allocate(requests: AllocationRequest[]): Promise<Allocation[]> {
+  allocate(requests: AllocationRequest[]): Promise<Allocation[]> {
     const { pool } = this;
-    pool.top = this.callMemory;
-    const jobs = requests.map((request) => {
-      const job = this.writeJob(request, Mode.allocate);
+    return this.run(requests, (request) => {
       const { order, heavy, light, logBound } = this.plan(request);
-      this.set(job, Field.order, pool.store(order));
-      this.set(job, Field.heavy, pool.store(heavy));
-      this.set(job, Field.light, pool.store(light));
-      this.set(job, Field.logBound, pool.store(logBound));
-      return job;
+      return {
+        mode: Mode.allocate,
+        order: pool.store(order),
+        heavy: pool.store(heavy),
+        light: pool.store(light),
+        logBound: pool.store(logBound),
+      };
     });
-    await this.run(jobs);
-    return jobs.map((job) => this.read(job));
   }
 
   async restrict(requests: RestrictedRequest[]): Promise<RestrictedAllocation[]> {
-    this.pool.top = this.callMemory;
-    const jobs = requests.map((request) => {
-      const job = this.writeJob(request, request.mode === 'try' ? Mode.attempt : Mode[request.mode]);
-      this.set(job, Field.among0, request.among[0]);
-      this.set(job, Field.among1, request.among[1]);
-      return job;
-    });
-    await this.run(jobs);
-    return jobs.map((job) => {
-      const { counts, sums, logLikelihood } = this.read(job);
-      return { counts, sums, logProposal: logLikelihood };
-    });
+    const results = await this.run(requests, ({ mode, among }) => ({
+      mode: mode === 'try' ? Mode.attempt : Mode[mode],
+      among0: among[0],
+      among1: among[1],
+    }));
+    return results.map(({ counts, sums, logLikelihood }) => ({ counts, sums, logProposal: logLikelihood }));
   }
 
   async labels(lane: number): Promise<Uint16Array> {
@@ -101,84 +90,96 @@ export class CpuAllocator implements Allocator {
     this.pool.close();
   }
 
-  private get(job: number, field: Field): number {
-    return this.pool.u32[job / 4 + field];
-  }
-
-  private set(job: number, field: Field, value: number): void {
-    this.pool.u32[job / 4 + field] = value;
-  }
-
   /** Depends on neither threads nor lanes, because the order of f64 sums follows from it. */
   private chunkRows(partialBytes: number): number {
     const chunks = Math.max(1, Math.min(MAX_CHUNKS, Math.floor(PARTIAL_BYTES / partialBytes)));
     // Clearing and adding up a chunk's sums must stay small beside its rows.
-    const rows = Math.max(Math.max(CHUNK_WORK, partialBytes / 2) / workPerRow(this.rows), this.rows.count / chunks);
+    const rows = Math.max(Math.max(CHUNK_WORK, partialBytes / 2) / this.simd.work, this.rows.count / chunks);
     return TILE * Math.ceil(rows / TILE);
   }
 
-  private writeJob(request: AllocationRequest | RestrictedRequest, mode: Mode): number {
-    const { pool, template } = this;
-    const { slots, key } = request;
-    const job = pool.store(template);
-    this.set(job, Field.labels, this.labelAddresses[request.lane]);
-    this.set(job, Field.key0, key[0]);
-    this.set(job, Field.key1, key[1]);
-    this.set(job, Field.mode, mode);
-    this.set(job, Field.slots, slots);
-    this.set(job, Field.logWeights, pool.store(request.logWeights));
-    this.set(job, Field.atoms, pool.store(request.atoms));
-    if (request.coefficients.length) this.set(job, Field.coefficients, pool.store(request.coefficients));
+  private async run<Request extends AllocationRequest | RestrictedRequest>(
+    requests: Request[],
+    particularsOf: (request: Request) => Particulars,
+  ): Promise<Allocation[]> {
+    const { pool } = this;
+    pool.top = this.callMemory;
+    const scratchBytes = pool.exports.scratchBytes(
+      this.stored.table,
+      Math.max(0, ...requests.map(({ slots }) => slots)),
+    );
+    const scratch = pool.reserve(pool.threads * scratchBytes);
+    const jobs: { address: number; job: Job }[] = [];
+    let [next, tasks] = [0, 0];
+    for (const request of requests) {
+      const job = this.jobOf(request, { scratch, scratchBytes, next }, particularsOf(request));
+      jobs.push({ address: (next = pool.storeStruct('AllocationJob', job)), job });
+      tasks += job.chunks;
+    }
+    await pool.run('work', tasks, next);
+    return jobs.map(({ address, job }) => this.read(address, job));
+  }
 
-    const partialBytes = 64 * Math.ceil((slots * template[Field.sumsSize] + 1) / 8);
+  private jobOf(
+    request: AllocationRequest | RestrictedRequest,
+    call: Pick<Job, 'scratch' | 'scratchBytes' | 'next'>,
+    { mode, order = 0, heavy = 0, light = 0, logBound = 0, among0 = 0, among1 = 0 }: Particulars,
+  ): Job {
+    const { pool } = this;
+    const { table, groups, groupStart } = this.stored;
+    const { slots, key } = request;
+    const partialBytes = 64 * Math.ceil((slots * this.sumsSize + 1) / 8);
     const chunkRows = this.chunkRows(partialBytes);
     const chunks = Math.max(1, Math.ceil(this.rows.count / chunkRows));
-    this.set(job, Field.chunks, chunks);
-    this.set(job, Field.chunkRows, chunkRows);
-    this.set(job, Field.partialBytes, partialBytes);
-    this.set(job, Field.partials, pool.reserve(chunks * partialBytes));
-    const cells = (template[Field.groups] + chunks - 1) * slots;
+    const cells = (groups + chunks - 1) * slots;
     const tallies = pool.reserve(4 * cells);
     pool.u32.fill(0, tallies / 4, tallies / 4 + cells);
-    this.set(job, Field.tallies, tallies);
-    return job;
-  }
-
-  private run(jobs: number[]): Promise<void> | void {
-    const { pool } = this;
-    let tasks = 0;
-    let scratchBytes = 0;
-    for (const job of jobs) {
-      tasks += this.get(job, Field.chunks);
-      scratchBytes = Math.max(scratchBytes, pool.exports.scratchBytes(job));
-    }
-    const scratch = pool.reserve(pool.threads * scratchBytes);
-    jobs.forEach((job, i) => {
-      this.set(job, Field.scratch, scratch);
-      this.set(job, Field.scratchBytes, scratchBytes);
-      this.set(job, Field.next, jobs[i + 1] ?? 0);
-    });
-    return pool.run('work', tasks, jobs[0]);
-  }
-
-  private read(job: number): Allocation {
-    const { pool, template } = this;
-    pool.checkOpen();
-    pool.exports.gather(job);
-    const slots = this.get(job, Field.slots);
-    const tallies = this.get(job, Field.tallies) / 4;
-    const sums = this.get(job, Field.partials) / 8;
-    const end = sums + slots * template[Field.sumsSize];
+    // Spreading objects into this one would cost more than a pass over a few rows.
     return {
-      counts: pool.u32.slice(tallies, tallies + slots * template[Field.groups]),
-      sums: pool.f64.slice(sums, end),
+      table,
+      groups,
+      groupStart,
+      mode,
+      labels: this.labelAddresses[request.lane],
+      key0: key[0],
+      key1: key[1],
+      slots,
+      logWeights: pool.store(request.logWeights),
+      atoms: pool.store(request.atoms),
+      coefficients: pool.store(request.coefficients),
+      order,
+      heavy,
+      light,
+      logBound,
+      among0,
+      among1,
+      chunks,
+      chunkRows,
+      tallies,
+      partials: pool.reserve(chunks * partialBytes),
+      partialBytes,
+      scratch: call.scratch,
+      scratchBytes: call.scratchBytes,
+      next: call.next,
+    };
+  }
+
+  private read(address: number, { slots, groups, tallies, partials }: Job): Allocation {
+    const { pool } = this;
+    pool.checkOpen();
+    pool.exports.gather(address);
+    const end = partials / 8 + slots * this.sumsSize;
+    return {
+      counts: pool.u32.slice(tallies / 4, tallies / 4 + slots * groups),
+      sums: pool.f64.slice(partials / 8, end),
       logLikelihood: pool.f64[end],
     };
   }
 }
 
 export async function openCpuAllocator(rows: Rows, lanes: number, options: PoolOptions): Promise<CpuAllocator> {
-  checkMemory(rowBytes(rows) + 2 * lanes * rows.count);
-  const threads = rows.count * lanes * workPerRow(rows) < THREADED_WORK ? 1 : options.threads;
-  return new CpuAllocator(rows, lanes, await Pool.open<Exports>(builds, { threads, warn: options.warn }));
+  const simd = simdRows(rows);
+  checkMemory(simd.bytes + 2 * lanes * rows.count);
+  const threads = rows.count * lanes * simd.work < THREADED_WORK ? 1 : options.threads;
+  return new CpuAllocator(rows, simd, lanes, await Pool.open<Exports>(builds, { threads, warn: options.warn }));
 }

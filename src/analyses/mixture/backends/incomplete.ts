@@ -1,18 +1,17 @@
 /**
- * Rows that lack a normal cell under a full covariance. They run on the host, beside the backend that holds the
+ * Rows with gaps that a backend cannot integrate out, such as missing cells under a full covariance. They run on the host, beside the backend that holds the
  * complete rows: a label is drawn from the density of the observed cells, then the missing cells given the label.
  */
-import { subsetRows } from '../../../data/subset.js';
+import { indicesOf, subsetRows } from '../../../data/subset.js';
 import type { Rows } from '../../../data/types.js';
-import { discreteDensity } from '../../../families/density.js';
-import { GappedNormal, missingColumns } from '../../../families/gaps.js';
-import { recordLayout, sumsLayout } from '../../../families/layout.js';
-import { rowAdder } from '../../../families/sums.js';
+import { gappedFlags, type GappedRowComponent, GappedRows } from '../../../families/gapped.js';
+import { layoutOf } from '../../../families/layout.js';
+import { likelihoodOf, type RowLikelihood } from '../../../families/likelihood.js';
 import { argMax, range } from '../../../math/arrays.js';
-import { counterUniform } from '../../../math/counter.js';
+import { counterNormal, counterUniform } from '../../../math/counter.js';
 import { logSumExp } from '../../../math/special.js';
 import { openReferenceAllocator, restrictedPass, termHolding } from './reference.js';
-import type { Allocation, AllocationRequest, Allocator, RestrictedAllocation } from '../../../backends/types.js';
+import type { Allocation, AllocationRequest, Allocator, RestrictedAllocation } from './types.js';
 
 /** A term this far below another, in logs, is lost in their f64 sum. */
 const NEGLIGIBLE = 40;
@@ -21,6 +20,9 @@ const NEGLIGIBLE = 40;
 interface Lane {
   labels: Uint16Array;
   completed: Rows;
+  /** These two read `completed`. */
+  likelihood: RowLikelihood;
+  restrict: ReturnType<typeof restrictedPass>;
 }
 
 /** Opens a backend for any rows. `open` gets those that a backend may hold, which is usually all of them. */
@@ -28,12 +30,9 @@ export async function withIncompleteRows(
   rows: Rows,
   open: (completeRows: Rows) => Allocator | Promise<Allocator>,
 ): Promise<Allocator> {
-  const gapped = rows.shape.covariance === 'full' ? rows.normal.filter((column) => column.includes(NaN)) : [];
-  if (!gapped.length) return open(rows);
+  const hasGap = gappedFlags(rows);
+  if (!hasGap) return open(rows);
 
-  const hasGap = new Uint8Array(rows.count);
-  for (const column of gapped)
-    for (let row = 0; row < rows.count; row++) if (Number.isNaN(column[row])) hasGap[row] = 1;
   const completeIndices = indicesOf(hasGap, 0);
   const incompleteIndices = indicesOf(hasGap, 1);
   const backend = await (completeIndices.length ? open : openReferenceAllocator)(subsetRows(rows, completeIndices));
@@ -41,13 +40,20 @@ export async function withIncompleteRows(
   const incomplete = subsetRows(rows, incompleteIndices);
   // The host's rows take the random numbers that follow the backend's.
   const firstCounter = completeIndices.length;
-  const allocate = imputingPass(incomplete, firstCounter);
+  const gapped = new GappedRows(incomplete);
+  const allocate = imputingPass(incomplete, gapped, firstCounter);
   const lanes: Lane[] = [];
-  const lane = (index: number): Lane =>
-    (lanes[index] ??= {
+  function lane(index: number): Lane {
+    if (lanes[index]) return lanes[index];
+    const completed = gapped.fillable();
+    const restrict = restrictedPass(completed, firstCounter);
+    return (lanes[index] = {
       labels: new Uint16Array(incomplete.count),
-      completed: { ...incomplete, normal: incomplete.normal.map((column) => column.slice()) },
+      completed,
+      likelihood: likelihoodOf(completed),
+      restrict,
     });
+  }
 
   return {
     get info() {
@@ -65,8 +71,8 @@ export async function withIncompleteRows(
     },
     async restrict(requests) {
       return (await backend.restrict(requests)).map((complete, i) => {
-        const { labels, completed } = lane(requests[i].lane);
-        const result = restrictedPass(completed, firstCounter)(requests[i], labels);
+        const { labels, restrict } = lane(requests[i].lane);
+        const result = restrict(requests[i], labels);
         return { ...addTotals(result, complete), logProposal: result.logProposal + complete.logProposal };
       });
     },
@@ -80,12 +86,6 @@ export async function withIncompleteRows(
   };
 }
 
-function indicesOf(flags: Uint8Array, wanted: number): Uint32Array {
-  const indices = new Uint32Array(flags.reduce((count, flag) => count + Number(flag === wanted), 0));
-  for (let row = 0, next = 0; row < flags.length; row++) if (flags[row] === wanted) indices[next++] = row;
-  return indices;
-}
-
 type Totals = Pick<Allocation | RestrictedAllocation, 'counts' | 'sums'>;
 
 const addTotals = (first: Totals, second: Totals): Totals => ({
@@ -93,38 +93,39 @@ const addTotals = (first: Totals, second: Totals): Totals => ({
   sums: first.sums.map((value, i) => value + second.sums[i]),
 });
 
-/** The rows that lack the same columns, in rising order. */
-function byPattern(rows: Rows): { missing: number[]; members: number[] }[] {
-  const patterns = new Map<string, { missing: number[]; members: number[] }>();
-  for (let row = 0; row < rows.count; row++) {
-    const missing = missingColumns(rows.normal, row);
-    const name = missing.join();
-    if (!patterns.has(name)) patterns.set(name, { missing, members: [] });
-    patterns.get(name)!.members.push(row);
+/** The rows with the same gaps, in rising order. */
+function byPattern(count: number, gapped: GappedRows): number[][] {
+  const patterns = new Map<string, number[]>();
+  for (let row = 0; row < count; row++) {
+    const pattern = gapped.pattern(row);
+    if (!patterns.has(pattern)) patterns.set(pattern, []);
+    patterns.get(pattern)!.push(row);
   }
   return [...patterns.values()];
 }
 
-function imputingPass(rows: Rows, firstCounter: number): (request: AllocationRequest, lane: Lane) => Allocation {
+function imputingPass(
+  rows: Rows,
+  gapped: GappedRows,
+  firstCounter: number,
+): (request: AllocationRequest, lane: Lane) => Allocation {
   const groups = rows.groupStart.length - 1;
-  const record = recordLayout(rows.shape);
-  const sumsSize = sumsLayout(rows.shape, groups).size;
-  const patterns = byPattern(rows);
+  const { recordSize, sumsSize } = layoutOf(rows);
+  const patterns = byPattern(rows.count, gapped);
   const groupOf = new Uint32Array(rows.count);
   for (let group = 0; group < groups; group++) groupOf.fill(group, rows.groupStart[group], rows.groupStart[group + 1]);
 
-  return (request, { labels, completed }) => {
+  return (request, { labels, completed, likelihood }) => {
     const { slots, logWeights, atoms, key } = request;
-    const addRow = rowAdder(completed);
     const counts = new Uint32Array(groups * slots);
     const sums = new Float64Array(slots * sumsSize);
     const logTerms = new Float64Array(slots);
-    const records = range(slots).map((slot) => atoms.subarray(slot * record.size, (slot + 1) * record.size));
+    const records = range(slots).map((slot) => atoms.subarray(slot * recordSize, (slot + 1) * recordSize));
     const heaviest = range(groups).map((group) => argMax(logWeights.subarray(group * slots, (group + 1) * slots)));
     let logLikelihood = 0;
 
-    for (const { missing, members } of patterns) {
-      const components: GappedNormal[] = [];
+    for (const members of patterns) {
+      const components: GappedRowComponent[] = [];
       for (const row of members) {
         const group = groupOf[row];
         // Starting from the heaviest component lets most of the others be skipped.
@@ -133,22 +134,25 @@ function imputingPass(rows: Rows, firstCounter: number): (request: AllocationReq
           const logWeight = logWeights[group * slots + slot];
           logTerms[slot] = -Infinity;
           if (logWeight === -Infinity) continue;
-          const component = (components[slot] ??= new GappedNormal(rows.normal, missing, record, records[slot]));
+          const component = (components[slot] ??= gapped.component(row, records[slot]));
           if (logWeight + component.logPeak < top - NEGLIGIBLE) continue;
-          logTerms[slot] = logWeight + component.logDensity(row) + discreteDensity(rows, record, row, records[slot], 0);
+          logTerms[slot] = logWeight + component.logDensity(row);
           top = Math.max(top, logTerms[slot]);
         }
-        const uniform = (draw: number): number => counterUniform(key, firstCounter + row, draw);
-        const boxMuller = (index: number): number =>
-          Math.sqrt(-2 * Math.log(uniform(2 * index + 1))) * Math.cos(2 * Math.PI * uniform(2 * index + 2));
+        const counter = firstCounter + row;
         const logTotal = logSumExp(logTerms);
-        const slot = termHolding(uniform(0), logTerms, 0, slots, logTotal);
-        components[slot].impute(row, boxMuller, completed.normal);
+        const slot = termHolding(counterUniform(key, counter, 0), logTerms, 0, slots, logTotal);
+        components[slot].impute(
+          row,
+          () => ({ normal: (index) => counterNormal(key, counter, 2 * index + 1) }),
+          completed,
+        );
         labels[row] = slot;
         counts[group * slots + slot]++;
-        addRow(row, group, request, slot, sums);
         logLikelihood += logTotal;
       }
+      // No family with gaps has sums by group.
+      likelihood.addSums({ rows: members, slots: members.map((row) => labels[row]), group: 0 }, request, sums);
     }
     return { counts, sums, logLikelihood };
   };

@@ -1,18 +1,16 @@
 /** Opens the allocator that the options ask for. */
-import type { Rows } from '../../../data/types.js';
-import { triangle } from '../../../families/layout.js';
+import { simdRows } from '../../../backends/cpu/rows.js';
 import { openBackend } from '../../../backends/open.js';
+import type { BackendOptions } from '../../../backends/types.js';
+import type { Rows } from '../../../data/types.js';
 import { openCpuAllocator } from './cpu.js';
 import { withIncompleteRows } from './incomplete.js';
 import { openReferenceAllocator } from './reference.js';
-import type { AllocationRequest, Allocator, BackendOptions, RestrictedRequest } from '../../../backends/types.js';
+import type { AllocationRequest, Allocator, RestrictedRequest } from './types.js';
 import { openGpuAllocator } from './webgpu/allocator.js';
 
 /** One CPU thread's time for a row, with about ten heavy components. */
-function rowSeconds({ shape: { normal, covariance, counts, levels, measures } }: Rows): number {
-  const products = covariance === 'full' ? triangle(normal) : normal;
-  return 1e-9 * (10 + 2 * products + 10 * (counts + measures) + 5 * levels.length);
-}
+const rowSeconds = (rows: Rows): number => 1e-9 * (4 + 9 * simdRows(rows).work);
 
 /** Labels are a function of the requests, so a lane is restored by its last allocation and the commits since. */
 async function openRecovering(rows: Rows, lanes: number, options: BackendOptions): Promise<Allocator> {

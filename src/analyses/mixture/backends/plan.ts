@@ -11,8 +11,8 @@
  * Small terms come first, where f32 running sums and uniforms are fine enough for probabilities far below 2⁻²⁴.
  */
 import type { Rows } from '../../../data/types.js';
-import { recordLayout } from '../../../families/layout.js';
-import type { AllocationRequest } from '../../../backends/types.js';
+import { likelihoodOf } from '../../../families/likelihood.js';
+import type { AllocationRequest } from './types.js';
 
 export interface Plan {
   /** Per group, `slots` entries: `heavy[group]` slots by rising weight, then `light[group]` slots, then nothing. */
@@ -31,20 +31,8 @@ const LOG_NOTHING = -1e30;
 
 /** Returns the planner for these rows. */
 export function planner(rows: Rows): (request: AllocationRequest) => Plan {
-  const layout = recordLayout(rows.shape);
+  const { logPeak } = likelihoodOf(rows);
   const groups = rows.groupStart.length - 1;
-  const gaps = rows.normal.map((column) => column.includes(NaN));
-
-  /** An upper bound on a component's log density. Probabilities are at most one; units have no common bound. */
-  function logPeak(atoms: Float64Array, slot: number): number {
-    if (rows.shape.measures) return Infinity;
-    let peak = 0;
-    for (let i = 0; i < gaps.length; i++) {
-      const logScale = atoms[slot * layout.size + layout.logScale + i];
-      peak += gaps[i] ? Math.max(0, logScale) : logScale;
-    }
-    return peak;
-  }
 
   return ({ slots, logWeights, atoms, typicalLogDensity }) => {
     const plan = {

@@ -1,22 +1,15 @@
 /** The reference backend: `plan.ts` in plain f64, one row at a time. The fast backends are tested against it. */
 import type { Rows } from '../../../data/types.js';
-import { rowDensity } from '../../../families/density.js';
-import { sumsLayout } from '../../../families/layout.js';
-import { rowAdder } from '../../../families/sums.js';
+import { gappedFlags } from '../../../families/gapped.js';
+import { likelihoodOf } from '../../../families/likelihood.js';
+import { allIndices } from '../../../math/arrays.js';
 import { counterUniform } from '../../../math/counter.js';
 import { logAdd, logSumExp } from '../../../math/special.js';
 import { planner } from './plan.js';
-import type {
-  Allocation,
-  AllocationRequest,
-  Allocator,
-  RestrictedAllocation,
-  RestrictedRequest,
-} from '../../../backends/types.js';
+import type { Allocation, AllocationRequest, Allocator, RestrictedAllocation, RestrictedRequest } from './types.js';
 
 export function openReferenceAllocator(rows: Rows): Allocator {
-  if (rows.shape.covariance === 'full' && rows.normal.some((column) => column.includes(NaN)))
-    throw new RangeError('Under a full covariance, rows with missing cells must go through withIncompleteRows.');
+  if (gappedFlags(rows)) throw new RangeError('Rows with gaps that the host fills must go through withIncompleteRows.');
   const lanes: Uint16Array[] = [];
   const labels = (lane: number): Uint16Array => (lanes[lane] ??= new Uint16Array(rows.count));
   const allocate = allocationPass(rows);
@@ -43,10 +36,9 @@ export function termHolding(u: number, logTerms: Float64Array, from: number, to:
 
 function allocationPass(rows: Rows): (request: AllocationRequest, labels: Uint16Array) => Allocation {
   const groups = rows.groupStart.length - 1;
-  const sumsSize = sumsLayout(rows.shape, groups).size;
+  const { sumsSize, logDensity: density, addSums } = likelihoodOf(rows);
   const plan = planner(rows);
-  const density = rowDensity(rows);
-  const addRow = rowAdder(rows);
+  const indices = allIndices(rows.count);
 
   return (request, labels) => {
     const { slots, logWeights, atoms, coefficients, key } = request;
@@ -89,8 +81,9 @@ function allocationPass(rows: Rows): (request: AllocationRequest, labels: Uint16
         }
         labels[row] = visited[chosen];
         counts[group * slots + labels[row]]++;
-        addRow(row, group, request, labels[row], sums);
       }
+      const [from, to] = rows.groupStart.subarray(group);
+      addSums({ rows: indices.subarray(from, to), slots: labels.subarray(from, to), group }, request, sums);
     }
     return { counts, sums, logLikelihood };
   };
@@ -102,9 +95,7 @@ export function restrictedPass(
   firstCounter = 0,
 ): (request: RestrictedRequest, labels: Uint16Array) => RestrictedAllocation {
   const groups = rows.groupStart.length - 1;
-  const sumsSize = sumsLayout(rows.shape, groups).size;
-  const density = rowDensity(rows);
-  const addRow = rowAdder(rows);
+  const { sumsSize, logDensity: density, addSums } = likelihoodOf(rows);
 
   return (request, labels) => {
     const { logWeights, atoms, coefficients, key, among, mode } = request;
@@ -112,6 +103,7 @@ export function restrictedPass(
     const sums = new Float64Array(2 * sumsSize);
     let logProposal = 0;
     for (let group = 0; group < groups; group++) {
+      const members = { rows: [] as number[], slots: [] as number[], group };
       for (let row = rows.groupStart[group]; row < rows.groupStart[group + 1]; row++) {
         if (labels[row] !== among[0] && labels[row] !== among[1]) continue;
         const first = logWeights[group * 2] + density(row, group, atoms, 0, coefficients);
@@ -125,8 +117,10 @@ export function restrictedPass(
         if (mode === 'commit') labels[row] = among[part];
         logProposal += (inSecond ? second : first) - logTotal;
         counts[group * 2 + part]++;
-        addRow(row, group, request, part, sums);
+        members.rows.push(row);
+        members.slots.push(part);
       }
+      addSums(members, request, sums);
     }
     return { counts, sums, logProposal };
   };

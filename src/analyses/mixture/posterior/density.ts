@@ -1,12 +1,13 @@
 /** Each column's density, distribution function and quantiles in each group, alone or given other columns. */
 import { InputError } from '../../../errors.js';
+import { modelColumn, type ModelColumn, modelColumns, readGiven } from '../../../families/columns.js';
+import { type ColumnLaw, mixtureQuantile } from '../../../families/law.js';
 import { range } from '../../../math/arrays.js';
-import { findColumn, mixtureQuantile, modelColumns, readGiven, type ColumnLaw, type ModelColumn } from './columns.js';
 import { affordable, spread } from '../../../results/draws.js';
 import { bandOf } from '../../../results/estimate.js';
 import type { Fitted } from './fitted.js';
 import { adaptiveGrid, bulkRange } from './grid.js';
-import { componentsOf, mixtureBands, sliceOf, type Slice } from './slices.js';
+import { componentsOf, mixtureBands, type Slice, sliceOf } from './slices.js';
 import type { ColumnOptions, DensityOptions, Marginal, Quantiles } from './types.js';
 
 const POINTS = 256;
@@ -28,7 +29,7 @@ function byColumn<Answer>(
   const given = readGiven(fitted.data, options.given);
   const isFree = ({ name }: ModelColumn): boolean => given.conditions.every(({ column }) => column.name !== name);
   const columns =
-    options.columns?.map((name) => findColumn(fitted.data, name)) ?? modelColumns(fitted.data).filter(isFree);
+    options.columns?.map((name) => modelColumn(fitted.data, name)) ?? modelColumns(fitted.data).filter(isFree);
   const fixed = columns.find((column) => !isFree(column));
   if (fixed) throw new InputError(`The column ${JSON.stringify(fixed.name)} cannot be both asked for and given.`);
 

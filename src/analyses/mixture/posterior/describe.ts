@@ -1,6 +1,6 @@
 /** Puts a point estimate into a few lines of text. */
 import type { Dataset } from '../../../data/types.js';
-import { modelColumns, type ModelColumn } from './columns.js';
+import { type ModelColumn, modelColumns } from '../../../families/columns.js';
 import { counted } from '../../../words.js';
 import type { Cluster, CoefficientEstimate, Partition } from './types.js';
 

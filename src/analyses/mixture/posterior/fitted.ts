@@ -1,16 +1,15 @@
 /** A mixture run, with what all of its answers need to read it. */
+import { indexOfName } from '../../../data/columns.js';
 import type { Dataset, Rows } from '../../../data/types.js';
 import { InputError } from '../../../errors.js';
-import { createKernel } from '../../../families/create.js';
-import type { AtomParameters, Kernel } from '../../../families/types.js';
+import { createKernel } from '../../../families/kernel.js';
+import { likelihoodOf, type RowLikelihood } from '../../../families/likelihood.js';
+import { type Atom, type Kernel, NO_COEFFICIENTS } from '../../../families/types.js';
 import { mean, range } from '../../../math/arrays.js';
 import { Rng } from '../../../math/rng.js';
-import { drawNormal } from '../../../math/variates.js';
-import type { MixtureDraw, MixtureRun } from '../types.js';
-import { forColumn } from '../../../families/spec.js';
 import { spread, spreadDraws } from '../../../results/draws.js';
-import { indexOfName } from '../../../data/columns.js';
-import { NEW_GROUP, Responsibilities, RowReader } from './responsibilities.js';
+import type { MixtureDraw, MixtureRun } from '../types.js';
+import { NEW_GROUP, Responsibilities } from './responsibilities.js';
 import type { GroupOptions } from './types.js';
 
 /** Curves are given for this many groups unless others are asked for. */
@@ -35,7 +34,7 @@ export function inputGroups({ rows, rowOf }: Dataset): Int32Array {
 export class Fitted {
   readonly data: Dataset;
   readonly kernel: Kernel;
-  private readonly reader: RowReader;
+  private readonly likelihood: RowLikelihood;
   /** Every stored draw. */
   readonly draws: MixtureDraw[];
   readonly groupSizes: number[];
@@ -46,10 +45,10 @@ export class Fitted {
   /** The cost of weighing one row in one draw, in univariate normal densities. */
   readonly rowCost: number;
 
-  constructor(private readonly run: MixtureRun) {
+  constructor(run: MixtureRun) {
     const { rows, groups } = (this.data = run.data);
     this.kernel = createKernel(run.spec.kernel, run.data);
-    this.reader = new RowReader(rows);
+    this.likelihood = likelihoodOf(rows);
     this.draws = spreadDraws(run);
     this.groupSizes = groups.map((_, group) => rows.groupStart[group + 1] - rows.groupStart[group]);
     this.negligible = Math.min(1e-4, 0.02 / rows.count);
@@ -57,13 +56,11 @@ export class Fitted {
       this.responsibilities(draw).enter(groupOfRow(rows, Math.floor(((i + 0.5) * rows.count) / 8))),
     );
     this.width = probes.length ? mean(probes) : 1;
-    const { normal, counts, levels, measures } = rows.shape;
-    this.rowCost =
-      this.width * (0.7 + 0.2 * (normal + levels.length) + counts + measures + this.kernel.record.size / 30);
+    this.rowCost = this.width * (0.7 + this.likelihood.cost + this.kernel.recordSize / 30);
   }
 
   responsibilities(draw: MixtureDraw, negligible = this.negligible): Responsibilities {
-    return new Responsibilities(this.reader, draw, negligible);
+    return new Responsibilities(this.likelihood, draw, negligible);
   }
 
   requireDraws(purpose: string): void {
@@ -71,9 +68,9 @@ export class Fitted {
       throw new InputError(`The run has no posterior draws yet, so it cannot give ${purpose}. Resume it first.`);
   }
 
-  atom(draw: MixtureDraw, slot: number): AtomParameters {
-    const { size } = this.kernel.record;
-    return this.kernel.describe(draw.atoms.subarray(slot * size, (slot + 1) * size));
+  atom(draw: MixtureDraw, slot: number): Atom {
+    const size = this.kernel.recordSize;
+    return draw.atoms.subarray(slot * size, (slot + 1) * size);
   }
 
   logWeights({ slots, logWeights, newGroup }: MixtureDraw, group: number): Float64Array {
@@ -83,12 +80,10 @@ export class Fitted {
   /** A group's β. Groups share nothing about it, so a new group's is a draw from its prior, fixed for each draw. */
   coefficients(draw: MixtureDraw, group: number): Float64Array {
     const covariates = draw.coefficients.length / this.groupSizes.length;
-    const { kernel } = this.run.spec;
     if (group !== NEW_GROUP) return draw.coefficients.subarray(group * covariates, (group + 1) * covariates);
-    if (kernel.type !== 'repeated-measures' || !covariates) return new Float64Array(0);
-    const { mean, sd } = kernel.coefficients;
-    const rng = new Rng(`new group ${draw.coefficients[0]}`);
-    return new Float64Array(covariates).map((_, i) => forColumn(mean, i) + forColumn(sd, i) * drawNormal(rng));
+    return covariates
+      ? this.kernel.drawPriorCoefficients(new Rng(`new group ${draw.coefficients[0]}`))
+      : NO_COEFFICIENTS;
   }
 
   groupIndex(label: string | number | null): number {

@@ -1,5 +1,6 @@
 /** The posterior of any function of the weights and atoms, and of the coefficients of repeated measures. */
 import { InputError } from '../../../errors.js';
+import { covariatesOf, describeAtom } from '../../../families/columns.js';
 import { range } from '../../../math/arrays.js';
 import { spread } from '../../../results/draws.js';
 import { estimate } from '../../../results/estimate.js';
@@ -25,7 +26,7 @@ export function functional(fitted: Fitted, f: Functional, options: GroupOptions)
       for (let cell = 0; cell < logWeights.length; cell++)
         if (logWeights[cell] > LOG_ROUNDING) matters[cell % draw.slots] = 1;
     const slots = range(draw.slots).filter((slot) => matters[slot]);
-    const atoms = slots.map((slot) => fitted.atom(draw, slot));
+    const atoms = slots.map((slot) => describeAtom(fitted.data, fitted.atom(draw, slot)));
     const measure = (group: number): MixingMeasure => {
       const logWeights = fitted.logWeights(draw, group);
       const coefficients = Array.from(fitted.coefficients(draw, group));
@@ -49,7 +50,7 @@ export function functional(fitted: Fitted, f: Functional, options: GroupOptions)
 
 export function coefficients(fitted: Fitted, options: DrawOptions): CoefficientEstimate[] {
   const draws = spread(fitted.draws, options.draws ?? Infinity);
-  const covariates = draws.length ? fitted.data.names.measures.slice(1) : [];
+  const covariates = draws.length ? covariatesOf(fitted.data) : [];
   return fitted.data.groups.flatMap((group, g) =>
     covariates.map((covariate, i) => {
       const values = draws.map((draw) => draw.coefficients[g * covariates.length + i]);

@@ -1,6 +1,6 @@
 /** Chooses where to evaluate a density: evenly over its bulk, then wherever straight lines fit it worst. */
+import type { ColumnLaw } from '../../../families/law.js';
 import { range, sum } from '../../../math/arrays.js';
-import type { ColumnLaw } from './columns.js';
 import { spread } from '../../../results/draws.js';
 import type { Slice } from './slices.js';
 
@@ -30,9 +30,9 @@ function guideOf(slices: Slice[]): Term[] {
 
 const NODES = range(17).map((i) => ({ z: (i - 8) / 2, mass: Math.exp(-((i - 8) ** 2) / 8) }));
 
-/** Roughly the interval with `tail` beyond each end, treating every term as normal. */
+/** Roughly the interval with `tail` beyond each end. */
 function central(terms: Term[], tail: number): Interval {
-  const nodes = terms.flatMap(({ law, weight }) => NODES.map(({ z, mass }) => [law.mean + z * law.sd, weight * mass]));
+  const nodes = terms.flatMap(({ law, weight }) => NODES.map(({ z, mass }) => [law.at(z), weight * mass]));
   nodes.sort((a, b) => a[0] - b[0]);
   const total = sum(nodes.map(([, mass]) => mass));
   const reaching = (probability: number): number => {
@@ -42,6 +42,9 @@ function central(terms: Term[], tail: number): Interval {
   return [reaching(tail), reaching(1 - tail)];
 }
 
+/** For a normal law, its standard deviation. */
+const widthOf = (law: ColumnLaw): number => (law.at(1) - law.at(-1)) / 2;
+
 /** A Poisson's upper tail is longer than a normal's. */
 const wholeInterval = ([from, to]: Interval): Interval => [Math.max(0, Math.floor(from)), Math.ceil(to) + 2];
 
@@ -50,7 +53,7 @@ function bulkOf(guide: Term[], whole: boolean): Interval {
   const [from, to] = central(guide, 0.1);
   const span = to - from + Number(whole);
   const near = guide.filter(
-    ({ law, occupied }) => occupied && law.sd < span && Math.abs(law.mean - (from + to) / 2) < REMOTE * span,
+    ({ law, occupied }) => occupied && widthOf(law) < span && Math.abs(law.at(0) - (from + to) / 2) < REMOTE * span,
   );
   const [lower, upper] = near.length ? central(near, TAIL) : [from, to];
   const bulk: Interval = [Math.min(from, lower), Math.max(to, upper)];
@@ -90,18 +93,20 @@ export function adaptiveGrid(slices: Slice[], points: number, whole: boolean): {
   const bulk = bulkOf(guide, whole);
   const clusters = guide.filter(({ occupied }) => occupied).map(({ law }) => law);
   let ends = central(guide, TAIL);
-  for (const { mean, sd } of clusters)
-    if (mean - sd < ends[0] || mean + sd > ends[1])
-      ends = [Math.min(ends[0], mean - 4 * sd), Math.max(ends[1], mean + 4 * sd)];
+  for (const law of clusters)
+    if (law.at(-1) < ends[0] || law.at(1) > ends[1])
+      ends = [Math.min(ends[0], law.at(-4)), Math.max(ends[1], law.at(4))];
   if (whole) ends = wholeInterval(ends);
   ends = [Math.min(ends[0], bulk[0]), Math.max(ends[1], bulk[1])];
 
   const everyCount = whole && bulk[1] - bulk[0] < points - 2;
   const grid = [...evenGrid(bulk, everyCount ? bulk[1] - bulk[0] + 1 : points >> 1, whole), ...ends];
   // Bisection finds a narrow or remote cluster only once a point lies on it.
-  for (const { mean, sd } of clusters)
-    if (grid.length < 0.75 * points && !grid.some((x) => Math.abs(x - mean) <= 2 * sd + Number(whole)))
-      grid.push(whole ? Math.round(mean) : mean);
+  for (const law of clusters) {
+    const [from, to] = [law.at(-2) - Number(whole), law.at(2) + Number(whole)];
+    if (grid.length < 0.75 * points && !grid.some((x) => x >= from && x <= to))
+      grid.push(whole ? Math.round(law.at(0)) : law.at(0));
+  }
   const x = [...new Set(grid)].sort((a, b) => a - b);
   refine(x, points, whole, (at) => guide.reduce((total, { law, weight }) => total + weight * law.density(at), 0));
   return { x, range: bulk };

@@ -1,12 +1,12 @@
 /** Two columns together: their joint density, and the regression of one on the other (Müller, Section 6.4.2). */
 import { InputError } from '../../../errors.js';
-import { conditionOn, findColumn, readGiven, type ModelColumn } from './columns.js';
-import { curveDraws } from './density.js';
+import { conditionOn, modelColumn, type ModelColumn, readGiven } from '../../../families/columns.js';
 import { spread } from '../../../results/draws.js';
 import { emptyBand, extendBand } from '../../../results/estimate.js';
+import { curveDraws } from './density.js';
 import type { Fitted } from './fitted.js';
 import { bulkRange, evenGrid } from './grid.js';
-import { componentsOf, mixtureBands, reweigh, sliceOf, type Components } from './slices.js';
+import { type Components, componentsOf, mixtureBands, reweigh, sliceOf } from './slices.js';
 import type { PairDensity, PairOptions, Regression, RegressionOptions } from './types.js';
 
 function axis(
@@ -21,28 +21,30 @@ function axis(
 }
 
 export function pairDensity(fitted: Fitted, first: string, second: string, options: PairOptions): PairDensity {
-  const columns = [first, second].map((name) => findColumn(fitted.data, name));
+  const columns = [first, second].map((name) => modelColumn(fitted.data, name));
   if (first === second || columns.some(({ type }) => type !== 'continuous'))
-    throw new InputError('A pair density needs two different normal columns. For other pairs, use density with given.');
+    throw new InputError(
+      'A pair density needs two different continuous columns. For other pairs, use density with given.',
+    );
   const { points = 48 } = options;
   const groups = fitted.chooseGroups(options.groups);
   const draws = spread(fitted.draws, options.draws ?? curveDraws(fitted, points * points, groups.length));
   const components = draws.map((draw) => componentsOf(fitted, draw, groups));
   const [x, y] = columns.map((column) => axis(fitted, components, groups, column, points));
 
-  const [i, j] = columns.map(({ index }) => index);
-  const slices = components.map(({ atoms, occupied, logWeights, expected }) => {
-    const parts = atoms.map(({ mean, covariance }) => {
-      const slope = covariance[j][i] / covariance[i][i];
-      const residual = Math.max(covariance[j][j] - slope * covariance[j][i], 1e-15 * covariance[j][j]);
-      return { x: mean[i], y: mean[j], slope, sdX: Math.sqrt(covariance[i][i]), sdY: Math.sqrt(residual) };
-    });
+  const slices = components.map(({ laws, occupied, logWeights, expected }) => {
+    // For each component and each x: the density of x, and the law of y given it.
+    const parts = laws.map((law) =>
+      x.map((value) => {
+        const conditions = [{ column: columns[0], value }];
+        return { density: Math.exp(law.logDensity(conditions)), given: law.column(columns[1], conditions) };
+      }),
+    );
     return { parts, stride: 0, occupied, weights: logWeights.map((logs) => reweigh(logs)), expected };
   });
   const density = (part: (typeof slices)[0]['parts'][0], point: number): number => {
-    const dx = x[point % x.length] - part.x;
-    const dy = y[Math.floor(point / x.length)] - part.y - part.slope * dx;
-    return Math.exp(-((dx / part.sdX) ** 2 + (dy / part.sdY) ** 2) / 2) / (2 * Math.PI * part.sdX * part.sdY);
+    const { density, given } = part[point % x.length];
+    return density && density * given.density(y[Math.floor(point / x.length)]);
   };
   const bands = mixtureBands(fitted, slices, groups, x.length * y.length, density, options.level);
   return { columns: [first, second], x, y, groups: bands };
@@ -54,7 +56,7 @@ export function regression(
   predictor: string,
   options: RegressionOptions,
 ): Regression {
-  const [target, along] = [response, predictor].map((name) => findColumn(fitted.data, name));
+  const [target, along] = [response, predictor].map((name) => modelColumn(fitted.data, name));
   const given = readGiven(fitted.data, options.given);
   if (target.levels || along.levels)
     throw new InputError(

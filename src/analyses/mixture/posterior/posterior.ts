@@ -1,21 +1,23 @@
 /** The posterior of a mixture: what `fit` returns. docs/results.md gives the methods behind its answers. */
-import { encodeLike } from '../../../families/prepare.js';
+import type * as Answers from './types.js';
 import type { MixtureInput, OutputTable } from '../../../data/types.js';
+import { covariatesOf } from '../../../families/columns.js';
+import { encodeLike } from '../../../families/prepare.js';
+import { spreadDraws } from '../../../results/draws.js';
+import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
+import { RunResult } from '../../../results/result.js';
+import { counted } from '../../../words.js';
 import type { MixtureRun } from '../types.js';
 import { clusterCounts, countAbove, slotSizes } from './cluster-counts.js';
 import { criteria } from './criteria.js';
 import { marginals, quantiles } from './density.js';
 import { describeCoefficients, describePartition } from './describe.js';
-import { spreadDraws } from '../../../results/draws.js';
-import { describeLaw, lawOf, type Law } from '../../../results/estimate.js';
-import { counted } from '../../../words.js';
 import { Fitted, MOST_GROUPS } from './fitted.js';
 import { coefficients, functional } from './functional.js';
 import { checkOptions } from './options.js';
 import { pairDensity, regression } from './pairs.js';
 import { emptyPartition, estimatePartition, type NumberedEstimate } from './partition.js';
 import { predict } from './predict.js';
-import { RunResult } from '../../../results/result.js';
 import { similarity } from './similarity.js';
 import {
   clusterCountsTable,
@@ -26,7 +28,6 @@ import {
   parametersTable,
   sharesTable,
 } from './tables.js';
-import type * as Answers from './types.js';
 
 const SUMMARY_SHARES = [0.01, 0.001];
 
@@ -188,7 +189,7 @@ export class Posterior extends RunResult<MixtureRun> {
       'shares.csv': () => sharesTable(this.partition(options)),
       'cluster-counts.csv': () => clusterCountsTable(this.clusterCounts()),
       'criteria.csv': () => criteriaTable(this.#fitted().draws.length ? this.criteria() : null),
-      ...(data.rows.shape.measures > 1 && { 'coefficients.csv': () => coefficientsTable(this.coefficients()) }),
+      ...(covariatesOf(data).length > 0 && { 'coefficients.csv': () => coefficientsTable(this.coefficients()) }),
     };
   }
 }

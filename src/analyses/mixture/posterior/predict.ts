@@ -1,10 +1,11 @@
 /** The posterior predictive density of new rows, and the probability of each cluster given a row. */
 import type { Dataset } from '../../../data/types.js';
+import { likelihoodOf } from '../../../families/likelihood.js';
 import { argMax, sum } from '../../../math/arrays.js';
 import { affordable, spread } from '../../../results/draws.js';
-import { inputGroups, type Fitted } from './fitted.js';
+import { type Fitted, inputGroups } from './fitted.js';
 import type { NumberedEstimate } from './partition.js';
-import { NEW_GROUP, Responsibilities, RowReader } from './responsibilities.js';
+import { NEW_GROUP, Responsibilities } from './responsibilities.js';
 import type { Prediction } from './types.js';
 
 /** A new row may lie far from every cluster, where only the lightest components explain it. */
@@ -18,9 +19,9 @@ export function predict(fitted: Fitted, point: NumberedEstimate, fresh: Dataset,
   const fittedGroups = fresh.groups.map((label) => known.get(label) ?? NEW_GROUP);
   const cost = (rows.count + point.estimate.sample.rows.length) * fitted.rowCost;
   const draws = spread(fitted.draws, mostDraws ?? affordable(2e7, cost, 4, 4000));
-  const reader = new RowReader(rows);
+  const likelihood = likelihoodOf(rows);
   const laws = draws.map(
-    (draw) => new Responsibilities(reader, draw, NEGLIGIBLE, fitted.coefficients(draw, NEW_GROUP)),
+    (draw) => new Responsibilities(likelihood, draw, NEGLIGIBLE, fitted.coefficients(draw, NEW_GROUP)),
   );
   const clusters = point.partition.clusters.length;
   // Outcome `clusters` is a cluster outside the point estimate.

@@ -1,11 +1,11 @@
 /** Cuts draws down to the mixtures of one column in chosen groups, and summarises such mixtures over draws. */
-import type { AtomParameters } from '../../../families/types.js';
+import { AtomLaw, type Given, type ModelColumn } from '../../../families/columns.js';
+import { type ColumnLaw, shiftedLaw } from '../../../families/law.js';
 import { range, sum } from '../../../math/arrays.js';
 import { logSumExp } from '../../../math/special.js';
+import { emptyBand, extendBand } from '../../../results/estimate.js';
 import type { MixtureDraw } from '../types.js';
 import { slotSizes } from './cluster-counts.js';
-import { conditionalLaw, NormalLaw, type ColumnLaw, type Given, type ModelColumn } from './columns.js';
-import { emptyBand, extendBand } from '../../../results/estimate.js';
 import type { Fitted } from './fitted.js';
 import { NEW_GROUP } from './responsibilities.js';
 import type { GroupBand } from './types.js';
@@ -13,7 +13,7 @@ import type { GroupBand } from './types.js';
 /** One draw's components that matter in the chosen groups. */
 export interface Components {
   draw: MixtureDraw;
-  atoms: AtomParameters[];
+  laws: AtomLaw[];
   occupied: boolean[];
   /** Per chosen group. */
   logWeights: Float64Array[];
@@ -40,7 +40,7 @@ export function componentsOf(fitted: Fitted, draw: MixtureDraw, groups: number[]
   const kept = (logs: Float64Array): Float64Array => new Float64Array(slots.map((slot) => logs[slot]));
   return {
     draw,
-    atoms: slots.map((slot) => fitted.atom(draw, slot)),
+    laws: slots.map((slot) => new AtomLaw(fitted.data, fitted.atom(draw, slot))),
     occupied: slots.map((slot) => sizes[slot] > 0),
     logWeights: chosen.map(kept),
     expected: expected && kept(expected).map(Math.exp),
@@ -56,20 +56,19 @@ export function reweigh(logWeights: Float64Array, logDensities?: number[]): Floa
 
 export function sliceOf(
   fitted: Fitted,
-  { draw, atoms, occupied, logWeights, expected }: Components,
+  { draw, laws, occupied, logWeights, expected }: Components,
   groups: number[],
   column: ModelColumn,
   { conditions, covariates }: Given,
 ): Slice {
-  const conditional = atoms.map((atom) => conditionalLaw(atom, column, conditions));
-  const logDensities = conditional.map(({ logDensity }) => logDensity);
+  const logDensities = laws.map((law) => law.logDensity(conditions));
   const weights = logWeights.map((logs) => reweigh(logs, logDensities));
-  const parts = conditional.map(({ law }) => law);
+  const parts = laws.map((law) => law.column(column, conditions));
   // A conditional law is not linear in the weights, so their expectation is of no use for it.
   if (!covariates.length) return { parts, stride: 0, occupied, weights, expected: conditions.length ? null : expected };
   const shifted = groups.flatMap((group) => {
     const shift = sum(fitted.coefficients(draw, group).map((coefficient, i) => coefficient * covariates[i]));
-    return parts.map(({ mean, sd }) => new NormalLaw(mean + shift, sd));
+    return parts.map((law) => shiftedLaw(law, shift));
   });
   return { parts: shifted, stride: parts.length, occupied, weights, expected };
 }

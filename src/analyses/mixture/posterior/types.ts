@@ -1,8 +1,9 @@
 /** What a mixture's posterior answers. Everything is plain data in the data's own units, so workers can post it. */
+import type { ParameterName } from '../../../families/law.js';
 import type { AtomParameters } from '../../../families/types.js';
-import type { MixtureRun } from '../types.js';
 import type { Band, Estimate, Law } from '../../../results/estimate.js';
 import type { RunSummary } from '../../../results/result.js';
+import type { MixtureRun } from '../types.js';
 import type { Loss } from './search.js';
 
 export type { Band };
@@ -59,7 +60,7 @@ export interface Cluster {
 
 export interface ClusterParameter extends Estimate {
   column: string;
-  parameter: 'mean' | 'sd' | 'correlation' | 'rate' | 'probability';
+  parameter: ParameterName;
   /** The other column of a correlation, or the level of a probability. */
   of?: string;
 }

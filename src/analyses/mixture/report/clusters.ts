@@ -1,4 +1,6 @@
 /** Shows a mixture's clusters: where their rows lie, which groups share them, and their parameters. */
+import { covariatesOf, modelColumn, modelColumns } from '../../../families/columns.js';
+import type { UnitLaws } from '../../../families/law.js';
 import { mean, range, sum } from '../../../math/arrays.js';
 import { formatCount, formatNumber, formatShare, shorten } from '../../../plots/text.js';
 import type { Estimate, Figure, ScatterChart, TextTable } from '../../../plots/types.js';
@@ -30,13 +32,10 @@ function scatter(
   };
 }
 
-function numericValues({ data: { names, rows }, sample }: View, column: string, axis: number): number[] {
-  const normal = names.normal.indexOf(column);
-  if (normal >= 0) return sample.rows.map((row) => rows.normal[normal][row]);
-  const counts = rows.counts[names.counts.indexOf(column)];
-  return sample.rows.map((row) =>
-    rows.exposure ? counts[row] / rows.exposure[row] : counts[row] + 0.6 * jitter(row, axis),
-  );
+function numericValues({ data, sample }: View, column: string, axis: number): number[] {
+  const { values, type, exposure } = modelColumn(data, column);
+  if (exposure) return sample.rows.map((row) => values![row] / exposure[row]);
+  return sample.rows.map((row) => values![row] + (type === 'count' ? 0.6 * jitter(row, axis) : 0));
 }
 
 /** The share of a numeric column's variance that lies between the clusters. */
@@ -53,7 +52,7 @@ export function separation(view: View, column: string): number {
 export function scatterFigure(view: View, [first, second]: string[], id: string): Figure {
   const { data, sample } = view;
   const label = (column: string): string =>
-    data.rows.exposure && data.names.counts.includes(column) ? `${column} per unit of exposure` : column;
+    modelColumn(data, column).exposure ? `${column} per unit of exposure` : column;
   const x = { x: numericValues(view, first, 0), xLabel: label(first) };
   if (second !== undefined)
     return scatter(view, id, 'Rows by cluster', 'Each dot is a row', {
@@ -73,38 +72,21 @@ export function scatterFigure(view: View, [first, second]: string[], id: string)
   return { ...figure, caption: figure.caption + cutNote(groups.length, data.groups.length, 'groups') };
 }
 
-/** Repeated measures: each unit's level against its scatter, once the covariates' effects are taken out. */
-export function unitFigure(view: View, coefficients: CoefficientEstimate[]): Figure {
-  const { data, sample } = view;
-  const { units, shape } = data.rows;
-  const [response, ...covariates] = data.names.measures;
-  const effects = new Map<string, number[]>();
-  for (const { group, covariate, mean } of coefficients) {
-    if (!effects.has(group)) effects.set(group, []);
-    effects.get(group)![covariates.indexOf(covariate)] = mean;
-  }
-  const points = sample.rows.map((row, at) => {
-    // The residual is this combination of the response and the covariates.
-    const contrast = [1, ...covariates.map((_, j) => -(effects.get(data.groups[sample.groups[at]])?.[j] ?? 0))];
-    let squares = 0;
-    for (let i = 0, entry = 1 + shape.measures; i < shape.measures; i++)
-      for (let j = 0; j <= i; j++) squares += (i === j ? 1 : 2) * contrast[i] * contrast[j] * units[entry++][row];
-    return {
-      level: sum(contrast.map((weight, j) => weight * units[1 + j][row])),
-      sd: Math.sqrt(Math.max(0, squares) / Math.max(1, units[0][row] - 1)),
-    };
-  });
-  return scatter(view, 'scatter', 'Units by cluster', 'Each dot is one unit in one group', {
-    x: points.map(({ level }) => level),
-    xLabel: `mean ${response}${covariates.length ? ', less the covariates' : ''}`,
-    y: points.map(({ sd }) => sd),
-    yLabel: 'sd within the unit',
-  });
+/** For data whose rows are units, as their family draws them. */
+export function unitFigure(view: View, units: UnitLaws, coefficients: CoefficientEstimate[]): Figure {
+  const { sample } = view;
+  const { length } = units.covariates;
+  const means = coefficients.map(({ mean }) => mean);
+  const chart = units.plot(
+    sample.rows,
+    sample.groups.map((group) => means.slice(group * length, (group + 1) * length)),
+  );
+  return scatter(view, 'scatter', 'Units by cluster', 'Each dot is one unit in one group', chart);
 }
 
 export function coefficientFigures(view: View, coefficients: CoefficientEstimate[]): Figure[] {
-  const { groups, names } = view.data;
-  const [response, ...covariates] = names.measures;
+  const { groups } = view.data;
+  const [response, covariates] = [modelColumns(view.data)[0].name, covariatesOf(view.data)];
   const shown = new Set(largestGroups(view, 30).map((group) => groups[group]));
   return covariates.slice(0, 6).map((name, index) => ({
     id: `coefficient-${index + 1}`,
@@ -151,10 +133,9 @@ function mainClusters({ partition: { clusters } }: View, most: number): Cluster[
 
 /** Latent classes: how likely each answer is in each cluster. */
 export function profileFigure(view: View): Figure {
-  const { names, levels } = view.data;
   // The first level of a binary column says nothing that the second does not.
-  const all = names.categories.flatMap((column, index) =>
-    levels[index].slice(levels[index].length === 2 ? 1 : 0).map((level) => ({ column, level })),
+  const all = modelColumns(view.data).flatMap(({ name: column, levels = [] }) =>
+    levels.slice(levels.length === 2 ? 1 : 0).map((level) => ({ column, level })),
   );
   const answers = all.slice(0, 24);
   const clusters = mainClusters(view, 6);
@@ -182,7 +163,9 @@ export function profileFigure(view: View): Figure {
 export function rateFigure(view: View, column: string, id: string): Figure {
   const clusters = mainClusters(view, 20);
   const estimates = clusters.flatMap(({ cluster, parameters }) =>
-    parameters.filter((found) => found.column === column).map((found) => interval(cluster, found)),
+    parameters
+      .filter((found) => found.column === column && found.parameter === 'rate')
+      .map((found) => interval(cluster, found)),
   );
   return {
     id,
@@ -191,7 +174,7 @@ export function rateFigure(view: View, column: string, id: string): Figure {
     chart: {
       type: 'estimates',
       mark: 'dot',
-      xLabel: view.data.rows.exposure ? 'rate per unit of exposure' : 'rate',
+      xLabel: modelColumn(view.data, column).exposure ? 'rate per unit of exposure' : 'rate',
       panels: [{ estimates }],
     },
   };

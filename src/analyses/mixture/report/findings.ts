@@ -1,12 +1,14 @@
 /** The findings of a mixture: its headline, and the figures that suit its kernel. */
 import type { Dataset } from '../../../data/types.js';
+import { modelColumn, type ModelColumn, modelColumns, unitsOf } from '../../../families/columns.js';
 import { sum } from '../../../math/arrays.js';
 import { formatCount, formatShare } from '../../../plots/text.js';
 import type { Figure, Findings, FindingsOptions } from '../../../plots/types.js';
+import { describePrior } from '../../../priors/calculator/describe.js';
+import { clusterCountFigure } from '../../../results/common.js';
 import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
 import { counted } from '../../../words.js';
 import type { Posterior } from '../posterior/posterior.js';
-import { describePrior } from '../../../priors/calculator/describe.js';
 import {
   clusterTable,
   coefficientFigures,
@@ -17,7 +19,6 @@ import {
   sharingFigure,
   unitFigure,
 } from './clusters.js';
-import { clusterCountFigure } from '../../../results/common.js';
 import { marginalFigures, regressionFigure } from './marginals.js';
 import { isMain, itemName, type View, viewOf } from './view.js';
 
@@ -34,10 +35,14 @@ function priorLaw({ posterior, data, sizes }: View): Law | undefined {
   return priorLaws.get(data);
 }
 
+const namesOf = (data: Dataset, wanted: (column: ModelColumn) => unknown): string[] =>
+  modelColumns(data)
+    .filter(wanted)
+    .map(({ name }) => name);
+
 /** The numeric columns to show. A live view keeps to the first, since a choice by the clusters would keep changing. */
 function numericColumns(view: View): string[] {
-  const { normal, counts, measures } = view.data.names;
-  const all = [...normal, ...counts, ...measures.slice(0, 1)];
+  const all = namesOf(view.data, ({ levels }) => !levels);
   if (view.quick || all.length <= 6) return all.slice(0, view.quick ? 4 : 6);
   const scores = new Map(all.map((column) => [column, separation(view, column)]));
   return all.sort((a, b) => scores.get(b)! - scores.get(a)!).slice(0, 6);
@@ -45,14 +50,15 @@ function numericColumns(view: View): string[] {
 
 function figuresOf(view: View, numeric: string[], categorical: string[]): Figure[] {
   const { posterior, data, quick } = view;
-  const { measures, normal, counts } = data.names;
-  const coefficients = measures.length > 1 ? posterior.coefficients() : [];
+  const units = unitsOf(data);
+  const counts = namesOf(data, ({ type }) => type === 'count');
+  const coefficients = posterior.coefficients();
   const [firstMarginal, ...marginals] = marginalFigures(view, [...numeric, ...categorical]);
-  const correlated = data.rows.shape.covariance === 'full' ? numeric.filter((column) => normal.includes(column)) : [];
+  const correlated = numeric.filter((column) => modelColumn(data, column).correlated);
   const profiles = categorical.length ? [profileFigure(view)] : [];
   return [
-    measures.length
-      ? unitFigure(view, coefficients)
+    units
+      ? unitFigure(view, units, coefficients)
       : numeric.length
         ? scatterFigure(view, numeric, 'scatter')
         : profiles.pop()!,
@@ -114,8 +120,7 @@ function sentencesOf(view: View): string[] {
 }
 
 function modelName({ run: { spec, data } }: Posterior): string {
-  const { normal, counts, categories, measures } = data.names;
-  const columns = [...normal, ...counts, ...categories, ...measures.slice(0, 1)];
+  const columns = modelColumns(data);
   return `${spec.prior.type.toUpperCase()} mixture · ${spec.kernel.type} kernel · ${counted(columns.length, 'column')}`;
 }
 
@@ -126,10 +131,10 @@ export function mixtureFindings(posterior: Posterior, options: FindingsOptions =
 
   const view = viewOf(posterior, options);
   const { data, partition, quick } = view;
-  const { normal, counts, categories } = data.names;
+  const categories = namesOf(data, ({ levels }) => levels);
   const numeric = numericColumns(view);
   const categorical = categories.slice(0, Math.max(1, (quick ? 4 : 6) - numeric.length));
-  const [shown, columns] = [numeric.length + categorical.length, normal.length + counts.length + categories.length];
+  const [shown, columns] = [numeric.length + categorical.length, modelColumns(data).length];
   const main = partition.clusters.filter(isMain).length || partition.clusters.length;
   return {
     model,
@@ -140,7 +145,7 @@ export function mixtureFindings(posterior: Posterior, options: FindingsOptions =
       ...sentencesOf(view),
       ...(shown < columns
         ? [
-            `The figures show ${shown} of the ${formatCount(columns)} columns${!quick && normal.length + counts.length > 6 ? ', chosen by how well they separate the clusters' : ''}.`,
+            `The figures show ${shown} of the ${formatCount(columns)} columns${!quick && columns - categories.length > 6 ? ', chosen by how well they separate the clusters' : ''}.`,
           ]
         : []),
     ],

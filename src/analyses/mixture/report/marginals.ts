@@ -1,8 +1,9 @@
 /** Shows a mixture's fitted laws beside the data, group by group: densities, probabilities and regressions. */
+import { covariatesOf, modelColumn } from '../../../families/columns.js';
 import { range } from '../../../math/arrays.js';
 import { shorten } from '../../../plots/text.js';
-import { counted } from '../../../words.js';
 import type { Curve, CurvePanel, Figure } from '../../../plots/types.js';
+import { counted } from '../../../words.js';
 import type { Band, GroupOptions, Marginal } from '../posterior/types.js';
 import { binEdges, histogram, spread } from './histogram.js';
 import { cutNote, itemName, largestGroups, type View } from './view.js';
@@ -27,20 +28,15 @@ function curveAt(points: number[], x: number[], { mean, lower, upper }: Band): C
   return { x: pick(x), y: pick(mean), lower: pick(lower), upper: pick(upper) };
 }
 
-/** The column that a marginal should match, unless exposures or covariates come between them. */
-function observed({ data: { names, rows } }: View, { column, type }: Marginal): Float64Array | Int32Array | undefined {
-  if (type === 'category') return rows.categories[names.categories.indexOf(column)];
-  if (type === 'count') return rows.exposure ? undefined : rows.counts[names.counts.indexOf(column)];
-  return rows.normal[names.normal.indexOf(column)];
-}
-
 function marginalFigure(view: View, groups: number[], marginal: Marginal, index: number): Figure {
   const { data, sizes, quick } = view;
   const { column, type, x, levels } = marginal;
   const [low, high] = levels ? [0, Math.min(levels.length, MOST_LEVELS) - 1] : marginal.range;
   const points = range(x.length).filter((at) => x[at] >= low && x[at] <= high);
   const discrete = type !== 'continuous' && high - low <= 80;
-  const values = observed(view, marginal);
+  const { values: all, exposure } = modelColumn(data, column);
+  // The law is that at an exposure of 1, so data with other exposures would not match it.
+  const values = exposure ? undefined : all;
 
   const panels = groups.map((group, at): CurvePanel => {
     const own = values?.subarray(data.rows.groupStart[group], data.rows.groupStart[group + 1]);
@@ -62,9 +58,9 @@ function marginalFigure(view: View, groups: number[], marginal: Marginal, index:
 
   const behind = values
     ? ', over the data in grey'
-    : data.rows.exposure
+    : exposure
       ? ', at an exposure of 1'
-      : data.names.measures.length > 1
+      : covariatesOf(data).length
         ? ', for one measurement with every covariate at 0'
         : '';
   return {
@@ -97,11 +93,11 @@ export function marginalFigures(view: View, columns: string[]): Figure[] {
   return marginals.map((marginal, index) => marginalFigure(view, groups, marginal, index));
 }
 
-/** The conditional mean of one normal column given another. */
+/** The conditional mean of one continuous column given another. */
 export function regressionFigure(view: View, predictor: string, response: string): Figure {
   const { data, posterior, quick } = view;
   const groups = largestGroups(view, 4);
-  const [across, up] = [predictor, response].map((column) => data.rows.normal[data.names.normal.indexOf(column)]);
+  const [across, up] = [predictor, response].map((column) => modelColumn(data, column).values!);
   const { x, groups: bands } = posterior.regression(response, predictor, {
     ...optionsOf(view, groups),
     points: quick ? 40 : 96,

@@ -1,5 +1,6 @@
 /** Chooses the part of a mixture's data and posterior that a page shows, so that its cost and size are bounded. */
 import type { Dataset } from '../../../data/types.js';
+import { unitsOf } from '../../../families/columns.js';
 import { range, sum } from '../../../math/arrays.js';
 import { formatCount } from '../../../plots/text.js';
 import type { FindingsOptions } from '../../../plots/types.js';
@@ -22,8 +23,9 @@ export interface View {
 }
 
 /** Input rows that stand for distinct rows of the data: the measurements of one unit stand for one. */
-function sampleInput({ rowOf, rows }: Dataset, most: number): number[] {
-  const candidates = rows.shape.measures ? range(rowOf.length) : spread(rowOf.length, most);
+function sampleInput(data: Dataset, most: number): number[] {
+  const { rowOf } = data;
+  const candidates = unitsOf(data) ? range(rowOf.length) : spread(rowOf.length, most);
   const distinct = [
     ...new Map(candidates.filter((input) => rowOf[input] >= 0).map((input) => [rowOf[input], input])).values(),
   ];
@@ -79,5 +81,5 @@ export const cutNote = (shown: number, all: number, plural: string, which = 'lar
 export const isMain = ({ share, size }: Cluster): boolean => share >= 0.01 || (share >= 0.001 && size >= 100);
 
 /** What is clustered. */
-export const itemName = ({ rows, rowOf }: Dataset): string =>
-  rows.shape.measures ? 'unit' : rows.count > rowOf.length ? 'observation' : 'row';
+export const itemName = (data: Dataset): string =>
+  unitsOf(data) ? 'unit' : data.rows.count > data.rowOf.length ? 'observation' : 'row';

@@ -1,20 +1,20 @@
 /** The blocked Gibbs sampler as the engine runs it: a sweep, then moves on the partition. */
-import { openAllocator } from '../backends/open.js';
-import type { Allocation, AllocationRequest } from '../../../backends/types.js';
 import type { Rows } from '../../../data/types.js';
 import type { Sampler, SamplerContext, Sweep } from '../../../engine/types.js';
 import { predictors } from '../../../families/predictive.js';
 import { Rng } from '../../../math/rng.js';
+import { openAllocator } from '../backends/open.js';
+import type { Allocation, AllocationRequest } from '../backends/types.js';
 import type { MixtureSpec } from '../spec.js';
+import type { MixtureDraw } from '../types.js';
 import { collapsedPass, collapsesAt } from './collapse.js';
 import { gibbsSweep } from './gibbs.js';
-import { Regrouper, runMoves, type Move } from './regroup.js';
+import { type Move, Regrouper, runMoves } from './regroup.js';
 import { searchRound } from './search.js';
 import { proposalsAt, splitMerge } from './split-merge.js';
 import { startChain } from './start.js';
 import type { BlockedChain, BlockedState, Model } from './state.js';
 import { watchTruncation } from './truncation.js';
-import type { MixtureDraw } from '../types.js';
 
 /** Rounds come after 4, 16, 64, … sweeps, and leave the second half of warm-up to exact moves. */
 const searchesAfter = (sweeps: number, warmup: number): boolean =>

@@ -5,11 +5,11 @@
  * is alone clings to it, so blocked sweeps seldom open or close tiny clusters. This pass does. It is sequential, and
  * so affordable on small data only.
  */
-import type { Mixture } from '../../../backends/types.js';
 import type { Rows } from '../../../data/types.js';
-import type { Predictor } from '../../../families/predictive.js';
+import type { Predictor } from '../../../families/family.js';
 import { sum } from '../../../math/arrays.js';
 import { drawIndex } from '../../../math/variates.js';
+import type { Mixture } from '../backends/types.js';
 import { clustersOf, countLabels, renumber } from './labels.js';
 import { OpenClusters } from './open-clusters.js';
 import type { BlockedChain, Model } from './state.js';
@@ -19,9 +19,9 @@ const MOST_ROWS = 10_000;
 /** Rows that may be reseated per sweep, on average. */
 const ROWS_PER_SWEEP = 400;
 
-/** One column does well without it. */
-export function collapsesAt(index: number, { count, shape }: Rows): boolean {
-  const columns = shape.normal + shape.counts + shape.levels.length;
+/** Whether this sweep gets a collapsed pass. With one column, atoms from the base find outliers often enough. */
+export function collapsesAt(index: number, { count, parts }: Rows): boolean {
+  const columns = sum(parts.map((part) => part.columns.length));
   return columns > 1 && count <= MOST_ROWS && index % Math.ceil(count / ROWS_PER_SWEEP) === 0;
 }
 

@@ -2,14 +2,14 @@
  * The blocked Gibbs sweep (Lijoi, Prünster and Rigon, Algorithm 1): weights, atoms, then one allocation for all
  * chains. It begins and ends at a partition, so moves on partitions fit between sweeps.
  */
-import type { Allocation, AllocationRequest, Allocator } from '../../../backends/types.js';
 import type { Kernel } from '../../../families/types.js';
 import { drawKey } from '../../../math/counter.js';
 import type { Rng } from '../../../math/rng.js';
+import type { Allocation, AllocationRequest, Allocator } from '../backends/types.js';
 import type { BlockedChain, BlockedState, Cluster, Model } from './state.js';
 
 export function drawPriorAtoms(kernel: Kernel, rng: Rng, count: number): Float64Array {
-  const { size } = kernel.record;
+  const size = kernel.recordSize;
   const atoms = new Float64Array(count * size);
   const atom = new Float64Array(size);
   for (let start = 0; start < atoms.length; start += size) {
@@ -21,7 +21,7 @@ export function drawPriorAtoms(kernel: Kernel, rng: Rng, count: number): Float64
 
 /** Updates the clusters' atoms and the coefficients, and fills the other slots from the base measure. */
 function drawAtoms(kernel: Kernel, rng: Rng, state: BlockedState, slots: number): Float64Array {
-  const { size } = kernel.record;
+  const size = kernel.recordSize;
   const atoms = new Float64Array(slots * size);
   const occupied: boolean[] = [];
   const statistics = state.clusters.map((cluster) => cluster.statistics);
@@ -74,8 +74,8 @@ export function partitionOf(
     let size = 0;
     for (let cell = slot; cell < cells.length; cell += slots) size += cells[cell];
     if (!size) continue;
-    const atom = atoms.subarray(slot * kernel.record.size, (slot + 1) * kernel.record.size);
-    const own = sums.subarray(slot * kernel.sums.size, (slot + 1) * kernel.sums.size);
+    const atom = atoms.subarray(slot * kernel.recordSize, (slot + 1) * kernel.recordSize);
+    const own = sums.subarray(slot * kernel.sumsSize, (slot + 1) * kernel.sumsSize);
     clusters.push({ slot, statistics: kernel.statistics(size, own, atom, coefficients), atom });
     rows += size;
   }

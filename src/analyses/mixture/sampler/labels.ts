@@ -1,7 +1,8 @@
 /** Partitions held as labels on the host, for the moves that take one row at a time. */
 import type { Rows } from '../../../data/types.js';
-import { rowAdder } from '../../../families/sums.js';
-import type { Kernel } from '../../../families/types.js';
+import { likelihoodOf } from '../../../families/likelihood.js';
+import { type Kernel, NO_COEFFICIENTS } from '../../../families/types.js';
+import { allIndices } from '../../../math/arrays.js';
 import type { Rng } from '../../../math/rng.js';
 import type { Counts } from '../../../priors/types.js';
 import type { Cluster } from './state.js';
@@ -25,28 +26,31 @@ export function countLabels({ groupStart }: Rows, labels: Uint32Array, slots: nu
 
 /** The clusters of a conjugate kernel without coefficients, with atoms drawn from their posteriors. */
 export function clustersOf(kernel: Kernel, rows: Rows, rng: Rng, labels: Uint32Array, slots: number): Cluster[] {
-  const { record, sums: layout } = kernel;
-  const none = new Float64Array(0);
-  const mixture = { slots, logWeights: none, atoms: new Float64Array(slots * record.size), coefficients: none };
-  const sums = new Float64Array(slots * layout.size);
+  const { recordSize, sumsSize } = kernel;
+  const likelihood = likelihoodOf(rows);
+  const atoms = new Float64Array(slots * recordSize);
   const sizes = new Array<number>(slots).fill(0);
-  const addRow = rowAdder(rows);
-  for (let row = 0; row < labels.length; row++) {
-    const slot = labels[row];
-    // Sums about a value of the cluster's own lose no digits.
-    rows.normal.forEach((column, i) => {
-      const unseen =
-        rows.shape.covariance === 'full' ? sizes[slot] === 0 : sums[slot * layout.size + layout.observed + i] === 0;
-      if (unseen && !Number.isNaN(column[row])) mixture.atoms[slot * record.size + record.mean + i] = column[row];
-    });
-    sizes[slot]++;
-    addRow(row, 0, mixture, slot, sums);
+  // Going backwards leaves each cluster centred on the first value that it has in each column.
+  for (let row = labels.length - 1; row >= 0; row--) {
+    for (const part of likelihood.parts) part.centreOn(row, atoms, labels[row] * recordSize);
+    sizes[labels[row]]++;
   }
+  const sums = new Float64Array(slots * sumsSize);
+  likelihood.addSums(
+    { rows: allIndices(labels.length), slots: labels, group: 0 },
+    { atoms, coefficients: NO_COEFFICIENTS },
+    sums,
+  );
   return sizes.flatMap((size, slot) => {
     if (!size) return [];
-    const atom = mixture.atoms.subarray(slot * record.size, (slot + 1) * record.size);
-    const statistics = kernel.statistics(size, sums.subarray(slot * layout.size, (slot + 1) * layout.size), atom, none);
-    kernel.proposeAtom(rng, statistics, none, atom);
+    const atom = atoms.subarray(slot * recordSize, (slot + 1) * recordSize);
+    const statistics = kernel.statistics(
+      size,
+      sums.subarray(slot * sumsSize, (slot + 1) * sumsSize),
+      atom,
+      NO_COEFFICIENTS,
+    );
+    kernel.proposeAtom(rng, statistics, NO_COEFFICIENTS, atom);
     return [{ slot, statistics, atom }];
   });
 }

@@ -1,8 +1,8 @@
 /** Clusters with their atoms integrated out, during one pass over the rows, and the choice among them. */
+import type { Predictor } from '../../../families/family.js';
 import { checkLimit } from '../../../limits.js';
 import type { Rng } from '../../../math/rng.js';
 import { drawIndex } from '../../../math/variates.js';
-import type { Predictor } from '../../../families/predictive.js';
 
 /** One cluster, `fresh`, is always empty, and stands for a new one. */
 export class OpenClusters {

@@ -2,12 +2,12 @@
  * The pieces of a split or a merge, shared by the exact move and the greedy search. A move is a generator that
  * yields the restricted passes it needs, so that the moves of all chains share their round trips.
  */
-import type { Allocator, RestrictedAllocation, RestrictedRequest } from '../../../backends/types.js';
 import type { Atom, Statistics } from '../../../families/types.js';
 import { drawKey } from '../../../math/counter.js';
 import { logBeta } from '../../../math/special.js';
 import { drawLogBeta } from '../../../math/variates.js';
 import type { Counts, Regrouping } from '../../../priors/types.js';
+import type { Allocator, RestrictedAllocation, RestrictedRequest } from '../backends/types.js';
 import type { BlockedChain, BlockedState, Cluster, Model } from './state.js';
 
 export type Move<Result = void> = Generator<RestrictedRequest, Result, RestrictedAllocation>;
@@ -122,7 +122,7 @@ export class Regrouper {
     const statistics = pair.atoms.map((atom, part) => {
       let size = 0;
       for (let i = part; i < parts.length; i += 2) size += parts[i];
-      const own = sums.subarray(part * kernel.sums.size, (part + 1) * kernel.sums.size);
+      const own = sums.subarray(part * kernel.sumsSize, (part + 1) * kernel.sumsSize);
       return size ? kernel.statistics(size, own, atom, request.coefficients) : null;
     });
     return { parts, statistics, logProposal, request };
@@ -168,7 +168,7 @@ export class Regrouper {
 
   private proposeAtom(statistics: Statistics | null): Atom {
     const { kernel } = this.model;
-    const atom = new Float64Array(kernel.record.size);
+    const atom = new Float64Array(kernel.recordSize);
     if (statistics) kernel.proposeAtom(this.chain.rng, statistics, this.state.coefficients, atom);
     else kernel.drawPriorAtom(this.chain.rng, atom);
     return atom;

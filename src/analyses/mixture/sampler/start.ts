@@ -2,19 +2,20 @@
  * A chain's starting point. Gibbs sweeps barely change the number of clusters on many rows, so the search begins
  * on a few hundred random rows, where they do, and carries its clusters to ever larger samples.
  */
-import { openAllocator } from '../backends/open.js';
-import type { Allocator, BackendOptions } from '../../../backends/types.js';
+import type { BackendOptions } from '../../../backends/types.js';
 import { subsetRows } from '../../../data/subset.js';
 import type { Rows } from '../../../data/types.js';
 import { yieldToEventLoop } from '../../../engine/advance.js';
 import { drawKey } from '../../../math/counter.js';
 import type { Rng } from '../../../math/rng.js';
 import { drawIndex } from '../../../math/variates.js';
+import { openAllocator } from '../backends/open.js';
+import type { Allocator } from '../backends/types.js';
 import type { MixtureSpec } from '../spec.js';
 import { drawPriorAtoms, gibbsSweep, NO_ATOMS, partitionOf } from './gibbs.js';
-import { Regrouper, runMoves, type Move } from './regroup.js';
+import { type Move, Regrouper, runMoves } from './regroup.js';
 import { searchRound } from './search.js';
-import { sizeOf, type BlockedChain, type BlockedState, type Model } from './state.js';
+import { type BlockedChain, type BlockedState, type Model, sizeOf } from './state.js';
 
 const FIRST_SAMPLE = 500;
 /** Beyond this, the search goes on in warm-up, on all rows. */
@@ -57,7 +58,7 @@ async function oneCluster(model: Model, allocator: Allocator, rng: Rng): Promise
   };
   // The first pass sums about an arbitrary atom, which f32 does poorly; the second, about a fitted one.
   const [rough] = partitionOf(model, request, (await allocator.allocate([request]))[0]).clusters;
-  const fitted = { ...request, atoms: new Float64Array(kernel.record.size) };
+  const fitted = { ...request, atoms: new Float64Array(kernel.recordSize) };
   kernel.proposeAtom(rng, rough.statistics, coefficients, fitted.atoms);
   const partition = partitionOf(model, fitted, (await allocator.allocate([fitted]))[0]);
   return {

@@ -4,7 +4,7 @@
  * proposal of a rejection sampler: a block that used no raised value stands, one that did is accepted with the ratio
  * of the weights, and a rejected one is drawn by the reference.
  */
-import { recordLayout } from '../../../families/layout.js';
+import { deviceLog } from '../../../families/device.js';
 import { counterUniform } from '../../../math/counter.js';
 import type { Steps } from '../steps.js';
 import { blockDrawer, emitter } from './reference.js';
@@ -19,10 +19,13 @@ const [FAILED, CLEAN] = [0, 1];
 /** Kernels take slots four at a time. */
 export const strideOf = (slots: number): number => 4 * Math.ceil(slots / 4);
 
-/** Per step: 1 if it is a sequence's first, plus twice its place among the gapped steps, counted from 1. */
-export function marksOf({ first, gapped }: Steps): Uint32Array {
-  const marks = Uint32Array.from(first);
-  gapped.forEach((step, i) => (marks[step] += 2 * (i + 1)));
+/**
+ * Per step: 1 if it is a sequence's first, plus twice its row in `hostDensities`, counted from 1. The backend computes
+ * the densities of the steps that have no such row.
+ */
+export function marksOf({ first, blank, gapped }: Steps): Uint32Array {
+  const marks = Uint32Array.from(first, (isFirst, step) => isFirst + 2 * blank[step]);
+  gapped.forEach((step, i) => (marks[step] += 2 * (i + 2)));
   return marks;
 }
 
@@ -39,20 +42,18 @@ export function raisedTransitions({ slots }: Steps, { logTransitions }: PathRequ
   return table;
 }
 
-/** A row for each field of the records, then one of log densities for each gapped step. Slot 0 fills rows up. */
-export function emissionRows(steps: Steps, { atoms }: PathRequest): Float64Array {
+/** Rows of log₂ densities, less each row's largest: zeros for the blank steps, then a row for each gapped step. */
+export function hostDensities(steps: Steps, { atoms }: PathRequest): Float32Array {
   const { slots, gapped } = steps;
-  const { size } = recordLayout(steps.rows.shape);
   const stride = strideOf(slots);
-  const table = new Float64Array((size + gapped.length) * stride);
-  for (let field = 0; field < size; field++)
-    for (let slot = 0; slot < stride; slot++)
-      table[field * stride + slot] = atoms[(slot < slots ? slot : 0) * size + field];
+  const table = new Float32Array((1 + gapped.length) * stride);
+  if (!gapped.length) return table;
   const emit = emitter(steps);
+  const logs = new Float64Array(slots);
   for (const [i, step] of gapped.entries()) {
-    const row = table.subarray((size + i) * stride, (size + i + 1) * stride);
-    emit(step, atoms, row);
-    row.fill(row[0], slots);
+    emit(step, atoms, logs);
+    const top = Math.max(...logs);
+    for (let slot = 0; slot < slots; slot++) table[(1 + i) * stride + slot] = deviceLog(logs[slot] - top);
   }
   return table;
 }

@@ -1,11 +1,11 @@
 /** Forward filtering and backward sampling in f64: the reference, and the last resort of the other backends. */
-import { rowDensity } from '../../../families/density.js';
+import { likelihoodOf } from '../../../families/likelihood.js';
+import { NO_COEFFICIENTS } from '../../../families/types.js';
 import { counterUniform } from '../../../math/counter.js';
 import { logSumExp } from '../../../math/special.js';
 import type { Steps } from '../steps.js';
 import { blockCount, blockRange, type PathBackend, type PathRequest } from './types.js';
 
-export const NO_COEFFICIENTS = new Float64Array(0);
 /** A sum of products below this may have lost terms to underflow, so it is taken again in logarithms. */
 const SAFE = 1e-280;
 
@@ -13,7 +13,7 @@ const SAFE = 1e-280;
 export type Emitter = (step: number, atoms: Float64Array, into: Float64Array) => void;
 
 export function emitter({ rows, slots, blank }: Steps): Emitter {
-  const density = rowDensity(rows);
+  const density = likelihoodOf(rows).logDensity;
   return (step, atoms, into) => {
     for (let slot = 0; slot < slots; slot++)
       into[slot] = blank[step] ? 0 : density(step, 0, atoms, slot, NO_COEFFICIENTS);

@@ -1,118 +1,116 @@
-/** The path backend on WebGPU: one thread per block. */
-import { frameOf } from '../../../math/f32.js';
+/** The path backend on WebGPU: one pass for the steps' densities, then one with a thread per block. */
 import { createBindGroup, createBuffer, readBack } from '../../../backends/webgpu/buffers.js';
 import type { Gpu } from '../../../backends/webgpu/device.js';
-import { createPipeline } from '../../../backends/webgpu/shader.js';
+import { densityValues, encodingOf } from '../../../backends/webgpu/encoding.js';
+import { createPipeline, type ShaderName } from '../../../backends/webgpu/shader.js';
 import { structure } from '../../../backends/webgpu/structure.js';
-import { recordLayout } from '../../../families/layout.js';
-import { sum } from '../../../math/arrays.js';
+import { deviceLog, type ShaderValues } from '../../../families/device.js';
+import { NO_COEFFICIENTS } from '../../../families/types.js';
+import { layOut, powerOfTwoBelow, roundUp } from '../../../math/arrays.js';
 import type { Steps } from '../steps.js';
-import { emissionRows, marksOf, raisedTransitions, settle, strideOf } from './floors.js';
+import { hostDensities, marksOf, raisedTransitions, settle, strideOf } from './floors.js';
 import { blockCount, type PathBackend, type PathRequest } from './types.js';
 
-/** One dispatch. It draws `blocks` blocks from `firstBlock` on; `lows` is the table's first row of the means' low parts. */
-const JOB = structure('Job', ['key: vec2u', 'shift', 'firstBlock', 'blocks', 'steps', 'blockLength', 'lows']);
-const BINDING = { job: 0, data: 1, table: 2, filtered: 3, path: 4 };
+/** One dispatch. It draws `blocks` blocks from `firstBlock` on. The last three are places in the parameters, in vectors. */
+const JOB = structure('Job', [
+  'key: vec2u',
+  'shift',
+  'firstBlock',
+  'blocks',
+  'steps',
+  'blockLength',
+  'records',
+  'constants',
+  'hostDensities',
+]);
+const EMIT_BINDING = { job: 0, marks: 1, filtered: 2, data: 3, parameters: 4 };
+const DRAW_BINDING = { job: 0, marks: 1, filtered: 2, table: 3, path: 4 };
 const WORKGROUP = 32;
 /** Of filtered probabilities. Blocks beyond it wait for another dispatch. */
 const FILTER_BYTES = 2 ** 26;
-/** Products of two clamped numbers stay finite in f32. */
-const clamp = (value: number, limit = 1e16): number => Math.max(-limit, Math.min(limit, value));
-const MISSING = 0xffffffff;
-
-/** Per step: its mark, each normal value in two parts, each count, the exposure, and each level's field. */
-function encodeSteps(steps: Steps, frames: ReturnType<typeof frameOf>[], width: number): Uint32Array {
-  const { normal, counts, exposure, categories, shape, count } = steps.rows;
-  const words = new Uint32Array(count * width).fill(MISSING);
-  const floats = new Float32Array(words.buffer);
-  const marks = marksOf(steps);
-  const firstLevel = recordLayout(shape).logProbability;
-  const fields = shape.levels.map((_, i) => firstLevel + sum(shape.levels.slice(0, i)));
-  for (let step = 0, at = 0; step < count; step++) {
-    words[at++] = marks[step];
-    for (let i = 0; i < normal.length; i++, at += 2) {
-      const value = clamp((normal[i][step] - frames[i].centre) / frames[i].scale);
-      if (!Number.isNaN(value)) [floats[at], floats[at + 1]] = [value, value - Math.fround(value)];
-    }
-    for (let i = 0; i < counts.length; i++, at++) if (!Number.isNaN(counts[i][step])) floats[at] = counts[i][step];
-    floats[at++] = exposure?.[step] ?? 1;
-    for (let i = 0; i < categories.length; i++, at++)
-      if (categories[i][step] >= 0) words[at] = fields[i] + categories[i][step];
-  }
-  return words;
-}
+/** The most steps in a dispatch, which keeps its workgroups within WebGPU's limit. */
+const DISPATCH_STEPS = 2 ** 21;
 
 export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend> {
   const { device } = gpu;
   const { rows, slots, blockLength } = steps;
-  const { shape, count } = rows;
-  const record = recordLayout(shape);
+  const { count } = rows;
   const stride = strideOf(slots);
-  const full = shape.covariance === 'full';
-  const frames = rows.normal.map(frameOf);
-  const width = 2 + 2 * shape.normal + shape.counts + shape.levels.length;
+  const encoding = encodingOf(rows);
+  /** The steps of one thread, which share their loads of a record. */
+  const blockRows = Math.max(2, Math.min(8, powerOfTwoBelow(64 / encoding.rowWords)));
   const mostBlocks = blockCount(steps, blockLength);
-  const batch = Math.min(mostBlocks, Math.floor(FILTER_BYTES / (4 * stride * blockLength)), 2 ** 20);
-  // Rows of the table: transitions, then the emission rows, then the means' low parts.
-  const fields = 2 * slots + 1;
-  const lows = fields + record.size + steps.gapped.length;
-  const tableLength = (lows + shape.normal) * stride;
+  const batch = Math.min(mostBlocks, Math.floor(Math.min(FILTER_BYTES / (4 * stride), DISPATCH_STEPS) / blockLength));
+  const at = layOut({
+    records: slots * encoding.recordWords,
+    constants: stride,
+    hostDensities: (1 + steps.gapped.length) * stride,
+  });
 
-  function encodeTable(request: PathRequest): Float32Array {
-    const emissions = emissionRows(steps, request);
-    const table = new Float32Array(tableLength);
-    const rescale = (field: number, map: (value: number, slot: number) => number): void => {
-      for (let slot = 0; slot < stride; slot++)
-        emissions[field * stride + slot] = map(emissions[field * stride + slot], slot);
-    };
-    for (let i = 0, entry = record.whiten; i < shape.normal; i++) {
-      rescale(record.mean + i, (value, slot) => {
-        const mean = clamp((value - frames[i].centre) / frames[i].scale);
-        table[(lows + i) * stride + slot] = mean - Math.fround(mean);
-        return mean;
-      });
-      rescale(record.logScale + i, (value) => value + Math.log(frames[i].scale));
-      for (let j = full ? 0 : i; j <= i; j++) rescale(entry++, (value) => value * frames[j].scale);
-    }
-    table.set(raisedTransitions(steps, request));
-    table.set(
-      emissions.map((value) => clamp(value)),
-      fields * stride,
-    );
-    return table;
+  function encodeSteps(): Float32Array<ArrayBuffer> {
+    const words = new Float32Array(roundUp(count, blockRows) * encoding.rowWords);
+    for (let step = 0; step < count; step++) encoding.packRow(step, words, step * encoding.rowWords);
+    return words;
+  }
+
+  function encodeParameters(request: PathRequest): Float32Array<ArrayBuffer> {
+    const words = new Float32Array(at.size);
+    const parameters = { atoms: request.atoms, coefficients: NO_COEFFICIENTS };
+    const constants = encoding.packParameters(parameters, words, { records: at.records, coefficients: 0 });
+    words.set(constants.map(deviceLog), at.constants);
+    words.set(hostDensities(steps, request), at.hostDensities);
+    return words;
   }
 
   return gpu.checked(async () => {
-    const job = createBuffer(device, 'job', 4 * JOB.words, 'uniform');
-    const data = createBuffer(device, 'steps', 4 * count * width);
-    const table = createBuffer(device, 'table', 4 * tableLength);
-    const filtered = createBuffer(device, 'filtered', 4 * batch * blockLength * stride);
-    const path = createBuffer(device, 'path', 4 * (count + mostBlocks));
+    const buffers = {
+      job: createBuffer(device, 'job', 4 * roundUp(JOB.words, 4), 'uniform'),
+      marks: createBuffer(device, 'marks', 4 * count),
+      data: createBuffer(device, 'steps', 4 * roundUp(count, blockRows) * encoding.rowWords),
+      parameters: createBuffer(device, 'parameters', 4 * at.size),
+      table: createBuffer(device, 'table', 4 * (2 * slots + 1) * stride),
+      filtered: createBuffer(device, 'filtered', 4 * batch * blockLength * stride),
+      path: createBuffer(device, 'path', 4 * (count + mostBlocks)),
+    };
+    const { path } = buffers;
     const readback = createBuffer(device, 'readback', path.size, 'readback');
-    device.queue.writeBuffer(data, 0, encodeSteps(steps, frames, width));
-    const pipeline = await createPipeline(device, 'segment/blocks', {
-      ...{ structures: JOB.wgsl, binding: BINDING },
-      ...{ workgroup: WORKGROUP, slots, quads: stride / 4, width, full, fields, record },
-      ...{ normal: shape.normal, counts: shape.counts, categories: shape.levels.length },
-    });
-    const buffers = { job, data, table, filtered, path };
-    const bindings = createBindGroup(device, pipeline.getBindGroupLayout(0), BINDING, buffers);
+    device.queue.writeBuffer(buffers.marks, 0, marksOf(steps));
+    device.queue.writeBuffer(buffers.data, 0, encodeSteps());
+
+    /** Returns what adds a dispatch of so many threads to a pass. */
+    async function stage<Name extends keyof typeof buffers>(
+      shader: ShaderName,
+      binding: Record<Name, number>,
+      values: ShaderValues,
+    ): Promise<(pass: GPUComputePassEncoder, threads: number) => void> {
+      const common = { structures: JOB.wgsl, binding, workgroup: WORKGROUP, slots, quads: stride / 4 };
+      const pipeline = await createPipeline(device, shader, { ...common, ...values });
+      const bindings = createBindGroup(device, pipeline.getBindGroupLayout(0), binding, buffers);
+      return (pass, threads) => {
+        pass.setPipeline(pipeline);
+        pass.setBindGroup(0, bindings);
+        pass.dispatchWorkgroups(Math.ceil(threads / WORKGROUP));
+      };
+    }
+    const emit = await stage('segment/emit', EMIT_BINDING, densityValues(encoding, blockRows));
+    const draw = await stage('segment/blocks', DRAW_BINDING, {});
     const words = new Uint32Array(count + mostBlocks);
 
     async function propose(request: PathRequest, blocks: number): Promise<[Uint8Array, Uint32Array]> {
       words.set(request.labels);
       device.queue.writeBuffer(path, 0, words);
-      device.queue.writeBuffer(table, 0, encodeTable(request));
+      device.queue.writeBuffer(buffers.table, 0, raisedTransitions(steps, request));
+      device.queue.writeBuffer(buffers.parameters, 0, encodeParameters(request));
+      const places = { records: at.records / 4, constants: at.constants / 4, hostDensities: at.hostDensities / 4 };
       for (let first = 0; first < blocks; first += batch) {
         const size = Math.min(batch, blocks - first);
         const { key, shift } = request;
-        const dispatch = { key, shift, firstBlock: first, blocks: size, steps: count, blockLength, lows };
-        device.queue.writeBuffer(job, 0, JOB.pack([dispatch]));
+        const dispatch = { key, shift, firstBlock: first, blocks: size, steps: count, blockLength, ...places };
+        device.queue.writeBuffer(buffers.job, 0, JOB.pack([dispatch]));
         const encoder = device.createCommandEncoder();
         const pass = encoder.beginComputePass();
-        pass.setPipeline(pipeline);
-        pass.setBindGroup(0, bindings);
-        pass.dispatchWorkgroups(Math.ceil(size / WORKGROUP));
+        emit(pass, (size * blockLength) / blockRows + 1);
+        draw(pass, size);
         pass.end();
         if (first + size === blocks) encoder.copyBufferToBuffer(path, 0, readback, 0, path.size);
         device.queue.submit([encoder.finish()]);

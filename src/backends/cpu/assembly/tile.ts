@@ -1,74 +1,116 @@
-/** Brings rows into the tile. */
-import { Field } from './fields';
-import { Job, NARROW, Tile, WIDE } from './job';
-import { Lanes } from './powers';
+/** The rows in memory, and the tile of them that this thread is working on. Globals belong to one thread. */
+import { TILE } from './sizes';
 
-/** Copies the tile's rows of a column. A run of rows is copied in whole vectors, for which the data has room. */
-function fetch<T>(target: usize, column: usize, isRun: bool): void {
-  const rows = Tile.rows;
-  const count = Tile.count;
-  if (isRun) {
-    const source = column + sizeof<T>() * load<u32>(rows);
-    for (let at: usize = 0, end = sizeof<T>() * count; at < end; at += 32) {
-      v128.store(target + at, v128.load(source + at));
-      v128.store(target + at, v128.load(source + at, 16), 16);
-    }
-  } else {
-    for (let i: u32 = 0; i < count; i++)
-      store<T>(target + sizeof<T>() * i, load<T>(column + sizeof<T>() * load<u32>(rows + 4 * i)));
+/** Bytes of a tile's column of 32-bit values and of f64 values. Padding spreads columns over the cache's sets. */
+export const NARROW: usize = 4 * TILE + 64;
+export const WIDE: usize = 8 * TILE + 64;
+
+/** A set of rows, as ../rows.ts stores it. A `usize` is an address. */
+@unmanaged
+export class Table {
+  rows: u32;
+  /** The f64 and the i32 columns of all parts, one after the other. */
+  values: usize;
+  valueColumns: u32;
+  codes: usize;
+  codeColumns: u32;
+  /** The scratch columns of all parts. */
+  narrowColumns: u32;
+  wideColumns: u32;
+  /** Of one slot. */
+  recordBytes: u32;
+  sumsBytes: u32;
+  firstPart: Part;
+  /** Whether its only part is to use `addDirectTerms` and `addDirectSums`. */
+  direct: u32;
+}
+
+/** The columns of one family. */
+@unmanaged
+export class Part {
+  family: u32;
+  columns: u32;
+  /** Its first column of each kind in the tile. */
+  firstValue: u32;
+  firstCode: u32;
+  firstNarrow: u32;
+  firstWide: u32;
+  /** Where its values start in a slot's record and sums. */
+  recordBytes: u32;
+  sumsBytes: u32;
+  /** The family's own. */
+  settings: usize;
+  next: Part;
+
+  @inline values(column: u32): usize {
+    return Tile.values + WIDE * (this.firstValue + column);
+  }
+
+  @inline value(column: u32, row: u32): f64 {
+    return load<f64>(this.values(column) + 8 * row);
+  }
+
+  @inline codes(column: u32): usize {
+    return Tile.codes + NARROW * (this.firstCode + column);
+  }
+
+  @inline narrow(column: u32): usize {
+    return Tile.narrow + NARROW * (this.firstNarrow + column);
+  }
+
+  @inline wide(column: u32): usize {
+    return Tile.wide + WIDE * (this.firstWide + column);
+  }
+
+  @inline record(slot: u32): usize {
+    return Tile.atoms + slot * Tile.table.recordBytes + this.recordBytes;
+  }
+
+  @inline sums(slot: u32): usize {
+    return Tile.sums + slot * Tile.table.sumsBytes + this.sumsBytes;
   }
 }
 
-/** Writes a normal column less `origin`, rounded to f32 only after the subtraction. */
-export function subtractExactly(target: usize, column: u32, origin: f64): void {
-  const origins = f64x2.splat(origin);
-  let source = Tile.values + WIDE * column;
-  for (const end = target + Tile.span; target < end; target += 16, source += 32)
-    v128.store(target, Lanes.narrow(f64x2.sub(v128.load(source), origins), f64x2.sub(v128.load(source, 16), origins)));
-}
+/** Up to TILE rows of one group, and the addresses of their columns. Entries past `count` hold anything. */
+export class Tile {
+  static table: Table = changetype<Table>(0);
+  /** f64: a record per slot, and the coefficients that all slots share. */
+  static atoms: usize;
+  static coefficients: usize;
+  /** f64: where the slots' sums go. */
+  static sums: usize;
 
-/** Entry (j, k) of a unit's scatter matrix. */
-export function scatter(row: u32, j: u32, k: u32): f64 {
-  const high = max(j, k);
-  return Tile.value(1 + Job.word(Field.measures) + (high * (high + 1)) / 2 + min(j, k), row);
-}
+  static group: u32;
+  static count: u32;
+  /** Bytes of a 32-bit column that vector loops cover: `count` rounded up to 16 rows. */
+  static span: usize;
+  /** u32: each row's index, and its slot. */
+  static rows: usize;
+  static slots: usize;
+  /** Copies of the table's columns, and the parts' scratch columns. */
+  static codes: usize;
+  static values: usize;
+  static narrow: usize;
+  static wide: usize;
+  /** For any part's use within one call: an f64 column, and room for a record. */
+  static spare: usize;
+  static spareRecord: usize;
 
-/** Entry j of the group's (1, −β). */
-function contrast(j: u32): f64 {
-  return j ? -load<f64>(Job.word(Field.coefficients) + 8 * (Tile.group * (Job.word(Field.measures) - 1) + j - 1)) : 1;
-}
-
-/** A unit's sum of products of variable j with y − xᵀβ, both about their means. */
-export function scatterWithResidual(row: u32, j: u32): f64 {
-  let total: f64 = 0;
-  for (let k: u32 = 0; k < Job.word(Field.measures); k++) total += scatter(row, j, k) * contrast(k);
-  return total;
-}
-
-function takeResiduals(): void {
-  for (let row: u32 = 0; row < Tile.count; row++) {
-    let residual: f64 = 0;
-    let within: f64 = 0;
-    for (let j: u32 = 0; j < Job.word(Field.measures); j++) {
-      residual += contrast(j) * Tile.value(1 + j, row);
-      within += contrast(j) * scatterWithResidual(row, j);
-    }
-    store<f64>(Tile.residual + 8 * row, residual);
-    store<f64>(Tile.within + 8 * row, max(within, 0));
+  /** Lays the columns of a table's tile out from `address`, and returns their end. */
+  static place(table: Table, address: usize): usize {
+    Tile.table = table;
+    Tile.rows = address;
+    Tile.slots = Tile.rows + NARROW;
+    Tile.codes = Tile.slots + NARROW;
+    Tile.narrow = Tile.codes + NARROW * table.codeColumns;
+    Tile.values = Tile.narrow + NARROW * table.narrowColumns;
+    Tile.wide = Tile.values + WIDE * table.valueColumns;
+    Tile.spare = Tile.wide + WIDE * table.wideColumns;
+    Tile.spareRecord = Tile.spare + WIDE;
+    return (Tile.spareRecord + table.recordBytes + 63) & ~63;
   }
-}
 
-/** Loads the first `count` rows of `Tile.rows`, which rise. */
-export function loadTile(count: u32): void {
-  Tile.count = count;
-  Tile.span = 4 * ((count + 15) & ~15);
-  const rows = Job.word(Field.rows);
-  const isRun = load<u32>(Tile.rows + 4 * (count - 1)) - load<u32>(Tile.rows) == count - 1;
-  for (let j: u32 = 0; j < Job.word(Field.valueColumns); j++)
-    fetch<f64>(Tile.values + WIDE * j, Job.word(Field.values) + 8 * rows * j, isRun);
-  for (let j: u32 = 0; j < Job.word(Field.categories); j++)
-    fetch<i32>(Tile.codes + NARROW * j, Job.word(Field.codes) + 4 * rows * j, isRun);
-  for (let j: u32 = 0; j < Job.word(Field.normal); j++)
-    subtractExactly(Tile.centred + NARROW * j, j, load<f64>(Job.word(Field.centres) + 8 * j));
-  if (Job.word(Field.measures)) takeResiduals();
+  @inline static slot(row: u32): u32 {
+    return load<u32>(Tile.slots + 4 * row);
+  }
 }

@@ -3,13 +3,12 @@
  * a boundary is drawn again in f64 from the same uniform. So the labels are those of f64, however rare the event.
  */
 import { Counter, UNIFORM_ERROR } from '../../../../backends/cpu/assembly/counter';
-import { drawExactly } from './exact';
-import { Field, TILE } from '../../../../backends/cpu/assembly/fields';
-import { Job, NARROW, Tile } from '../../../../backends/cpu/assembly/job';
 import { Lanes, Powers, ROUGH_SHIFT } from '../../../../backends/cpu/assembly/powers';
-import { addSums } from '../../../../backends/cpu/assembly/sums';
-import { addUnivariateTerms, logHeight, writeLogTerms } from '../../../../backends/cpu/assembly/terms';
-import { loadTile } from '../../../../backends/cpu/assembly/tile';
+import { TILE } from '../../../../backends/cpu/assembly/sizes';
+import { addDirectTerms, addSums, loadRun, logHeight, writeLogTerms } from '../../../../backends/cpu/assembly/terms';
+import { NARROW, Tile } from '../../../../backends/cpu/assembly/tile';
+import { drawExactly } from './exact';
+import { Work } from './job';
 
 /** The relative error allowed for in a running sum: a fixed part, and a part per unit of a row's largest log₂ term. */
 const MARGIN: f32 = 4e-5;
@@ -17,18 +16,23 @@ const MARGIN_PER_BIT: f32 = 2e-6;
 /** Below this sum, terms that matter may have underflowed. */
 const LEAST_TOTAL: f32 = 1e-22;
 
-/** One normal column's terms stay in range without a row's own scale, which saves two passes. */
-function sumUnivariateTerms(order: usize, heavy: u32, level: f64): void {
-  for (let at = Tile.top, end = at + Tile.span; at < end; at += 16) v128.store(at, f32x4.splat(0));
-  for (let k: u32 = 0, previous = Tile.top, target = Tile.terms; k < heavy; k++, previous = target, target += NARROW)
-    addUnivariateTerms(target, previous, load<u16>(order + 2 * k), level);
+/** As `sumTerms`, for a table whose terms stay in range without a scale for each row. */
+function sumDirectTerms(order: usize, heavy: u32, level: f64): void {
+  for (let at = Work.top, end = at + Tile.span; at < end; at += 16) v128.store(at, f32x4.splat(0));
+  for (let k: u32 = 0, previous = Work.top, target = Work.terms; k < heavy; k++, previous = target, target += NARROW) {
+    const slot: u32 = load<u16>(order + 2 * k);
+    addDirectTerms(target, previous, slot, Work.job.logWeight(slot), level);
+  }
 }
 
-/** Leaves the running sums of the terms / (exp(level) · 2^top) in `Tile.terms`. */
+/** Leaves the running sums of the terms / (exp(level) · 2^top) in `Work.terms`. */
 function sumTerms(order: usize, heavy: u32, level: f64): void {
-  for (let k: u32 = 0; k < heavy; k++) writeLogTerms(Tile.terms + NARROW * k, load<u16>(order + 2 * k), level);
+  for (let k: u32 = 0; k < heavy; k++) {
+    const slot: u32 = load<u16>(order + 2 * k);
+    writeLogTerms(Work.terms + NARROW * k, slot, Work.job.logWeight(slot), level);
+  }
   for (let at: usize = 0; at < Tile.span; at += 32) {
-    const first = Tile.terms + at;
+    const first = Work.terms + at;
     const end = first + NARROW * heavy;
     let top0 = v128.load(first);
     let top1 = v128.load(first, 16);
@@ -36,8 +40,8 @@ function sumTerms(order: usize, heavy: u32, level: f64): void {
       top0 = f32x4.pmax(top0, v128.load(term));
       top1 = f32x4.pmax(top1, v128.load(term, 16));
     }
-    v128.store(Tile.top + at, f32x4.sub(top0, f32x4.splat(f32(ROUGH_SHIFT))));
-    v128.store(Tile.top + at, f32x4.sub(top1, f32x4.splat(f32(ROUGH_SHIFT))), 16);
+    v128.store(Work.top + at, f32x4.sub(top0, f32x4.splat(f32(ROUGH_SHIFT))));
+    v128.store(Work.top + at, f32x4.sub(top1, f32x4.splat(f32(ROUGH_SHIFT))), 16);
     let total0 = f32x4.splat(0);
     let total1 = total0;
     for (let term = first; term < end; term += NARROW) {
@@ -49,17 +53,17 @@ function sumTerms(order: usize, heavy: u32, level: f64): void {
   }
 }
 
-/** Writes the least and the greatest value that each row's threshold can have, to `Tile.slots` and `Tile.threshold`. */
+/** Writes the least and the greatest value that each row's threshold can have, to `Tile.slots` and `Work.threshold`. */
 function placeThresholds(totals: usize, log2Bound: f32): void {
-  const key0 = Job.word(Field.key0);
-  const key1 = Job.word(Field.key1);
-  const uniforms = Tile.threshold;
+  const key0 = Work.job.key0;
+  const key1 = Work.job.key1;
+  const uniforms = Work.threshold;
   const span = Tile.span;
   for (let at: usize = 0, rows = Tile.rows; at < span; at += 16)
     v128.store(uniforms + at, Counter.roughUniforms(key0, key1, v128.load(rows + at), 0));
-  const bounds = Tile.total;
+  const bounds = Work.total;
   const margins = Tile.slots;
-  for (let at: usize = 0, tops = Tile.top; at < span; at += 16) {
+  for (let at: usize = 0, tops = Work.top; at < span; at += 16) {
     const top = v128.load(tops + at);
     v128.store(bounds + at, Powers.exp2(f32x4.pmin(f32x4.sub(f32x4.splat(log2Bound), top), f32x4.splat(100))));
     v128.store(margins + at, f32x4.add(f32x4.splat(MARGIN), f32x4.mul(f32x4.abs(top), f32x4.splat(MARGIN_PER_BIT))));
@@ -91,7 +95,7 @@ function countPassed(heavy: u32): void {
     let passed1 = passed0;
     let passed2 = passed0;
     let passed3 = passed0;
-    for (let sums = Tile.terms + at, end = sums + NARROW * (heavy - 1); sums < end; sums += NARROW) {
+    for (let sums = Work.terms + at, end = sums + NARROW * (heavy - 1); sums < end; sums += NARROW) {
       passed0 = i32x4.sub(passed0, f32x4.le(v128.load(sums), least0));
       passed1 = i32x4.sub(passed1, f32x4.le(v128.load(sums, 16), least1));
       passed2 = i32x4.sub(passed2, f32x4.le(v128.load(sums, 32), least2));
@@ -107,8 +111,8 @@ function countPassed(heavy: u32): void {
 /** Turns counts of passed sums into slots, from byte `at` on. Returns the byte of the first row in doubt, or the end. */
 function settle(at: usize, order: usize): usize {
   const slots = Tile.slots;
-  const terms = Tile.terms;
-  const greatest = Tile.threshold;
+  const terms = Work.terms;
+  const greatest = Work.threshold;
   for (const end = Tile.count * 4; at < end; at += 4) {
     const passed = load<u32>(slots + at);
     if (!(load<f32>(terms + NARROW * passed + at) > load<f32>(greatest + at))) break;
@@ -119,10 +123,10 @@ function settle(at: usize, order: usize): usize {
 
 /** Fills `Tile.slots` and returns the log likelihood. */
 function drawTile(order: usize, heavy: u32, level: f64): f64 {
-  const light = load<u16>(Job.word(Field.light) + 2 * Tile.group);
-  const logBound = load<f64>(Job.word(Field.logBound) + 8 * Tile.group);
-  const totals = Tile.terms + NARROW * (heavy - 1);
-  if (Job.isUnivariate()) sumUnivariateTerms(order, heavy, level);
+  const light = load<u16>(Work.job.light + 2 * Tile.group);
+  const logBound = load<f64>(Work.job.logBound + 8 * Tile.group);
+  const totals = Work.terms + NARROW * (heavy - 1);
+  if (Tile.table.direct) sumDirectTerms(order, heavy, level);
   else sumTerms(order, heavy, level);
   placeThresholds(totals, f32((logBound - level) * Math.LOG2E));
   countPassed(heavy);
@@ -135,10 +139,10 @@ function drawTile(order: usize, heavy: u32, level: f64): f64 {
       settled--;
     }
     store<f32>(totals + at, 1);
-    store<f32>(Tile.top + at, 0);
+    store<f32>(Work.top + at, 0);
   }
   let tops = f64x2.splat(0);
-  for (let at = Tile.top, end = at + Tile.span; at < end; at += 16)
+  for (let at = Work.top, end = at + Tile.span; at < end; at += 16)
     tops = f64x2.add(tops, f64x2.add(Lanes.low(v128.load(at)), Lanes.high(v128.load(at))));
   if (!settled) return logLikelihood;
   return (
@@ -157,21 +161,20 @@ function storeLabels(labels: usize): void {
 
 /** Allocates the rows `from` … `to` − 1 of `Tile.group`, and returns their log likelihood. */
 export function allocateRows(from: u32, to: u32): f64 {
-  const order = Job.word(Field.order) + 2 * Tile.group * Job.word(Field.slots);
-  const heavy: u32 = load<u16>(Job.word(Field.heavy) + 2 * Tile.group);
+  const order = Work.job.order + 2 * Tile.group * Work.job.slots;
+  const heavy: u32 = load<u16>(Work.job.heavy + 2 * Tile.group);
   let level = -Infinity;
-  for (let k: u32 = 0; k < heavy; k++) level = max(level, logHeight(load<u16>(order + 2 * k)));
+  for (let k: u32 = 0; k < heavy; k++) {
+    const slot: u32 = load<u16>(order + 2 * k);
+    level = max(level, logHeight(slot, Work.job.logWeight(slot)));
+  }
 
   let logLikelihood: f64 = 0;
   for (; from < to; from += TILE) {
-    const count = min<u32>(TILE, to - from);
-    let rows = i32x4.add(i32x4.splat(from), i32x4(0, 1, 2, 3));
-    for (let at = Tile.rows, end = at + 4 * count; at < end; at += 16, rows = i32x4.add(rows, i32x4.splat(4)))
-      v128.store(at, rows);
-    loadTile(count);
+    loadRun(from, min<u32>(TILE, to - from));
     logLikelihood += drawTile(order, heavy, level);
-    storeLabels(Job.word(Field.labels) + 2 * from);
-    addSums();
+    storeLabels(Work.job.labels + 2 * from);
+    addSums(Work.tallies);
   }
   return logLikelihood;
 }

@@ -1,55 +1,57 @@
 /** The CPU allocator's tasks. Chunks depend on the job alone and are added up in order, so threads change no bit. */
+import { Table, Tile } from '../../../../backends/cpu/assembly/tile';
 import { allocateRows } from './allocate';
-import { Field, Mode } from '../../../../backends/cpu/assembly/fields';
-import { Job, Tile } from '../../../../backends/cpu/assembly/job';
+import { AllocationJob, Work } from './job';
+import { Mode } from './modes';
 import { restrictRows } from './restrict';
 
 /** The scratch memory that one thread needs for a job. */
-export function scratchBytes(job: usize): u32 {
-  Job.address = job;
-  return u32(Tile.place(0));
+export function scratchBytes(table: Table, slots: u32): u32 {
+  return u32(Work.place(table, slots, 0));
 }
 
 function chunkEnd(chunk: u32): u32 {
-  return min(Job.word(Field.rows), (chunk + 1) * Job.word(Field.chunkRows));
+  return min(Work.job.table.rows, (chunk + 1) * Work.job.chunkRows);
 }
 
 function talliesOf(chunk: u32, group: u32): usize {
-  return Job.word(Field.tallies) + 4 * Job.word(Field.slots) * (chunk + group);
+  return Work.job.tallies + 4 * Work.job.slots * (chunk + group);
 }
 
 /** Works on one chunk. Tasks are numbered through the chunks of a list of jobs. */
-export function work(jobs: usize, chunk: u32, thread: u32): void {
-  for (Job.address = jobs; chunk >= Job.word(Field.chunks); Job.address = Job.word(Field.next))
-    chunk -= Job.word(Field.chunks);
-  Tile.place(Job.word(Field.scratch) + thread * Job.word(Field.scratchBytes));
-  Tile.sums = Job.word(Field.partials) + chunk * Job.word(Field.partialBytes);
-  memory.fill(Tile.sums, 0, Job.word(Field.partialBytes));
+export function work(job: AllocationJob, chunk: u32, thread: u32): void {
+  for (; chunk >= job.chunks; job = job.next) chunk -= job.chunks;
+  Work.job = job;
+  Work.place(job.table, job.slots, job.scratch + thread * job.scratchBytes);
+  Tile.atoms = job.atoms;
+  Tile.coefficients = job.coefficients;
+  Tile.sums = job.partials + chunk * job.partialBytes;
+  memory.fill(Tile.sums, 0, job.partialBytes);
 
   let total: f64 = 0;
-  let from = chunk * Job.word(Field.chunkRows);
+  let from = chunk * job.chunkRows;
   const end = chunkEnd(chunk);
-  for (Tile.group = Job.groupOf(from); from < end; Tile.group++) {
-    const to = min(end, Job.groupStart(Tile.group + 1));
-    Tile.tallies = talliesOf(chunk, Tile.group);
-    if (from < to) total += Job.word(Field.mode) == Mode.allocate ? allocateRows(from, to) : restrictRows(from, to);
+  for (Tile.group = job.groupOf(from); from < end; Tile.group++) {
+    const to = min(end, job.firstRow(Tile.group + 1));
+    Work.tallies = talliesOf(chunk, Tile.group);
+    if (from < to) total += job.mode == Mode.allocate ? allocateRows(from, to) : restrictRows(from, to);
     from = to;
   }
-  store<f64>(Tile.sums + 8 * Job.word(Field.slots) * Job.word(Field.sumsSize), total);
+  store<f64>(Tile.sums + job.slots * job.table.sumsBytes, total);
 }
 
 /** Adds every chunk's results to the first chunk's. */
-export function gather(job: usize): void {
-  Job.address = job;
-  const partials = Job.word(Field.partials);
-  const bytes = Job.word(Field.partialBytes);
-  for (let chunk: u32 = 1; chunk < Job.word(Field.chunks); chunk++) {
+export function gather(job: AllocationJob): void {
+  Work.job = job;
+  const partials = job.partials;
+  const bytes = job.partialBytes;
+  for (let chunk: u32 = 1; chunk < job.chunks; chunk++) {
     for (let at = partials, end = at + bytes; at < end; at += 16)
       v128.store(at, f64x2.add(v128.load(at), v128.load(at + chunk * bytes)));
     // A row of tallies is emptied before any later chunk adds to it.
-    const first = talliesOf(chunk, Job.groupOf(chunkEnd(chunk - 1)));
-    const back = 4 * Job.word(Field.slots) * chunk;
-    for (let at = first, end = talliesOf(chunk, Job.groupOf(chunkEnd(chunk) - 1) + 1); at < end; at += 4) {
+    const first = talliesOf(chunk, job.groupOf(chunkEnd(chunk - 1)));
+    const back = 4 * job.slots * chunk;
+    for (let at = first, end = talliesOf(chunk, job.groupOf(chunkEnd(chunk) - 1) + 1); at < end; at += 4) {
       store<u32>(at - back, load<u32>(at - back) + load<u32>(at));
       store<u32>(at, 0);
     }

@@ -1,12 +1,12 @@
 /** The restricted pass of a split-merge move: finds the rows with one of two labels and divides them in two parts. */
 import { Counter, UNIFORM_ERROR } from '../../../../backends/cpu/assembly/counter';
-import { logTerm, rowUniform, softPlus } from './exact';
-import { Field, Mode, TILE } from '../../../../backends/cpu/assembly/fields';
-import { Job, NARROW, Tile } from '../../../../backends/cpu/assembly/job';
 import { Lanes, Powers } from '../../../../backends/cpu/assembly/powers';
-import { addSums } from '../../../../backends/cpu/assembly/sums';
-import { logHeight, writeLogTerms } from '../../../../backends/cpu/assembly/terms';
-import { loadTile } from '../../../../backends/cpu/assembly/tile';
+import { TILE } from '../../../../backends/cpu/assembly/sizes';
+import { addSums, loadTile, logHeight, writeLogTerms } from '../../../../backends/cpu/assembly/terms';
+import { NARROW, Tile } from '../../../../backends/cpu/assembly/tile';
+import { rowUniform, softPlus, weightedTerm } from './exact';
+import { AllocationJob, Work } from './job';
+import { Mode } from './modes';
 
 /** A row whose larger log₂ term is further from zero than this has lost its odds to rounding. */
 const FAR: f32 = 1024;
@@ -15,22 +15,22 @@ const MARGIN: f32 = 1e-4;
 
 /** Writes each row's part to `Tile.slots`: all ones for the second. */
 function readParts(): void {
-  const labels = Job.word(Field.labels);
-  const second = Job.word(Field.among1);
+  const labels = Work.job.labels;
+  const second = Work.job.among1;
   for (let at: usize = 0, end = Tile.count * 4, rows = Tile.rows, parts = Tile.slots; at < end; at += 4)
     store<i32>(parts + at, -i32(load<u16>(labels + 2 * load<u32>(rows + at)) == second));
 }
 
 function storeParts(): void {
-  const labels = Job.word(Field.labels);
-  const among = Job.address + 4 * Field.among0;
+  const labels = Work.job.labels;
+  const among = changetype<usize>(Work.job) + offsetof<AllocationJob>('among0');
   for (let at: usize = 0, end = Tile.count * 4, rows = Tile.rows, parts = Tile.slots; at < end; at += 4)
     store<u16>(labels + 2 * load<u32>(rows + at), load<u32>(among + 4 * load<u32>(parts + at)));
 }
 
 /** Settles one row in f64, and returns the log probability of its part. */
 function divideExactly(row: u32, scoring: bool): f64 {
-  const logOdds = logTerm(row, 1) - logTerm(row, 0);
+  const logOdds = weightedTerm(row, 1) - weightedTerm(row, 0);
   const part = Tile.slots + 4 * row;
   if (!scoring) store<u32>(part, u32(rowUniform(row, 0) < 1 / (1 + Math.exp(-logOdds))));
   return -softPlus(load<u32>(part) ? -logOdds : logOdds);
@@ -39,18 +39,18 @@ function divideExactly(row: u32, scoring: bool): f64 {
 /** Divides the first `count` rows of `Tile.rows`, and returns the log probability of their parts. */
 function divideTile(count: u32): f64 {
   loadTile(count);
-  const scoring = Job.word(Field.mode) == Mode.score;
-  const level = max(logHeight(0), logHeight(1));
-  const terms = Tile.terms;
+  const scoring = Work.job.mode == Mode.score;
+  const level = max(logHeight(0, Work.job.logWeight(0)), logHeight(1, Work.job.logWeight(1)));
+  const terms = Work.terms;
   const parts = Tile.slots;
-  const uniforms = Tile.threshold;
+  const uniforms = Work.threshold;
   const span = Tile.span;
-  writeLogTerms(terms, 0, level);
-  writeLogTerms(terms + NARROW, 1, level);
+  writeLogTerms(terms, 0, Work.job.logWeight(0), level);
+  writeLogTerms(terms + NARROW, 1, Work.job.logWeight(1), level);
   if (scoring) readParts();
   else {
-    const key0 = Job.word(Field.key0);
-    const key1 = Job.word(Field.key1);
+    const key0 = Work.job.key0;
+    const key1 = Work.job.key1;
     for (let at: usize = 0, rows = Tile.rows; at < span; at += 16)
       v128.store(uniforms + at, Counter.roughUniforms(key0, key1, v128.load(rows + at), 0));
   }
@@ -84,7 +84,7 @@ function divideTile(count: u32): f64 {
     v128.store(parts + at, i32x4.shr_u(part, 31));
     if (at + 16 > 4 * count) sure = v128.and(sure, i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count - u32(at / 4))));
     for (let mask = i32x4.bitmask(sure) ^ 15; mask; mask &= mask - 1)
-      store<u32>(Tile.total + 4 * doubts++, u32(at / 4) + ctz(mask));
+      store<u32>(Work.total + 4 * doubts++, u32(at / 4) + ctz(mask));
     const kept = v128.and(odds, sure);
     const taken = v128.andnot(v128.and(gap, sure), v128.xor(part, secondIsRarer));
     product = f64x2.mul(product, f64x2.mul(f64x2.add(ones, Lanes.low(kept)), f64x2.add(ones, Lanes.high(kept))));
@@ -93,11 +93,11 @@ function divideTile(count: u32): f64 {
   let logProposal =
     Math.LN2 * Lanes.total(log2Odds) - Math.log(f64x2.extract_lane(product, 0) * f64x2.extract_lane(product, 1));
   for (let i: u32 = 0; i < doubts; i++) {
-    const row = load<u32>(Tile.total + 4 * i);
+    const row = load<u32>(Work.total + 4 * i);
     if (row < count) logProposal += divideExactly(row, scoring);
   }
-  if (Job.word(Field.mode) == Mode.commit) storeParts();
-  addSums();
+  if (Work.job.mode == Mode.commit) storeParts();
+  addSums(Work.tallies);
   return logProposal;
 }
 
@@ -111,12 +111,12 @@ function matches(address: usize, first: v128, second: v128): u64 {
 
 /** The pass over the rows `from` … `to` − 1 of `Tile.group`. Returns its log proposal. */
 export function restrictRows(from: u32, to: u32): f64 {
-  const labels = Job.word(Field.labels);
+  const labels = Work.job.labels;
   const rows = Tile.rows;
   let logProposal: f64 = 0;
   while (from < to) {
-    const first = i16x8.splat(i16(Job.word(Field.among0)));
-    const second = i16x8.splat(i16(Job.word(Field.among1)));
+    const first = i16x8.splat(i16(Work.job.among0));
+    const second = i16x8.splat(i16(Work.job.among1));
     let next = rows;
     for (; from < to && next <= rows + 4 * (TILE - 64); from += 64) {
       const at = labels + 2 * from;

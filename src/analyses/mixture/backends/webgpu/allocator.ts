@@ -1,13 +1,4 @@
 /** The WebGPU backend. A call uploads parameters, submits every pass for every lane at once, and reads one buffer back. */
-import type { Rows } from '../../../../data/types.js';
-import { roundUp, sum } from '../../../../math/arrays.js';
-import type {
-  Allocation,
-  AllocationRequest,
-  Allocator,
-  RestrictedAllocation,
-  RestrictedRequest,
-} from '../../../../backends/types.js';
 import {
   createBindGroup,
   download,
@@ -16,9 +7,12 @@ import {
   readBack,
 } from '../../../../backends/webgpu/buffers.js';
 import type { Gpu } from '../../../../backends/webgpu/device.js';
-import { allocateWords } from '../../../../backends/webgpu/structure.js';
 import { type Encoding, encodingOf } from '../../../../backends/webgpu/encoding.js';
-import { type Geometry, geometryOf, jobsPerThread, powerOfTwoBelow, type Tuning } from './geometry.js';
+import { allocateWords } from '../../../../backends/webgpu/structure.js';
+import type { Rows } from '../../../../data/types.js';
+import { powerOfTwoBelow, roundUp, sum } from '../../../../math/arrays.js';
+import type { Allocation, AllocationRequest, Allocator, RestrictedAllocation, RestrictedRequest } from '../types.js';
+import { type Geometry, geometryOf, jobsPerThread, type Tuning } from './geometry.js';
 import { BINDING, CHUNK, LABEL_BITS, MAX_REQUESTS, REQUEST } from './layout.js';
 import { type Pipelines, pipelinesFor } from './pipelines.js';
 import { type Job, jobMaker, type Outcome } from './requests.js';

@@ -1,11 +1,12 @@
 /** How the rows are divided among threads, for a graphics card or for a software adapter. */
-import type { Rows } from '../../../../data/types.js';
 import type { Gpu } from '../../../../backends/webgpu/device.js';
 import type { Encoding } from '../../../../backends/webgpu/encoding.js';
+import type { Rows } from '../../../../data/types.js';
+import { powerOfTwoBelow } from '../../../../math/arrays.js';
 
 /** Overrides, with which tests reach every variant and every split on any adapter. */
 export interface Tuning {
-  /** Who pools their sums: see `shaders/team.wgsl`. */
+  /** Who pools their sums: see `shaders/mixture/team.wgsl`. */
   team?: 'thread' | 'workgroup' | 'subgroup';
   /** The rows that a thread labels together. */
   blockRows?: number;
@@ -31,7 +32,6 @@ export interface Geometry extends Required<Tuning> {
 /** llvmpipe silently ends a thread's loops after 65,535 iterations in all. */
 const LLVMPIPE_LOOPS = 60_000;
 
-export const powerOfTwoBelow = (value: number): number => 2 ** Math.floor(Math.log2(value));
 const between = (low: number, value: number, high: number): number => Math.max(low, Math.min(value, high));
 
 export function geometryOf(rows: Rows, encoding: Encoding, { device, info }: Gpu, tuning: Tuning): Geometry {
@@ -45,7 +45,7 @@ export function geometryOf(rows: Rows, encoding: Encoding, { device, info }: Gpu
 
   // A load costs a software adapter as much as forty multiplications, so it shares each among more rows. Categorical
   // columns have no loads to share, and on few rows the longer shader takes more time to compile than it saves.
-  const wide = serial && !rows.shape.levels.length;
+  const wide = serial && encoding.parts.every((part) => part.sharesLoads);
   const affordable = Math.min((wide ? 128 : 32) / encoding.rowWords, rows.count / groups / threads, rows.count / 8192);
   const blockRows = tuning.blockRows ?? between(2, powerOfTwoBelow(affordable), wide ? 16 : 4);
   // At worst, each row of a tile has a slot of its own, and each thread waits for all the rows of the others.

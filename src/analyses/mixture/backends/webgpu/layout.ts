@@ -1,9 +1,6 @@
-/** The buffer layouts that the host and the allocation shaders share. `shaders/bindings.wgsl` is written from these. */
+/** The buffer layouts that the host and the allocation shaders share. `shaders/mixture/bindings.wgsl` is written from these. */
 import { type FieldValues, structure } from '../../../../backends/webgpu/structure.js';
-import { layOut } from '../../../../families/layout.js';
-
-export type { Words } from '../../../../backends/webgpu/structure.js';
-export { roundUp, vectorsFor } from '../../../../math/arrays.js';
+import { layOut } from '../../../../math/arrays.js';
 
 /** Structures of 32-bit words. Offsets into the parameters count vectors of four words, unless noted. */
 const STRUCTURES = {
@@ -46,7 +43,7 @@ export const MODE = layOut({ allocate: 1, try: 1, commit: 1, score: 1 });
 export const LABEL_BITS = 14;
 /** The most requests in one round trip. */
 export const MAX_REQUESTS = 256;
-/** The digits of an exact total (`shaders/exact.wgsl`), and the exponent of its lowest bit. */
+/** The digits of an exact total (`shaders/mixture/exact.wgsl`), and the exponent of its lowest bit. */
 export const LIMBS = 8;
 const LOWEST_BIT = -128;
 

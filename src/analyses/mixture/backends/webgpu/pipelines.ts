@@ -1,9 +1,10 @@
 /** Specialises the allocation shaders for one data set, and compiles each when it is first needed. */
 import { COMPUTE_STAGE } from '../../../../backends/webgpu/device.js';
-import type { Encoding, PlacedPart } from '../../../../backends/webgpu/encoding.js';
+import { densityValues, type Encoding, partCode } from '../../../../backends/webgpu/encoding.js';
+import { createPipeline, type ShaderName } from '../../../../backends/webgpu/shader.js';
+import type { ShaderValues } from '../../../../families/device.js';
 import type { Geometry } from './geometry.js';
-import { BINDING, LAYOUT_VALUES, vectorsFor } from './layout.js';
-import { createPipeline, type ShaderName, type ShaderValues } from '../../../../backends/webgpu/shader.js';
+import { BINDING, LAYOUT_VALUES } from './layout.js';
 
 export interface Pipelines {
   layout: GPUBindGroupLayout;
@@ -25,36 +26,31 @@ function bufferLayout(binding: number): GPUBufferBindingLayout {
   return { type: written ? 'storage' : 'read-only-storage' };
 }
 
-/** `summed` is the part that a reduction adds up. */
-function shaderValues(encoding: Encoding, geometry: Geometry, blockRows: number, summed?: PlacedPart): ShaderValues {
-  const { parts, rowWords } = encoding;
+/** `summed` is the index of the part that a reduction adds up. */
+function shaderValues(encoding: Encoding, geometry: Geometry, blockRows: number, summed?: number): ShaderValues {
   const { threads, tileRows, keptTerms, team } = geometry;
-  const values: ShaderValues = {
+  const part = summed === undefined ? undefined : encoding.parts[summed];
+  return {
     ...LAYOUT_VALUES,
-    ...{ threads, tileRows, keptTerms, blockRows },
+    ...densityValues(encoding, blockRows),
+    ...{ threads, tileRows, keptTerms },
     serial: team === 'thread',
     subgroups: team === 'subgroup',
     threadRows: Math.ceil(tileRows / threads),
     blockWords: blockRows / 2,
     // Threads that label single rows may share a word.
     scattered: blockRows === 1,
-    halfVectorRows: rowWords === 2,
-    pairedRows: rowWords === 2 && blockRows > 1,
-    rowVectors: vectorsFor(rowWords),
-    heldVectors: parts[0].name === 'units' ? 1 : vectorsFor(rowWords),
-    recordVectors: encoding.recordWords / 4,
-    slotTotals: encoding.totals,
-    pooled: summed?.panelSums ?? 1,
-    firstTotal: summed?.totalAt ?? 0,
-    reducing: summed !== undefined,
-    counting: summed === parts[0],
+    pooled: part?.panelSums ?? 1,
+    ...(part && {
+      reducing: true,
+      summing: partCode(encoding, summed!, 'sums', 1),
+      counting: summed === 0,
+      slotTotals: encoding.totals,
+      firstTotal: part.totalAt,
+      firstRecord: part.recordAt / 4,
+      sumsByGroup: part.sizes.sumsByGroup,
+    }),
   };
-  for (const name of ['normal', 'counts', 'levels', 'units']) values[name] = { present: false, summed: false };
-  for (const part of parts) {
-    const place = { row: part.rowAt / 4, record: part.recordAt / 4 };
-    values[part.name] = { ...part.values, ...place, present: true, summed: part === summed };
-  }
-  return values;
 }
 
 export function pipelinesFor(device: GPUDevice, encoding: Encoding, geometry: Geometry): Pipelines {
@@ -66,13 +62,15 @@ export function pipelinesFor(device: GPUDevice, encoding: Encoding, geometry: Ge
     })),
   });
   const pipelineLayout = device.createPipelineLayout({ bindGroupLayouts: [layout] });
-  const compile = (name: ShaderName, blockRows: number, summed?: PlacedPart): Promise<GPUComputePipeline> =>
+  const compile = (name: ShaderName, blockRows: number, summed?: number): Promise<GPUComputePipeline> =>
     createPipeline(device, name, shaderValues(encoding, geometry, blockRows, summed), pipelineLayout);
   return {
     layout,
-    draw: once(() => compile('draw', geometry.blockRows)),
-    resolve: once(() => compile('resolve', 1)),
-    restrict: once(() => compile('restrict', geometry.blockRows)),
-    reduce: once(() => Promise.all(encoding.parts.map((part) => compile('reduce', geometry.blockRows, part)))),
+    draw: once(() => compile('mixture/draw', geometry.blockRows)),
+    resolve: once(() => compile('mixture/resolve', 1)),
+    restrict: once(() => compile('mixture/restrict', geometry.blockRows)),
+    reduce: once(() =>
+      Promise.all(encoding.parts.map((_, part) => compile('mixture/reduce', geometry.blockRows, part))),
+    ),
   };
 }

@@ -1,12 +1,13 @@
 /** Turns requests into the device's parameters, and its results into counts and sums. */
-import type { Rows } from '../../../../data/types.js';
-import { layOut, recordLayout, sumsLayout } from '../../../../families/layout.js';
-import { type Plan, planner } from '../plan.js';
-import type { Allocation, AllocationRequest, RestrictedRequest } from '../../../../backends/types.js';
 import type { Encoding } from '../../../../backends/webgpu/encoding.js';
-import { type Geometry, jobsPerThread, powerOfTwoBelow } from './geometry.js';
-import { type Fields, GROUP_PLAN, LIMBS, MODE, readTotal, roundUp, type Words } from './layout.js';
-import { deviceLog } from '../../../../backends/webgpu/parts/part.js';
+import type { Words } from '../../../../backends/webgpu/structure.js';
+import type { Rows } from '../../../../data/types.js';
+import { deviceLog } from '../../../../families/device.js';
+import { layOut, powerOfTwoBelow, roundUp } from '../../../../math/arrays.js';
+import { type Plan, planner } from '../plan.js';
+import type { Allocation, AllocationRequest, RestrictedRequest } from '../types.js';
+import { type Geometry, jobsPerThread } from './geometry.js';
+import { type Fields, GROUP_PLAN, LIMBS, MODE, readTotal } from './layout.js';
 
 /** `logLikelihood` is the log proposal after a restricted pass. */
 export type Outcome = Allocation;
@@ -32,9 +33,8 @@ export function jobMaker(
 ): (request: AllocationRequest | RestrictedRequest) => Job {
   const { parts, recordWords, totals, logShift } = encoding;
   const groups = rows.groupStart.length - 1;
-  const recordSize = recordLayout(rows.shape).size;
-  const sumsSize = sumsLayout(rows.shape, groups).size;
-  const sumsPerGroup = rows.shape.measures > 0;
+  const { sumsSize } = parts[0].place;
+  const sumsPerGroup = parts.some((part) => part.sizes.sumsByGroup);
   const planOf = planner(rows);
   const restrictedPlan: Plan = {
     order: new Uint16Array(2 * groups).map((_, i) => i % 2),
@@ -52,7 +52,7 @@ export function jobMaker(
   }
 
   return (request) => {
-    const { slots, logWeights, atoms, coefficients, lane, key } = request;
+    const { slots, logWeights, lane, key } = request;
     const restricted = 'mode' in request;
     const { order, heavy, light, logBound } = restricted ? restrictedPlan : planOf(request);
     let [entries, mostHeavy, components] = [0, 0, 0];
@@ -64,7 +64,7 @@ export function jobMaker(
     const parameters = layOut({
       plans: groups * GROUP_PLAN.words,
       records: slots * recordWords,
-      coefficients: roundUp(groups * rows.shape.measures, 4),
+      coefficients: encoding.coefficientWords,
       entries: roundUp(2 * entries, 4),
     });
     const results = layOut({
@@ -76,12 +76,10 @@ export function jobMaker(
 
     function pack(target: Words, at: number, resultAt: number): Fields<'Request'> {
       const { whole, real } = target;
-      const constants = new Float64Array(slots);
-      for (const part of parts) {
-        for (let slot = 0, to = at + parameters.records + part.recordAt; slot < slots; slot++, to += recordWords)
-          constants[slot] += part.packRecord(atoms, slot * recordSize, real, to, coefficients);
-        part.packCoefficients?.(coefficients, real, at + parameters.coefficients);
-      }
+      const constants = encoding.packParameters(request, real, {
+        records: at + parameters.records,
+        coefficients: at + parameters.coefficients,
+      });
       for (let group = 0, entry = at + parameters.entries; group < groups; group++) {
         GROUP_PLAN.write(target, at + parameters.plans + group * GROUP_PLAN.words, {
           entries: entry / 2,
@@ -130,7 +128,8 @@ export function jobMaker(
         for (const part of parts) {
           const first = results.sums + (cell * totals + part.totalAt) * LIMBS;
           const total = (index: number): number => readTotal(words, first + index * LIMBS);
-          part.unpack(total, cells[cell], sums, (cell % slots) * sumsSize, Math.floor(cell / slots));
+          const group = Math.floor(cell / slots);
+          part.unpack(total, cells[cell], sums, (cell % slots) * sumsSize + part.place.sums + group * part.sizes.sums);
         }
       }
       const logTotal = readTotal(words, results.logTotal) * Math.LN2;

@@ -1,8 +1,8 @@
 /** Uploads the rows, cut into tiles within groups, and into segments that each fit in a binding. */
-import type { Rows } from '../../../../data/types.js';
-import { roundUp } from '../../../../math/arrays.js';
 import { createBuffer } from '../../../../backends/webgpu/buffers.js';
 import type { Encoding } from '../../../../backends/webgpu/encoding.js';
+import type { Rows } from '../../../../data/types.js';
+import { roundUp } from '../../../../math/arrays.js';
 import type { Geometry } from './geometry.js';
 import { type Fields, TILE } from './layout.js';
 
@@ -34,7 +34,7 @@ function divide({ groupStart }: Rows, { tileRows, blockRows }: Geometry, capacit
 async function uploadRows(
   device: GPUDevice,
   { tiles, buffers }: Segment,
-  { parts, rowWords }: Encoding,
+  { packRow, rowWords }: Encoding,
   { tileRows }: Geometry,
 ): Promise<void> {
   const span = (tile: Fields<'Tile'>, from: number): number => (tile.start + tile.rows - from) * rowWords;
@@ -45,9 +45,7 @@ async function uploadRows(
     staged.fill(0);
     for (; next < tiles.length && span(tiles[next], from) <= staged.length; next++) {
       const { start, rows, firstRow } = tiles[next];
-      for (const part of parts)
-        for (let row = 0; row < rows; row++)
-          part.packRow(firstRow + row, staged, (start + row - from) * rowWords + part.rowAt);
+      for (let row = 0; row < rows; row++) packRow(firstRow + row, staged, (start + row - from) * rowWords);
     }
     device.queue.writeBuffer(buffers.data, 4 * from * rowWords, staged, 0, span(tiles[next - 1], from));
   }

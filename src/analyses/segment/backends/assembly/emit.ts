@@ -1,77 +1,91 @@
-/** The densities of a block's steps under every slot: logarithms in f64, then raised ratios to the largest in f32. */
-import { Lanes, Powers } from '../../../../backends/cpu/assembly/powers';
-import { PathJob, LOG2_FLOOR } from './job';
+/** The densities of a block's steps under every slot, as raised ratios to each step's largest. */
+import { Powers } from '../../../../backends/cpu/assembly/powers';
+import { TILE } from '../../../../backends/cpu/assembly/sizes';
+import { loadRun, logHeight, logTerm, writeLogTerms } from '../../../../backends/cpu/assembly/terms';
+import { NARROW, Table, Tile } from '../../../../backends/cpu/assembly/tile';
+import { LOG2_FLOOR, PathJob } from './job';
 
-/** Each function adds one column's terms to `terms`, which has a row of f64 for each of `count` steps. */
-function addNormal(job: PathJob, i: u32, values: usize, count: u32, terms: usize): void {
-  const row: usize = job.stride << 3;
-  const width: usize = job.columns << 3;
-  const means = job.fields;
-  const earlier: u32 = job.full ? i : 0;
-  const whiten = means + (job.whiten + (job.full ? (i * (i + 1)) >> 1 : i)) * row;
-  const half = f64x2.splat(0.5);
-  for (let at: usize = 0; at < row; at += 16) {
-    const logScale = v128.load(means + (job.logScale + i) * row + at);
-    const mean = v128.load(means + i * row + at);
-    const scale = v128.load(whiten + earlier * row + at);
-    for (let step: u32 = 0, own = values, term = terms + at; step < count; step++, own += width, term += row) {
-      const y = load<f64>(own + (i << 3));
-      if (y != y) continue;
-      let z = f64x2.mul(scale, f64x2.sub(f64x2.splat(y), mean));
-      for (let j: u32 = 0; j < earlier; j++) {
-        const offset = f64x2.sub(v128.load64_splat(own + (j << 3)), v128.load(means + j * row + at));
-        z = f64x2.add(z, f64x2.mul(v128.load(whiten + j * row + at), offset));
+/** A step whose largest log₂ density is further from zero than this has lost digits, and is computed again in f64. */
+const FAR: f32 = 256;
+
+/** f32: a tile's column of log₂ densities for each slot. */
+let columns: usize;
+/** f64: a number per slot. */
+let perSlot: usize;
+
+/** Lays the tile and these out from `address`, and returns their end. */
+export function placeScratch(table: Table, stride: u32, address: usize): usize {
+  columns = Tile.place(table, address);
+  perSlot = columns + NARROW * stride;
+  return (perSlot + 8 * stride + 63) & ~63;
+}
+
+function writeExactly(job: PathJob, step: u32, target: usize): void {
+  let top = -Infinity;
+  for (let slot: u32 = 0; slot < job.slots; slot++) {
+    const term = logTerm(step, slot, 0);
+    store<f64>(perSlot + 8 * slot, term);
+    top = max(top, term);
+  }
+  for (let slot: u32 = 0; slot < job.slots; slot++)
+    store<f32>(target + 4 * slot, f32((load<f64>(perSlot + 8 * slot) - top) * Math.LOG2E));
+}
+
+/** Writes four steps' rows, less their largest entries. Returns a bit for each step that f32 cannot be trusted with. */
+function transposeFour(at: usize, stride: u32, target: usize): u32 {
+  const row = 4 * stride;
+  const end = columns + at + NARROW * stride;
+  let top = v128.load(columns + at);
+  let numbers = i32x4.splat(-1);
+  for (let source = columns + at; source < end; source += NARROW) {
+    const terms = v128.load(source);
+    top = f32x4.pmax(top, terms);
+    numbers = v128.and(numbers, f32x4.eq(terms, terms));
+  }
+  for (let source = columns + at; source < end; source += 4 * NARROW, target += 16) {
+    const a = f32x4.sub(v128.load(source), top);
+    const b = f32x4.sub(v128.load(source, NARROW), top);
+    const c = f32x4.sub(v128.load(source, 2 * NARROW), top);
+    const d = f32x4.sub(v128.load(source, 3 * NARROW), top);
+    const abLow = i32x4.shuffle(a, b, 0, 4, 1, 5);
+    const abHigh = i32x4.shuffle(a, b, 2, 6, 3, 7);
+    const cdLow = i32x4.shuffle(c, d, 0, 4, 1, 5);
+    const cdHigh = i32x4.shuffle(c, d, 2, 6, 3, 7);
+    v128.store(target, i64x2.shuffle(abLow, cdLow, 0, 2));
+    v128.store(target + row, i64x2.shuffle(abLow, cdLow, 1, 3));
+    v128.store(target + 2 * row, i64x2.shuffle(abHigh, cdHigh, 0, 2));
+    v128.store(target + 3 * row, i64x2.shuffle(abHigh, cdHigh, 1, 3));
+  }
+  return i32x4.bitmask(v128.and(numbers, f32x4.lt(f32x4.abs(top), f32x4.splat(FAR)))) ^ 15;
+}
+
+function emitTile(job: PathJob, start: u32, count: u32, level: f64, target: usize): void {
+  const row = 4 * job.stride;
+  loadRun(start, count);
+  for (let slot: u32 = 0; slot < job.slots; slot++) writeLogTerms(columns + NARROW * slot, slot, 0, level);
+  // The slots that only fill a row up meet transitions of zero, so any finite density does for them.
+  for (let slot = job.slots; slot < job.stride; slot++) memory.copy(columns + NARROW * slot, columns, Tile.span);
+  for (let first: u32 = 0; first < count; first += 4) {
+    const doubts = transposeFour(4 * first, job.stride, target + first * row);
+    for (let step = first; step < min(count, first + 4); step++) {
+      const hosted = load<u32>(job.marks + 4 * (start + step)) >> 1;
+      if (hosted) memory.copy(target + step * row, job.hostDensities + (hosted - 1) * row, row);
+      else if (doubts & (1 << (step - first))) {
+        memory.fill(target + step * row, 0, row);
+        writeExactly(job, step, target + step * row);
       }
-      v128.store(term, f64x2.add(v128.load(term), f64x2.sub(logScale, f64x2.mul(half, f64x2.mul(z, z)))));
     }
   }
 }
 
-function addDiscrete(job: PathJob, i: u32, start: u32, values: usize, count: u32, terms: usize): void {
-  const row: usize = job.stride << 3;
-  const rate = i - job.normal;
-  const rates = job.fields + (job.rate + rate) * row;
-  const logRates = job.logRates + rate * row;
-  for (let step: u32 = 0; step < count; step++, terms += row) {
-    const y = load<f64>(values + ((step * job.columns + i) << 3));
-    if (y != y) continue;
-    if (rate < job.counts) {
-      const exposure = f64x2.splat(job.exposure ? load<f64>(job.exposure + ((start + step) << 3)) : 1);
-      for (let at: usize = 0; at < row; at += 16) {
-        const events = f64x2.mul(f64x2.splat(y), v128.load(logRates + at));
-        const term = f64x2.sub(events, f64x2.mul(exposure, v128.load(rates + at)));
-        v128.store(terms + at, f64x2.add(v128.load(terms + at), term));
-      }
-    } else {
-      const level = job.fields + u32(y) * row;
-      for (let at: usize = 0; at < row; at += 16)
-        v128.store(terms + at, f64x2.add(v128.load(terms + at), v128.load(level + at)));
-    }
-  }
-}
-
-/** Leaves a row of f32 per step at `terms`, which needs room for rows of f64. */
+/** Leaves a row of f32 per step at `terms`, which needs room for three rows more. */
 export function emit(job: PathJob, start: u32, count: u32, terms: usize): void {
-  const row: usize = job.stride << 3;
-  const values = job.values + ((start * job.columns) << 3);
-  memory.fill(terms, 0, count * row);
-  for (let i: u32 = 0; i < job.columns; i++) {
-    if (i < job.normal) addNormal(job, i, values, count, terms);
-    else addDiscrete(job, i, start, values, count, terms);
-  }
-  let out = terms;
-  for (let step: u32 = 0; step < count; step++) {
-    const gap = load<u32>(job.marks + ((start + step) << 2)) >> 1;
-    const from = gap ? job.fields + (job.gaps + gap - 1) * row : terms + step * row;
-    let top = v128.load(from);
-    for (let at: usize = 0; at < row; at += 32)
-      top = f64x2.pmax(top, f64x2.pmax(v128.load(from + at), v128.load(from + at, 16)));
-    top = f64x2.pmax(top, Lanes.swap(top));
-    for (let at: usize = 0; at < row; at += 32, out += 16)
-      v128.store(out, Lanes.narrow(f64x2.sub(v128.load(from + at), top), f64x2.sub(v128.load(from + at, 16), top)));
-  }
-  const toBase2 = f32x4.splat(f32(Math.LOG2E));
+  const row = 4 * job.stride;
+  let level = -Infinity;
+  for (let slot: u32 = 0; slot < job.slots; slot++) level = max(level, logHeight(slot, 0));
+  for (let done: u32 = 0; done < count; done += TILE)
+    emitTile(job, start + done, min<u32>(TILE, count - done), level, terms + done * row);
   const floor = f32x4.splat(LOG2_FLOOR);
-  for (let at = terms; at < out; at += 16)
-    v128.store(at, Powers.exp2(f32x4.pmax(f32x4.mul(v128.load(at), toBase2), floor)));
+  for (let at = terms, end = terms + count * row; at < end; at += 16)
+    v128.store(at, Powers.exp2(f32x4.pmax(v128.load(at), floor)));
 }

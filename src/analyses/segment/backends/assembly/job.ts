@@ -1,3 +1,5 @@
+import { Table } from '../../../../backends/cpu/assembly/tile';
+
 /** The argument of every task. ../cpu.ts writes these fields by name. A `usize` is an array's address. */
 @unmanaged
 export class PathJob {
@@ -6,19 +8,7 @@ export class PathJob {
   stride: u32;
   blockLength: u32;
   blocksPerTask: u32;
-  normal: u32;
-  full: u32;
-  counts: u32;
-  columns: u32;
-  // Rows of `fields`. The means come first.
-  whiten: u32;
-  logScale: u32;
-  rate: u32;
-  gaps: u32;
-  /** Steps × columns, in f64. */
-  values: usize;
-  /** 0 without one. */
-  exposure: usize;
+  table: Table;
   marks: usize;
   labels: usize;
   outcomes: usize;
@@ -32,8 +22,8 @@ export class PathJob {
   shift: u32;
   blocks: u32;
   transitions: usize;
-  fields: usize;
-  logRates: usize;
+  atoms: usize;
+  hostDensities: usize;
 }
 
 /** As in ../floors.ts. */

@@ -1,7 +1,8 @@
 /** Forward filtering and backward sampling of blocks in WebAssembly SIMD, four slots at a time. See ../floors.ts. */
 import { Counter } from '../../../../backends/cpu/assembly/counter';
 import { Lanes } from '../../../../backends/cpu/assembly/powers';
-import { emit } from './emit';
+import { Table, Tile } from '../../../../backends/cpu/assembly/tile';
+import { emit, placeScratch } from './emit';
 import { CLEAN, FAILED, FLOOR, PathJob, RAISED } from './job';
 
 class Four {
@@ -108,15 +109,19 @@ function drawBlock(job: PathJob, start: u32, end: u32, emitted: usize): u32 {
   return least > FLOOR ? CLEAN : RAISED;
 }
 
+/** The scratch memory of one thread: its tile, then a block's rows of densities and of filtered probabilities. */
+export function scratchBytes(table: Table, stride: u32, blockLength: u32): u32 {
+  return (u32(placeScratch(table, stride, 0)) + 8 * stride * (blockLength + 2) + 63) & ~63;
+}
+
 export function drawBlocks(job: PathJob, task: u32, thread: u32): void {
+  const emitted = placeScratch(job.table, job.stride, job.scratch + thread * job.scratchBytes);
+  Tile.atoms = job.atoms;
   const last = min(job.blocks, (task + 1) * job.blocksPerTask);
   for (let block = task * job.blocksPerTask; block < last; block++) {
     const held = i32(block * job.blockLength - job.shift);
     const start = u32(max(0, held + 1));
     const end = min(job.steps, u32(held) + job.blockLength);
-    store<u32>(
-      job.outcomes + (block << 2),
-      start < end ? drawBlock(job, start, end, job.scratch + thread * job.scratchBytes) : CLEAN,
-    );
+    store<u32>(job.outcomes + (block << 2), start < end ? drawBlock(job, start, end, emitted) : CLEAN);
   }
 }

@@ -1,0 +1,84 @@
+/** One request on one set of rows, and the scratch memory that this thread has for it beside its tile. */
+import { NARROW, Table, Tile } from '../../../../backends/cpu/assembly/tile';
+
+/** A `usize` is the address of an array. */
+@unmanaged
+export class AllocationJob {
+  table: Table;
+  groups: u32;
+  groupStart: usize;
+
+  // The request, with the plan of an allocation or the two slots of a restricted pass.
+  mode: u32;
+  labels: usize;
+  key0: u32;
+  key1: u32;
+  slots: u32;
+  logWeights: usize;
+  atoms: usize;
+  coefficients: usize;
+  order: usize;
+  heavy: usize;
+  light: usize;
+  logBound: usize;
+  among0: u32;
+  among1: u32;
+
+  // The division into tasks. A chunk of rows is one task, and has its own results.
+  chunks: u32;
+  chunkRows: u32;
+  /** Rows of `slots` counts. A chunk counts a group in row chunk + group, which no other chunk uses. */
+  tallies: usize;
+  /** Per chunk, `partialBytes` bytes: the sums, and then the log likelihood or log proposal. */
+  partials: usize;
+  partialBytes: u32;
+  /** Per thread, `scratchBytes` apart. */
+  scratch: usize;
+  scratchBytes: u32;
+  /** The next job of the same call. */
+  next: AllocationJob;
+
+  /** In the tile's group. */
+  @inline logWeight(slot: u32): f64 {
+    return load<f64>(this.logWeights + 8 * (Tile.group * this.slots + slot));
+  }
+
+  @inline firstRow(group: u32): u32 {
+    return load<u32>(this.groupStart + 4 * group);
+  }
+
+  /** The group that holds a row. */
+  groupOf(row: u32): u32 {
+    let low: u32 = 0;
+    for (let high = this.groups - 1; low < high;) {
+      const middle = (low + high + 1) >> 1;
+      if (this.firstRow(middle) <= row) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+}
+
+export class Work {
+  static job: AllocationJob = changetype<AllocationJob>(0);
+  /** Where the group's counts go. */
+  static tallies: usize;
+  /** f32: a row's largest log₂ term, the sum of its terms, and its threshold among them. */
+  static top: usize;
+  static total: usize;
+  static threshold: usize;
+  /** f64: a number per slot. */
+  static perSlot: usize;
+  /** f32: a column per heavy component. */
+  static terms: usize;
+
+  /** Lays the tile and these columns out from `address`, and returns their end. */
+  static place(table: Table, slots: u32, address: usize): usize {
+    Work.top = Tile.place(table, address);
+    Work.total = Work.top + NARROW;
+    Work.threshold = Work.total + NARROW;
+    Work.perSlot = Work.threshold + NARROW;
+    Work.terms = (Work.perSlot + 8 * slots + 63) & ~63;
+    return Work.terms + NARROW * slots;
+  }
+}

@@ -1,0 +1,121 @@
+/** What a family tells the results: its columns, their laws under one atom, and a cluster's parameters. */
+import type { Cells } from '../data/types.js';
+import { sum } from '../math/arrays.js';
+import type { Atom, AtomParameters } from './types.js';
+
+export type ColumnType = 'continuous' | 'count' | 'category';
+
+/** One column under one atom. Counts are at an exposure of one. */
+export interface ColumnLaw {
+  /** Levels have none, and give 0. */
+  readonly mean: number;
+  /** Roughly the value that is as far into the law as `z` is into a standard normal. It places grids. */
+  at(z: number): number;
+  /** For counts and categories, the probability. */
+  density(x: number): number;
+  cdf(x: number): number;
+}
+
+export interface PartColumn {
+  name: string;
+  type: ColumnType;
+  /** Per row. Absent where a row is not one value of the column. */
+  values?: Cells;
+  levels?: string[];
+  exposure?: Float64Array;
+  /** Whether it depends on its part's other columns within a cluster. */
+  correlated?: boolean;
+}
+
+/** The value of one of a part's columns; for a category, the index of its level. */
+export interface KnownValue {
+  index: number;
+  value: number;
+}
+
+/** A part's columns under one atom. */
+export interface PartLaw {
+  /** The log density of some columns, with the others integrated out. */
+  logDensity(known: KnownValue[]): number;
+  /** The law of a column given some others. */
+  column(index: number, known: KnownValue[]): ColumnLaw;
+}
+
+export type ParameterName = 'mean' | 'sd' | 'correlation' | 'rate' | 'probability';
+
+export interface ParameterValue {
+  column: string;
+  parameter: ParameterName;
+  /** The other column of a correlation, or the level of a probability. */
+  of?: string;
+  value: number;
+}
+
+/** A dot for each row, for a family whose rows are not values of its columns. */
+export interface RowPlot {
+  x: number[];
+  xLabel: string;
+  y: number[];
+  yLabel: string;
+}
+
+/** For a family that clusters units, with coefficients per group. */
+export interface UnitLaws {
+  /** What the coefficients multiply, after labels have become indicators. */
+  covariates: string[];
+  /** The input's covariates that hold labels. */
+  labelled: string[];
+  /** `coefficients[i]` are those of the group of `rows[i]`. */
+  plot(rows: number[], coefficients: number[][]): RowPlot;
+}
+
+export interface Laws {
+  columns: PartColumn[];
+  units?: UnitLaws;
+  law(atom: Atom): PartLaw;
+  /** Adds its parameters to those that `functional` shows. */
+  describe(atom: Atom, parameters: AtomParameters): void;
+  /** The parameters of a cluster that a draw holds in one or more components, of these sizes. Always the same list. */
+  summarise(atoms: Atom[], sizes: number[]): ParameterValue[];
+}
+
+/** The average of `value` over components of the given sizes. */
+export const averageOver =
+  <Item>(items: Item[], sizes: number[]) =>
+  (value: (item: Item) => number): number =>
+    items.length === 1 ? value(items[0]) : sum(items.map((item, i) => sizes[i] * value(item))) / sum(sizes);
+
+/** The law of columns that are independent of each other. */
+export const independentLaw = (
+  lawOf: (index: number) => ColumnLaw,
+  logMass: (known: KnownValue) => number,
+): PartLaw => ({
+  logDensity: (known) => sum(known.map(logMass)),
+  column: lawOf,
+});
+
+/** The law of a value plus `shift`. */
+export const shiftedLaw = (law: ColumnLaw, shift: number): ColumnLaw => ({
+  mean: law.mean + shift,
+  at: (z) => law.at(z) + shift,
+  density: (x) => law.density(x - shift),
+  cdf: (x) => law.cdf(x - shift),
+});
+
+/** The least x whose distribution function reaches `probability`: by bisection, sped by Newton's steps if continuous. */
+export function mixtureQuantile(laws: ColumnLaw[], weights: Float64Array, probability: number, whole: boolean): number {
+  const total = (value: (law: ColumnLaw) => number): number =>
+    laws.reduce((t, law, h) => t + weights[h] * value(law), 0);
+  let low = whole ? -1 : Math.min(...laws.map((law) => law.at(-40)));
+  let high = Math.max(...laws.map((law) => (whole ? Math.ceil(law.at(10) + 40) : law.at(10))));
+  for (let step = 0, x = NaN; ; step++) {
+    if (!(x > low && x < high) || step % 8 === 7) x = whole ? Math.floor((low + high) / 2) : (low + high) / 2;
+    if (!(x > low && x < high)) return high;
+    const excess = total((law) => law.cdf(x)) - probability;
+    if (excess >= 0) high = x;
+    else low = x;
+    if (whole) continue;
+    if (Math.abs(excess) < 1e-11 * probability) return x;
+    x -= excess / total((law) => law.density(x));
+  }
+}

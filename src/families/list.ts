@@ -1,0 +1,20 @@
+/** Every family. Their order is that of the parts in a stored record, so released ones must keep theirs. */
+import type { Part } from '../data/types.js';
+import { categorical } from './categorical/index.js';
+import type { ColumnFamily, Family, UnitFamily } from './family.js';
+import { normal } from './normal/index.js';
+import { poisson } from './poisson/index.js';
+import { repeatedMeasures } from './repeated-measures/index.js';
+
+export const FAMILIES = {
+  normal,
+  poisson,
+  categorical,
+  'repeated-measures': repeatedMeasures,
+} satisfies Record<string, Family>;
+
+export const familyOf = ({ family }: Pick<Part, 'family'>): Family => FAMILIES[family as keyof typeof FAMILIES];
+
+const all: Family[] = Object.values(FAMILIES);
+export const COLUMN_FAMILIES = all.filter((family): family is ColumnFamily => 'read' in family);
+export const UNIT_FAMILIES = all.filter((family): family is UnitFamily => 'readUnits' in family);

@@ -1,0 +1,160 @@
+/**
+ * What the two normal bases share: y ~ N(μ, Σ) on one or more columns, with Σ inverse-Wishart.
+ *
+ * Σ is written by the law of one variance, Σᵢᵢ ~ InvGamma(shape, scaleᵢᵢ), so one set of formulas serves any number p
+ * of columns. The usual degrees of freedom are 2·shape + p − 1, and the usual scale matrix is 2·scale.
+ */
+import { guardedCholesky, logDeterminant, packed, solveLower, solveTransposed, triangle } from '../../math/linear.js';
+import { addMoments, centreSums, momentsSize } from '../../math/moments.js';
+import type { Rng } from '../../math/rng.js';
+import { LOG_TWO_PI, logRising } from '../../math/special.js';
+import { drawGamma, drawNormal } from '../../math/variates.js';
+import { type Block, LEAST_GAMMA } from '../block.js';
+import type { Atom, Statistics } from '../types.js';
+import { halveNormal, type Normal } from './halves.js';
+
+/** Where a block's fields start in the statistics, the record and the sums. */
+export interface NormalPlace {
+  statistics: number;
+  mean: number;
+  whiten: number;
+  logScale: number;
+  offset: number;
+  square: number;
+  /** Absent if every row is observed. */
+  observed?: number;
+}
+
+export interface NormalPrior {
+  mean: Float64Array;
+  shape: number;
+  /** Packed. */
+  scale: Float64Array;
+  /** The step that each column was rounded to. */
+  resolution: Float64Array;
+}
+
+export abstract class NormalBlock implements Block {
+  readonly end: number;
+  readonly columns: number;
+  abstract readonly conjugate: boolean;
+  protected readonly priorFactor: Float64Array;
+  /** Working space: the factor of an updated scale, a matrix and a vector. */
+  protected readonly factor: Float64Array;
+  protected readonly matrix: Float64Array;
+  protected readonly vector: Float64Array;
+  /** δ²/12, the variance of a value within its rounding cell. */
+  private readonly cellVariance: Float64Array;
+
+  constructor(
+    protected readonly at: NormalPlace,
+    protected readonly prior: NormalPrior,
+  ) {
+    this.columns = prior.mean.length;
+    this.end = at.statistics + momentsSize(this.columns);
+    this.priorFactor = new Float64Array(prior.scale.length);
+    this.factor = new Float64Array(prior.scale.length);
+    this.matrix = new Float64Array(prior.scale.length);
+    this.vector = new Float64Array(this.columns);
+    this.cellVariance = prior.resolution.map((step) => (step * step) / 12);
+    guardedCholesky(prior.scale, this.columns, this.priorFactor);
+  }
+
+  abstract drawPriorAtom(rng: Rng, atom: Atom): void;
+  abstract updateAtom(rng: Rng, statistics: Statistics, atom: Atom): void;
+  abstract proposeAtom(rng: Rng, statistics: Statistics, atom: Atom): void;
+  abstract logEvidence(statistics: Statistics, atom: Atom): number;
+
+  statistics(count: number, sums: Float64Array, atom: Atom, statistics: Statistics): void {
+    const { at, columns } = this;
+    const mean = at.statistics + 1;
+    statistics[at.statistics] = at.observed === undefined ? count : Math.round(sums[at.observed]);
+    if (statistics[at.statistics] === 0) return;
+    for (let i = 0; i < columns; i++) statistics[mean + i] = sums[at.offset + i];
+    for (let i = 0; i < triangle(columns); i++) statistics[mean + columns + i] = sums[at.square + i];
+    centreSums(statistics, columns, at.statistics);
+    for (let i = 0; i < columns; i++) statistics[mean + i] += atom[at.mean + i];
+  }
+
+  merge(statistics: Statistics, other: Statistics): void {
+    addMoments(statistics, other, this.columns, this.at.statistics);
+  }
+
+  estimate(statistics: Statistics, atom: Atom): void {
+    this.write(this.fitted(statistics), atom);
+  }
+
+  halve(rng: Rng, statistics: Statistics, first: Atom, second: Atom): void {
+    const units = this.vector.map((_, i) => Math.sqrt(this.prior.scale[packed(i, i)]));
+    const halves = halveNormal(rng, this.fitted(statistics), statistics[this.at.statistics], units);
+    this.write(halves[0], first);
+    this.write(halves[1], second);
+  }
+
+  /** Sets `matrix` and `factor` to scale + ½ (scatter + weight · d dᵀ), where d = ȳ − the vector at `centre[from]`. */
+  protected updateScale(statistics: Statistics, weight: number, centre: Float64Array, from = 0): void {
+    const { columns, matrix, vector } = this;
+    const count = statistics[this.at.statistics];
+    const mean = this.at.statistics + 1;
+    for (let i = 0, entry = 0; i < columns; i++) {
+      vector[i] = statistics[mean + i] - centre[from + i];
+      for (let j = 0; j <= i; j++, entry++)
+        matrix[entry] =
+          this.prior.scale[entry] + (statistics[mean + columns + entry] + weight * vector[i] * vector[j]) / 2;
+      matrix[entry - 1] += (count * this.cellVariance[i]) / 2;
+    }
+    guardedCholesky(matrix, columns, this.factor, this.priorFactor);
+  }
+
+  /** log ∫ p(Σ) |2πΣ|^(−count/2) exp(−tr Σ⁻¹(updated scale − scale)) dΣ, after `updateScale`. */
+  protected logCovarianceEvidence(count: number): number {
+    const { columns, prior } = this;
+    const power = prior.shape + (columns - 1) / 2;
+    let total =
+      power * logDeterminant(this.priorFactor, columns) - (power + count / 2) * logDeterminant(this.factor, columns);
+    for (let i = 0; i < columns; i++) total += logRising(prior.shape + i / 2, count / 2) - (count * LOG_TWO_PI) / 2;
+    return total;
+  }
+
+  /** Bartlett's draw, in the order that makes the factor W of Σ⁻¹ = WᵀW lower triangular. */
+  protected drawCovariance(rng: Rng, shape: number, scaleFactor: Float64Array, atom: Atom): void {
+    for (let i = 0, entry = this.at.whiten; i < this.columns; i++) {
+      for (let j = 0; j < i; j++) atom[entry++] = drawNormal(rng) * Math.SQRT1_2;
+      atom[entry++] = Math.sqrt(Math.max(LEAST_GAMMA, drawGamma(rng, shape + i / 2)));
+    }
+    this.finishWhitening(scaleFactor, atom);
+  }
+
+  /** Sets `vector` to a draw from N(0, Σ). */
+  protected drawDeviation(rng: Rng, atom: Atom): void {
+    for (let i = 0; i < this.columns; i++) this.vector[i] = drawNormal(rng);
+    solveLower(atom, this.columns, this.vector, this.at.whiten);
+  }
+
+  /** Multiplies `whiten` by factor⁻¹ and sets `logScale`, which carries the rounding term −δ²/24 · (Σ⁻¹)ᵢᵢ. */
+  private finishWhitening(factor: Float64Array, atom: Atom): void {
+    const { at, cellVariance } = this;
+    for (let i = 0, row = at.whiten; i < this.columns; row += ++i) {
+      solveTransposed(factor, i + 1, atom, row);
+      atom[at.logScale + i] = Math.log(atom[row + i]) - LOG_TWO_PI / 2;
+      for (let j = 0; j <= i; j++) atom[at.logScale + j] -= (cellVariance[j] * atom[row + j] * atom[row + j]) / 2;
+    }
+  }
+
+  /** The cluster's mean, and its covariance steadied by the prior. */
+  private fitted(statistics: Statistics): Normal {
+    const { columns, prior } = this;
+    const count = statistics[this.at.statistics];
+    const mean = count ? statistics.slice(this.at.statistics + 1, this.at.statistics + 1 + columns) : prior.mean;
+    this.updateScale(statistics, 0, mean);
+    return { mean, covariance: this.matrix.map((entry) => entry / (prior.shape + (columns - 1 + count) / 2)) };
+  }
+
+  private write({ mean, covariance }: Normal, atom: Atom): void {
+    atom.set(mean, this.at.mean);
+    for (let i = 0, entry = this.at.whiten; i < this.columns; i++)
+      for (let j = 0; j <= i; j++) atom[entry++] = Number(i === j);
+    guardedCholesky(covariance, this.columns, this.factor);
+    this.finishWhitening(this.factor, atom);
+  }
+}

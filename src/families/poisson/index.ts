@@ -1,0 +1,52 @@
+/** Counts: y ~ Poisson(exposure · λ) in each column. */
+import { range, shifted } from '../../math/arrays.js';
+import { blocksFor } from '../block.js';
+import { type CountPart, exposureOf, readCounts } from '../counts.js';
+import type { ColumnFamily } from '../family.js';
+import { forColumn } from '../options.js';
+import { PoissonBlock } from './block.js';
+import { poissonDevice } from './device.js';
+import { poissonLaws } from './laws.js';
+import { poissonLikelihood, poissonSums, rowConstants } from './likelihood.js';
+import { poissonOptions, type PoissonSpec, resolvePoisson } from './options.js';
+import { countPredictor } from './predictor.js';
+
+export const poisson: ColumnFamily<CountPart, typeof poissonOptions, PoissonSpec> = {
+  name: 'poisson',
+  kernel: 'poisson',
+  flag: { name: 'counts', help: 'model these as Poisson counts' },
+  columnType: 'count',
+  reads: ['frequency', 'exposure'],
+  options: poissonOptions,
+  read: readCounts,
+  resolve: resolvePoisson,
+  sizes: (part) => ({ record: part.columns.length, sums: poissonSums(part).size, sumsByGroup: false }),
+  likelihood: poissonLikelihood,
+  blocks(part, { base }, { place, statistics }) {
+    const { events, exposure } = shifted(poissonSums(part), place.sums);
+    return blocksFor(range(part.columns.length), statistics, (i, statistics) => {
+      const at = { statistics, rate: place.record + i, events: events + i, exposure: exposure + i };
+      return new PoissonBlock(at, forColumn(base.shape, i), forColumn(base.rate, i));
+    });
+  },
+  predictors: (part, { base }) =>
+    part.columns.map(
+      (values, i) => () => countPredictor(values, exposureOf(part), forColumn(base.shape, i), forColumn(base.rate, i)),
+    ),
+  laws: poissonLaws,
+  simd: (part) => ({
+    code: 'poisson',
+    values: [
+      ...part.columns.map((column) => () => column),
+      () => exposureOf(part) ?? new Float64Array(part.columns[0].length).fill(1),
+      () => rowConstants(part),
+    ],
+    codes: [],
+    narrowColumns: 0,
+    wideColumns: 0,
+    direct: false,
+    work: part.columns.length / 2,
+    settings: () => 0,
+  }),
+  device: poissonDevice,
+};
