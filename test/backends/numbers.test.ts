@@ -29,11 +29,11 @@ const three = (origin = 0, unit = 1) =>
 
 const million = drawn(1e6, [[0.01, 9.87654321, 2e-3], [2e-5, -9, 1e-3], ...three()]);
 const outlier = drawn(10_000, [...three(), [1e-4, 1e6 + 0.1, 0.3]]);
-outlier.rows.normal[0][77] = 1e6;
+outlier.rows.parts[0].columns[0][77] = 1e6;
 const stranded = drawn(10_000, three());
-stranded.rows.normal[0].set([1e6, -3e6, 1e12]);
+stranded.rows.parts[0].columns[0].set([1e6, -3e6, 1e12]);
 const repeated = drawn(10_000, three());
-repeated.rows.normal[0].fill(0.1).fill(0.7, 5000);
+repeated.rows.parts[0].columns[0].fill(0.1).fill(0.7, 5000);
 
 const hard = {
   'a million rows, with clusters 10,000 times narrower than the range': million,

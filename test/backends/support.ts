@@ -1,12 +1,17 @@
 /** Holds an allocator to the f64 reference: its labels, and its counts and sums over its own labels. */
 import { describe, expect, test } from 'vitest';
 import { openReferenceAllocator, restrictedPass } from '../../src/analyses/mixture/backends/reference.js';
-import { recordLayout, sumsLayout, triangle } from '../../src/families/layout.js';
-import { rowAdder } from '../../src/families/sums.js';
 import { openAllocator } from '../../src/analyses/mixture/backends/open.js';
+import { layoutOf } from '../../src/families/layout.js';
+import { isFull, normalRecord, normalSums } from '../../src/families/normal/part.js';
+import { poissonSums } from '../../src/families/poisson/likelihood.js';
+import { measuresOf } from '../../src/families/repeated-measures/part.js';
 import { range } from '../../src/math/arrays.js';
+import { packed } from '../../src/math/linear.js';
+import { momentsSize } from '../../src/math/moments.js';
 import { problem } from '../cpu/problems.js';
 import { backends } from '../support/backends.js';
+import { makePart, makeRows, rowAdder } from '../support/rows.js';
 
 /** Fails on any warning but that of a software adapter, so that no test passes by falling back to the CPU. */
 const open = (rows, lanes, options) =>
@@ -25,9 +30,8 @@ export const differences = (first, second) => first.reduce((count, value, i) => 
 
 /** One normal column in one group, and a request from [weight, mean, sd] triples. */
 export function univariate(values: Float64Array, components: number[][]) {
-  const shape = { normal: 1, covariance: 'full' as const, counts: 0, levels: [], measures: 0 };
-  const groupStart = Uint32Array.of(0, values.length);
-  const layout = recordLayout(shape);
+  const part = makePart('normal', [values], { covariance: 'full' });
+  const layout = normalRecord(part);
   const atoms = new Float64Array(components.length * layout.size);
   components.forEach(([, mean, sd], slot) => {
     atoms[slot * layout.size + layout.mean] = mean;
@@ -35,16 +39,7 @@ export function univariate(values: Float64Array, components: number[][]) {
     atoms[slot * layout.size + layout.logScale] = -Math.log(sd * Math.sqrt(2 * Math.PI));
   });
   return {
-    rows: {
-      count: values.length,
-      shape,
-      groupStart,
-      normal: [values],
-      counts: [],
-      exposure: null,
-      categories: [],
-      units: [],
-    },
+    rows: makeRows([part]),
     request: {
       lane: 0,
       key: [1, 2] as const,
@@ -61,7 +56,7 @@ export function univariate(values: Float64Array, components: number[][]) {
 export function exactTotals(rows, request, slotOf) {
   const groups = rows.groupStart.length - 1;
   const counts = new Uint32Array(groups * request.slots);
-  const sums = new Float64Array(request.slots * sumsLayout(rows.shape, groups).size);
+  const sums = new Float64Array(request.slots * layoutOf(rows).sumsSize);
   const addRow = rowAdder(rows);
   for (let group = 0; group < groups; group++)
     for (let row = rows.groupStart[group]; row < rows.groupStart[group + 1]; row++) {
@@ -73,44 +68,82 @@ export function exactTotals(rows, request, slotOf) {
   return { counts, sums };
 }
 
+/** One part's sums over the `size` rows of one slot: as a backend gave them, and in f64. */
+interface PartSums {
+  actual: Float64Array;
+  exact: Float64Array;
+  size: number;
+}
+
+const inTolerances = (error: number, tolerance: number): number => (error === 0 ? 0 : Math.abs(error) / tolerance);
+
+/** The errors of `length` sums from `first` on, which may each be off by a share of their value. */
+const relativeErrors = ({ actual, exact }: PartSums, first: number, length: number, share: number): number[] =>
+  range(length).map((i) => inTolerances(actual[first + i] - exact[first + i], share * exact[first + i]));
+
 /**
- * The largest error in the sums, as a multiple of its tolerance: 1e-5 sd for a mean, and 1e-4 of the variances for a
- * covariance. A cluster of under 30 rows has no sd to speak of, so its spread is taken about the record's mean.
+ * The errors of first and second moments: a mean may be off by 1e-5 sd, and a covariance by 1e-4 of the variances.
+ * A cluster of under 30 rows has no sd to speak of, so its spread is taken about the record's mean, plus `floor`.
  */
+function momentErrors({ actual, exact, size }: PartSums, columns, firstAt, productsAt, floor = 0): number[] {
+  const few = size < 30;
+  const mean = (sums, i) => sums[firstAt + i] / size;
+  const central = (sums, i, j) => sums[productsAt + packed(i, j)] / size - (few ? 0 : mean(sums, i) * mean(sums, j));
+  const sd = (i) => Math.sqrt(central(exact, i, i));
+  const added = few ? floor : 0;
+  return range(size ? columns : 0).flatMap((i) => [
+    inTolerances(mean(actual, i) - mean(exact, i), 1e-5 * (sd(i) + added)),
+    ...range(i + 1).map((j) =>
+      inTolerances(central(actual, i, j) - central(exact, i, j), 1e-4 * (sd(i) * sd(j) + added)),
+    ),
+  ]);
+}
+
+/** For each family, the errors in a part's sums, as multiples of their tolerances. */
+const SUM_ERRORS: Record<string, (part, sums: PartSums) => number[]> = {
+  normal(part, sums) {
+    const { offset, square, observed } = normalSums(part);
+    const columns = part.columns.length;
+    if (isFull(part)) return momentErrors(sums, columns, offset, square);
+    return range(columns).flatMap((i) => [
+      ...momentErrors({ ...sums, size: sums.exact[observed + i] }, 1, offset + i, square + i),
+      ...relativeErrors(sums, observed + i, 1, 1e-12),
+    ]);
+  },
+
+  poisson(part, sums) {
+    const { events, exposure } = poissonSums(part);
+    const columns = part.columns.length;
+    return [...relativeErrors(sums, events, columns, 1e-12), ...relativeErrors(sums, exposure, columns, 1e-7)];
+  },
+
+  categorical: (_, sums) => relativeErrors(sums, 0, sums.exact.length, 1e-12),
+
+  'repeated-measures'(part, sums) {
+    const measures = measuresOf(part);
+    return range(sums.exact.length / momentsSize(measures)).flatMap((group) => {
+      const at = group * momentsSize(measures);
+      return [
+        inTolerances(sums.actual[at] - sums.exact[at], 1e-9),
+        // A lone error of a unit is a difference of f32 values near one.
+        ...momentErrors({ ...sums, size: sums.exact[at] }, measures, at + 1, at + 1 + measures, 1),
+      ];
+    });
+  },
+};
+
+/** The largest error in the sums, as a multiple of its tolerance. */
 function worstError(rows, slots, actual, exact): number {
-  const { normal, covariance, counts, measures } = rows.shape;
   const groups = rows.groupStart.length - 1;
-  const layout = sumsLayout(rows.shape, groups);
+  const { parts, sumsSize } = layoutOf(rows);
   let worst = 0;
-  const note = (error, tolerance) => (worst = Math.max(worst, error === 0 ? 0 : Math.abs(error) / tolerance));
-
-  function moments(size, columns, firstAt, productAt) {
-    const mean = (sums, i) => sums[firstAt + i] / size;
-    const central = (sums, i, j) => sums[productAt(i, j)] / size - (size < 30 ? 0 : mean(sums, i) * mean(sums, j));
-    const sd = (i) => Math.sqrt(central(exact.sums, i, i));
-    for (let i = 0; size && i < columns; i++) {
-      // A lone error of a unit is a difference of f32 values near one.
-      const floor = measures && size < 30 ? 1 : 0;
-      note(mean(actual.sums, i) - mean(exact.sums, i), 1e-5 * (sd(i) + floor));
-      for (let j = 0; j <= i; j++)
-        note(central(actual.sums, i, j) - central(exact.sums, i, j), 1e-4 * (sd(i) * sd(j) + floor));
-    }
-  }
-
-  for (let slot = 0, at = 0; slot < slots; slot++, at += layout.size) {
+  for (let slot = 0; slot < slots; slot++) {
     const size = range(groups).reduce((total, group) => total + exact.counts[group * slots + slot], 0);
-    if (covariance === 'full')
-      moments(size, normal, at + layout.offset, (i, j) => at + layout.square + triangle(i) + j);
-    else
-      for (let i = at; i < at + normal; i++)
-        moments(exact.sums[i + layout.observed], 1, i + layout.offset, () => i + layout.square);
-    for (let i = at + layout.observed; i < at + layout.unit; i++) {
-      const isExposure = i >= at + layout.exposure && i < at + layout.exposure + counts;
-      note(actual.sums[i] - exact.sums[i], (isExposure ? 1e-7 : 1e-12) * exact.sums[i]);
-    }
-    for (let unit = at + layout.unit; unit < at + layout.size; unit += layout.unitSize) {
-      note(actual.sums[unit] - exact.sums[unit], 1e-9);
-      moments(exact.sums[unit], measures, unit + 1, (i, j) => unit + 1 + measures + triangle(i) + j);
+    for (const [i, { part, place }] of parts.entries()) {
+      const end = parts[i + 1]?.place.sums ?? sumsSize;
+      const own = ({ sums }) => sums.subarray(slot * sumsSize + place.sums, slot * sumsSize + end);
+      for (const error of SUM_ERRORS[part.family](part, { actual: own(actual), exact: own(exact), size }))
+        worst = Math.max(worst, error);
     }
   }
   return worst;

@@ -2,11 +2,15 @@
 import { expect } from 'vitest';
 import { openCpuAllocator } from '../../src/analyses/mixture/backends/cpu.js';
 import { openReferenceAllocator } from '../../src/analyses/mixture/backends/reference.js';
-import { recordLayout, triangle } from '../../src/families/layout.js';
-import { range } from '../../src/math/arrays.js';
+import type { Part } from '../../src/data/types.js';
+import { normalRecord } from '../../src/families/normal/part.js';
+import { unitPart } from '../../src/families/repeated-measures/part.js';
+import { range, sum } from '../../src/math/arrays.js';
 import { drawKey } from '../../src/math/counter.js';
+import { triangle } from '../../src/math/linear.js';
 import { Rng } from '../../src/math/rng.js';
 import { drawLogDirichlet, drawNormal, drawPoisson } from '../../src/math/variates.js';
+import { makePart, makeRows } from '../support/rows.js';
 
 export const SHAPES = {
   'one column': { normal: 1 },
@@ -22,56 +26,98 @@ export const SHAPES = {
 
 export const failOnWarning = (message) => expect.fail(message);
 
-export function problem(options, sizes) {
-  const { normal = 0, covariance = 'full', counts = 0, levels = [], measures = 0 } = options;
-  const { missing = 0, rate = 5, origin = 0, unit = 1 } = options;
-  const rng = new Rng(JSON.stringify([options, sizes.length]));
-  const shape = { normal, covariance, counts, levels, measures };
-  const groupStart = new Uint32Array(sizes.length + 1);
-  sizes.forEach((size, group) => (groupStart[group + 1] = groupStart[group] + size));
-  const count = groupStart[sizes.length];
-  const column = (draw) => new Float64Array(count).map(draw);
-  const gapped = (draw) => column(() => (rng.uniform() < missing ? NaN : draw()));
-  const rows = {
-    count,
-    shape,
-    groupStart,
-    normal: range(normal).map(() => gapped(() => origin + 2 * unit * drawNormal(rng))),
-    counts: range(counts).map(() => gapped(() => drawPoisson(rng, rate))),
-    exposure: options.exposure ? column(() => 0.5 + rng.uniform()) : null,
-    categories: levels.map((size) =>
-      Int32Array.from(
-        gapped(() => rng.below(size)),
-        (x) => (x >= 0 ? x : -1),
-      ),
-    ),
-    units: measures
-      ? [
-          column(() => 1 + rng.below(5)),
-          ...range(measures).map(() => column(() => drawNormal(rng))),
-          ...range(measures).flatMap((i) =>
-            range(i + 1).map((j) => column(() => (+(i === j) * 3 + rng.uniform()) / 2)),
-          ),
-        ]
-      : [],
-  };
+interface Tools {
+  rng: Rng;
+  /** One value per row. */
+  column(draw: () => number): Float64Array;
+  /** The same, with NaN for the share `missing` of the cells. */
+  gapped(draw: () => number): Float64Array;
+}
 
-  const layout = recordLayout(shape);
-  function drawAtom() {
-    const atom = new Float64Array(layout.size);
-    for (let i = 0; i < normal; i++) {
-      const diagonal = layout.whiten + (covariance === 'full' ? triangle(i + 1) - 1 : i);
-      atom[layout.mean + i] = origin + 2 * unit * drawNormal(rng);
-      atom[diagonal] = (0.3 + rng.uniform()) / unit;
-      if (covariance === 'full') for (let j = 1; j <= i; j++) atom[diagonal - j] = (0.2 * drawNormal(rng)) / unit;
-      atom[layout.logScale + i] = Math.log(atom[diagonal] / Math.sqrt(2 * Math.PI));
+interface RandomPart {
+  part: Part;
+  /** The part's piece of a record, near its cells. */
+  drawAtom(): number[];
+  /** Roughly, for one row. The default is 0. */
+  typicalLogDensity?: number;
+  /** How many coefficients each group has. */
+  coefficients?: number;
+}
+
+/** One maker for each family, in the order of `families/list.ts`. It returns null unless the shape asks for it. */
+const RANDOM_PARTS: Record<string, (shape, tools: Tools) => RandomPart | null> = {
+  normal({ normal, covariance = 'full', origin = 0, unit = 1 }, { rng, gapped }) {
+    if (!normal) return null;
+    const draw = () => origin + 2 * unit * drawNormal(rng);
+    const columns = range(normal).map(() => gapped(draw));
+    const part = makePart('normal', columns, { covariance });
+    const layout = normalRecord(part);
+    function drawAtom() {
+      const atom = new Float64Array(layout.size);
+      for (let i = 0; i < normal; i++) {
+        const diagonal = layout.whiten + (covariance === 'full' ? triangle(i + 1) - 1 : i);
+        atom[layout.mean + i] = draw();
+        atom[diagonal] = (0.3 + rng.uniform()) / unit;
+        if (covariance === 'full') for (let j = 1; j <= i; j++) atom[diagonal - j] = (0.2 * drawNormal(rng)) / unit;
+        atom[layout.logScale + i] = Math.log(atom[diagonal] / Math.sqrt(2 * Math.PI));
+      }
+      return [...atom];
     }
-    for (let i = 0; i < counts; i++) atom[layout.rate + i] = rate + Math.sqrt(rate) * (3 * rng.uniform() - 1.5);
-    for (let i = 0, at = layout.logProbability; i < levels.length; at += levels[i++])
-      drawLogDirichlet(rng, atom.fill(1, at, at + levels[i]), at, at + levels[i]);
-    if (measures) atom.set([drawNormal(rng), 0.3 + rng.uniform()], layout.intercept);
-    return [...atom];
-  }
+    return { part, drawAtom, typicalLogDensity: -normal * (1 + Math.log(unit)) };
+  },
+
+  poisson({ counts, rate = 5, exposure }, { rng, column, gapped }) {
+    if (!counts) return null;
+    const columns = range(counts).map(() => gapped(() => drawPoisson(rng, rate)));
+    return {
+      part: makePart('poisson', columns, null, exposure ? [column(() => 0.5 + rng.uniform())] : []),
+      drawAtom: () => columns.map(() => rate + Math.sqrt(rate) * (3 * rng.uniform() - 1.5)),
+      typicalLogDensity: -counts * Math.log(rate) * 0.5,
+    };
+  },
+
+  categorical({ levels }, { rng, gapped }) {
+    if (!levels) return null;
+    const codes = (values) => Int32Array.from(values, (x: number) => (x >= 0 ? x : -1));
+    const columns = levels.map((size) => codes(gapped(() => rng.below(size))));
+    function drawLogProbabilities(size) {
+      const values = new Float64Array(size).fill(1);
+      drawLogDirichlet(rng, values, 0, size);
+      return [...values];
+    }
+    return {
+      part: makePart('categorical', columns, { levels: levels.map((size) => range(size).map(String)) }),
+      drawAtom: () => levels.flatMap(drawLogProbabilities),
+    };
+  },
+
+  'repeated-measures'({ measures }, { rng, column }) {
+    if (!measures) return null;
+    const moments = [
+      column(() => 1 + rng.below(5)),
+      ...range(measures).map(() => column(() => drawNormal(rng))),
+      ...range(measures).flatMap((i) => range(i + 1).map((j) => column(() => (+(i === j) * 3 + rng.uniform()) / 2))),
+    ];
+    const covariates = range(measures - 1).map((i) => `x${i}`);
+    return {
+      part: unitPart('y', moments, { covariates, covariateLevels: {} }),
+      drawAtom: () => [drawNormal(rng), 0.3 + rng.uniform()],
+      coefficients: covariates.length,
+    };
+  },
+};
+
+/** `sizes` are those of the groups. */
+export function problem(shape, sizes) {
+  const rng = new Rng(JSON.stringify([shape, sizes.length]));
+  const column = (draw) => new Float64Array(sum(sizes)).map(draw);
+  const gapped = (draw) => column(() => (rng.uniform() < (shape.missing ?? 0) ? NaN : draw()));
+  const made = Object.values(RANDOM_PARTS).flatMap((make) => make(shape, { rng, column, gapped }) ?? []);
+  const parts = made.map(({ part }) => part);
+  const rows = makeRows(parts, sizes);
+  const drawAtom = () => made.flatMap((part) => part.drawAtom());
+  const typicalLogDensity = sum(made.map((part) => part.typicalLogDensity ?? 0));
+  const coefficientsPerGroup = sum(made.map((part) => part.coefficients ?? 0));
 
   /** Past eight slots the weights fall quickly, so that some components are light. */
   function request(slots, lane = 0) {
@@ -79,8 +125,7 @@ export function problem(options, sizes) {
       (_, i) => -2 * rng.uniform() - Math.min(12, Math.max(0, (i % slots) - 8)),
     );
     const atoms = Float64Array.from(range(slots).flatMap(drawAtom));
-    const coefficients = new Float64Array(sizes.length * Math.max(0, measures - 1)).map(() => drawNormal(rng));
-    const typicalLogDensity = -normal * (1 + Math.log(unit)) - counts * Math.log(rate) * 0.5;
+    const coefficients = new Float64Array(sizes.length * coefficientsPerGroup).map(() => drawNormal(rng));
     return { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients, typicalLogDensity };
   }
   return { rows, request };

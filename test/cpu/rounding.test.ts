@@ -22,13 +22,13 @@ describe('f32 arithmetic changes no label', () => {
 
     test('components a billion standard deviations from the middle of the data', async () => {
       const { rows, request } = problem({ ...shape, origin: 1e9 }, [3000]);
-      for (const column of rows.normal) for (let row = 0; row < 2000; row++) column[row] -= 1e9;
+      for (const column of rows.parts[0].columns) for (let row = 0; row < 2000; row++) column[row] -= 1e9;
       await expectReference(rows, [request(5)], request(2));
     });
 
     test('rows far from two equal components follow their weights', async () => {
       const { rows, request } = problem(shape, [3000]);
-      rows.normal[0].forEach((_, row) => (rows.normal[0][row] += 10 ** ((4 * row) / 3000)));
+      rows.parts[0].columns[0].forEach((_, row) => (rows.parts[0].columns[0][row] += 10 ** ((4 * row) / 3000)));
       const [sweep, pair] = [request(3), request(2)];
       for (const { atoms, slots } of [sweep, pair]) atoms.copyWithin(atoms.length / slots, 0, atoms.length / slots);
       await expectReference(rows, [sweep], pair);
@@ -72,7 +72,7 @@ describe('f32 arithmetic changes no label', () => {
 
   test('a term of 1e-8 between two large ones is drawn when the uniform lands on it', async () => {
     const { rows, request } = problem({ normal: 1 }, [64]);
-    rows.normal[0].fill(0);
+    rows.parts[0].columns[0].fill(0);
     const sweep = request(3);
     const cpu = await openCpuAllocator(rows, 1, { warn: failOnWarning });
     for (let row = 0; row < rows.count; row++) {

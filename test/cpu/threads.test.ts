@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { CpuAllocator, openCpuAllocator } from '../../src/analyses/mixture/backends/cpu.js';
 import { Pool } from '../../src/backends/cpu/pool.js';
+import { simdRows } from '../../src/backends/cpu/rows.js';
 import { InputError } from '../../src/errors.js';
 import * as builds from '../../src/generated/allocator-wasm.js';
 import { platform } from '../../src/platform.js';
@@ -112,11 +113,9 @@ describe('threads', () => {
   test('let the process exit once closed', () => {
     const script = `
       import './src/node/platform.ts';
-      import { openCpuAllocator } from './src/backends/cpu/allocator.ts';
-      const count = 1e5;
-      const shape = { normal: 1, covariance: 'full', counts: 0, levels: [], measures: 0 };
-      const rows = { count, shape, groupStart: Uint32Array.of(0, count), normal: [new Float64Array(count)],
-        counts: [], exposure: null, categories: [], units: [] };
+      import { openCpuAllocator } from './src/analyses/mixture/backends/cpu.ts';
+      import { makePart, makeRows } from './test/support/rows.ts';
+      const rows = makeRows([makePart('normal', [new Float64Array(1e5)], { covariance: 'full' })]);
       const allocator = await openCpuAllocator(rows, 1, { threads: 2, warn: console.error });
       const request = { lane: 0, key: [1, 2], slots: 1, logWeights: Float64Array.of(0), atoms: Float64Array.of(0, 1, 0),
         coefficients: Float64Array.of(), typicalLogDensity: 0 };
@@ -157,7 +156,7 @@ describe('memory', () => {
     const low = await open(rows, 1, 1);
     const pool = await Pool.open(builds, { threads: 1, warn: failOnWarning });
     pool.reserve(3 * 2 ** 30);
-    const high = new CpuAllocator(rows, 1, pool);
+    const high = new CpuAllocator(rows, simdRows(rows), 1, pool);
     expect(await play(high, sweeps, pair)).toEqual(await play(low, sweeps, pair));
     low.close();
     high.close();

@@ -1,10 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { encodeLike } from '../../src/families/prepare.js';
+import { unitMoments } from '../../src/families/repeated-measures/part.js';
 import { subsetRows } from '../../src/data/subset.js';
 import { InputError } from '../../src/errors.js';
 import { range } from '../../src/math/arrays.js';
 import { open } from '../families/support.js';
 import { kernelCases } from '../support/kernel-cases.js';
+import { columnsOf, partOf } from '../support/rows.js';
 
 const plain = (columns) => columns.map((column) => [...column]);
 const factor = (codes, levels) => ({ codes: Int32Array.from(codes), levels });
@@ -13,7 +15,7 @@ describe('rows', () => {
   test('are sorted by group, in order of first appearance', () => {
     const { data, rows } = open({ y: [1, 2, 3, 4, 5], group: ['1', '01', 1, '__proto__', '01'] });
     expect(data.groups).toEqual(['1', '01', '__proto__']);
-    expect(plain([rows.groupStart, rows.normal[0], data.rowOf])).toEqual([
+    expect(plain([rows.groupStart, columnsOf(rows, 'normal')[0], data.rowOf])).toEqual([
       [0, 2, 4, 5],
       [1, 3, 2, 5, 4],
       [0, 2, 1, 4, 3],
@@ -31,7 +33,7 @@ describe('rows', () => {
   test('are left out only when every value is missing, with a warning', () => {
     const y = { a: [1, null, NaN, 4], b: ['x', 'y', undefined, null] };
     const { data, warnings } = open({ y, group: [0, 0, 1, 0], locate: (row) => `line ${row + 2}` }, { type: 'mixed' });
-    expect(plain([data.rowOf, data.rows.groupStart, ...data.rows.categories])).toEqual([
+    expect(plain([data.rowOf, data.rows.groupStart, ...columnsOf(data.rows, 'categorical')])).toEqual([
       [0, 1, -2, 2],
       [0, 3, 3],
       [0, 1, -1],
@@ -41,8 +43,8 @@ describe('rows', () => {
 
   test('are repeated by their frequency', () => {
     const { data, warnings } = open({ y: [10, 9, 2], frequency: [2, 0, 3] }, { type: 'categorical' });
-    expect(data.levels).toEqual([['2', '9', '10']]);
-    expect(plain([data.rowOf, ...data.rows.categories])).toEqual([
+    expect(partOf(data.rows, 'categorical').settings.levels).toEqual([['2', '9', '10']]);
+    expect(plain([data.rowOf, ...columnsOf(data.rows, 'categorical')])).toEqual([
       [0, -1, 2],
       [2, 2, 0, 0, 0],
     ]);
@@ -52,13 +54,14 @@ describe('rows', () => {
   test('may have columns with awkward names', () => {
     const names = ['__proto__', 'length', 'codes', 'levels'];
     const y = Object.fromEntries(names.map((name, i) => [name, Int32Array.of(i, 7)]));
-    expect(open({ y }).data.names.normal).toEqual(names);
+    expect(partOf(open({ y }).rows, 'normal').names).toEqual(names);
   });
 
   test('can be subset', () => {
     const { rows } = open({ y: [1, 2, 3, 4, 5], exposure: [5, 4, 3, 2, 1], group: [0, 0, 1, 2, 2] });
     const subset = subsetRows(rows, [1, 3, 4]);
-    expect(plain([subset.groupStart, subset.counts[0], subset.exposure])).toEqual([
+    const { columns, extras } = partOf(subset, 'poisson');
+    expect(plain([subset.groupStart, ...columns, ...extras])).toEqual([
       [0, 1, 1, 3],
       [2, 4, 5],
       [4, 2, 1],
@@ -97,20 +100,22 @@ describe('repeated measures', () => {
     group: [1, 1, 2, 1, 2],
     covariates: { sex: ['m', 'm', 'm', 'f', 'f'], age: [20, 22, 23, 30, null] },
   };
+  const momentsOf = ({ rows }) => unitMoments(rows.parts[0]);
+  const measureNames = ({ rows }) => [...rows.parts[0].names, ...rows.parts[0].settings.covariates];
 
   test('have a row of moments for each unit in each group', () => {
     const { data } = open(input);
-    expect(data.names.measures).toEqual(['y', 'sex=f', 'age']);
+    expect(measureNames(data)).toEqual(['y', 'sex=f', 'age']);
     expect([...data.rowOf]).toEqual([0, 0, 2, 1, -2]);
-    expect(data.rows.units.map((column) => column[0])).toEqual([2, 2, 0, 21, 2, 0, 0, 2, 0, 2]);
+    expect(momentsOf(data).map((column) => column[0])).toEqual([2, 2, 0, 21, 2, 0, 0, 2, 0, 2]);
   });
 
   test('take a baseline, and centre new rows as the fitted ones', () => {
     const { data } = open(input, { type: 'repeated-measures', baseline: { sex: 'f' }, center: true });
-    expect(data.names.measures).toEqual(['y', 'sex=m', 'age']);
-    expect([...data.rows.units[1]]).toEqual([-2, 4, 0]);
+    expect(measureNames(data)).toEqual(['y', 'sex=m', 'age']);
+    expect([...momentsOf(data)[1]]).toEqual([-2, 4, 0]);
     const fresh = encodeLike({ y: [5], unit: ['z'], group: [1], covariates: { age: [40], sex: ['m'] } }, data);
-    expect(plain(fresh.rows.units.slice(0, 4))).toEqual([[1], [1], [1], [40]]);
+    expect(plain(momentsOf(fresh).slice(0, 4))).toEqual([[1], [1], [1], [40]]);
   });
 });
 
@@ -120,7 +125,7 @@ describe('new rows', () => {
   test("keep the fit's codes and groups", () => {
     const { groups, rows, rowOf } = encodeLike({ y: { b: ['z', 'y'], a: [null, 7] }, group: ['new', 'q'] }, data);
     expect(groups).toEqual(['p', 'q', 'new']);
-    expect(plain([rowOf, rows.groupStart, ...rows.normal, ...rows.categories])).toEqual([
+    expect(plain([rowOf, rows.groupStart, ...columnsOf(rows, 'normal'), ...columnsOf(rows, 'categorical')])).toEqual([
       [1, 0],
       [0, 0, 1, 2],
       [7, NaN],
@@ -141,7 +146,7 @@ const units = { y: [1, 2], unit: [1, 2] };
 
 test('past the limit of a full covariance, the default is diagonal and says so', () => {
   const { rows, warnings } = open({ y: wide(65) });
-  expect(rows.shape.covariance).toBe('diagonal');
+  expect(partOf(rows, 'normal').settings.covariance).toBe('diagonal');
   expect(warnings).toEqual([expect.stringContaining('diagonal')]);
 });
 

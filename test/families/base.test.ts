@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { openReferenceAllocator } from '../../src/analyses/mixture/backends/reference.js';
+import { describeAtom } from '../../src/families/columns.js';
 import { range } from '../../src/math/arrays.js';
 import { drawKey } from '../../src/math/counter.js';
 import { Rng } from '../../src/math/rng.js';
@@ -12,7 +13,7 @@ test('draws from the base have the stated moments', () => {
     [-1, 3, 0],
     [0.5, 0, 1],
   ];
-  const { kernel, priorAtom } = open(
+  const { data, priorAtom } = open(
     { y: { a: [1, 2], b: [3, 5], c: [0, 1], n: [1, 2], label: ['x', 'y'] } },
     {
       type: 'mixed',
@@ -22,7 +23,7 @@ test('draws from the base have the stated moments', () => {
     },
   );
   const rng = new Rng('moments');
-  const draws = range(20_000).map(() => kernel.describe(priorAtom(rng)));
+  const draws = range(20_000).map(() => describeAtom(data, priorAtom(rng)));
   const deviation = ({ mean }, i) => mean[i] - [1, -2, 30][i];
   for (const i of range(3)) {
     expectMean(
@@ -75,7 +76,7 @@ test('sums rounded to f32 far from their atom still give finite atoms', () => {
   const { kernel, rows, coefficients, priorAtom } = open({ y: { a: far(0), b: far(1), c: far(2) } });
   for (let trial = 0; trial < 200; trial++) {
     const atom = priorAtom(rng);
-    const offsets = range(2).map((row) => rows.normal.map((column, i) => column[row] - atom[i]));
+    const offsets = range(2).map((row) => rows.parts[0].columns.map((column, i) => column[row] - atom[i]));
     const sums = Float32Array.from([
       ...range(3).map((i) => offsets[0][i] + offsets[1][i]),
       ...range(3).flatMap((i) =>
@@ -119,7 +120,7 @@ test.each([
           { ...mixture, lane: 0, key: drawKey(rng), typicalLogDensity: -Infinity },
         ]);
         atoms = atoms.map((atom, h) => {
-          const statistics = kernel.statistics(counts[h], sums.subarray(h * kernel.sums.size), atom, coefficients);
+          const statistics = kernel.statistics(counts[h], sums.subarray(h * kernel.sumsSize), atom, coefficients);
           kernel.updateAtom(rng, statistics, coefficients, atom);
           return atom;
         }) as typeof atoms;

@@ -1,9 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { rowDensity } from '../../src/families/density.js';
+import { likelihoodOf } from '../../src/families/likelihood.js';
 import { mean, range, sum } from '../../src/math/arrays.js';
 import { Rng } from '../../src/math/rng.js';
 import { logGamma } from '../../src/math/special.js';
 import { kernelCases } from '../support/kernel-cases.js';
+import { partOf } from '../support/rows.js';
 import { expectMean, open, standardError } from './support.js';
 
 const subsets = range(63).map((mask) => range(6).filter((row) => ((mask + 1) >> row) & 1));
@@ -11,10 +12,11 @@ const subsets = range(63).map((mask) => range(6).filter((row) => ((mask + 1) >> 
 describe.each(kernelCases)('$name', ({ name, input, kernel: options, logEvidence }) => {
   const { rows, kernel, coefficients, groupOf, priorAtom, statisticsOf } = open(input, options);
   const rng = new Rng(name);
-  const imputed = rows.shape.covariance === 'full' && rows.normal.some((column) => column.includes(NaN));
+  const normal = partOf(rows, 'normal');
+  const imputed = normal?.settings.covariance === 'full' && normal.columns.some((column) => column.includes(NaN));
 
   test('the prior mean of the likelihood is the exact evidence', () => {
-    const density = rowDensity(rows);
+    const density = likelihoodOf(rows).logDensity;
     const atoms = range(20_000).map(() => priorAtom(rng));
     for (const members of [[1], [4], [2, 3], [4, 5]]) {
       const logLikelihood = (atom) => sum(members.map((row) => density(row, groupOf(row), atom, 0, coefficients)));
@@ -33,8 +35,9 @@ describe.each(kernelCases)('$name', ({ name, input, kernel: options, logEvidence
   if (kernel.conjugate)
     test('logEvidence is exact for every set of rows', () => {
       // The terms of single rows that the kernel leaves out.
+      const { columns: counts = [], extras: [exposure] = [] } = partOf(rows, 'poisson') ?? {};
       const own = (row) =>
-        sum(rows.counts.map(({ [row]: y }) => (y ? y * Math.log(rows.exposure?.[row] ?? 1) - logGamma(y + 1) : 0)));
+        sum(counts.map(({ [row]: y }) => (y ? y * Math.log(exposure?.[row] ?? 1) - logGamma(y + 1) : 0)));
       for (const members of subsets) {
         const atom = priorAtom(rng);
         const found = kernel.logEvidence(statisticsOf(members, atom), coefficients, atom);
@@ -90,19 +93,19 @@ test('under an independent base with a full covariance, weighted proposals have 
     },
   );
   const rng = new Rng('weighted proposals');
-  const density = rowDensity(rows);
+  const density = likelihoodOf(rows).logDensity;
   const statistics = statisticsOf(range(3), priorAtom(rng));
   const fromPrior = range(60_000).map(() => {
     const atom = priorAtom(rng);
     return { atom, weight: Math.exp(sum(range(3).map((row) => density(row, 0, atom, 0, coefficients)))) };
   });
   const proposed = range(20_000).map(() => {
-    const atom = new Float64Array(kernel.record.size);
+    const atom = new Float64Array(kernel.recordSize);
     kernel.proposeAtom(rng, statistics, coefficients, atom);
     return { atom, weight: Math.exp(kernel.logEvidence(statistics, coefficients, atom)) };
   });
   // The entry past the record's end stands for the constant 1.
-  for (const entry of range(kernel.record.size + 1)) {
+  for (const entry of range(kernel.recordSize + 1)) {
     const [first, second] = [fromPrior, proposed].map((draws) => draws.map((d) => d.weight * (d.atom[entry] ?? 1)));
     expect(Math.abs(mean(first) - mean(second))).toBeLessThan(
       4.5 * Math.hypot(standardError(first), standardError(second)),
@@ -127,6 +130,6 @@ test('with a resolution, a log density is the mean log density over the rounding
   const b = [2 - node / 2, 2 + node / 2, 2 - node / 2, 2 + node / 2];
   const exact = open({ y: { a, b } }, { base, resolution: 0 });
   const densities = ({ rows, priorAtom, coefficients }) =>
-    range(rows.count).map((row) => rowDensity(rows)(row, 0, priorAtom(new Rng(1)), 0, coefficients));
+    range(rows.count).map((row) => likelihoodOf(rows).logDensity(row, 0, priorAtom(new Rng(1)), 0, coefficients));
   expect(densities(rounded)[0]).toBeCloseTo(mean(densities(exact)), 10);
 });

@@ -5,7 +5,9 @@
 import { expect, test } from 'vitest';
 import { withIncompleteRows } from '../../src/analyses/mixture/backends/incomplete.js';
 import { openReferenceAllocator } from '../../src/analyses/mixture/backends/reference.js';
-import { rowDensity } from '../../src/families/density.js';
+import { describeAtom } from '../../src/families/columns.js';
+import { likelihoodOf } from '../../src/families/likelihood.js';
+import { unitMoments } from '../../src/families/repeated-measures/part.js';
 import { mean, range, sum } from '../../src/math/arrays.js';
 import { drawKey } from '../../src/math/counter.js';
 import { cholesky, dot, pack, packed } from '../../src/math/linear.js';
@@ -13,6 +15,7 @@ import { Rng } from '../../src/math/rng.js';
 import { logSumExp } from '../../src/math/special.js';
 import { drawIndex, drawNormal, drawPoisson } from '../../src/math/variates.js';
 import { kernelCases } from '../support/kernel-cases.js';
+import { columnsOf, partOf } from '../support/rows.js';
 import { expectMean, open } from './support.js';
 
 const REPLICATES = 5000;
@@ -55,19 +58,20 @@ const cases = [
 
 /** Overwrites the observed cells of `rows`. */
 function simulateColumns(rng, rows, parametersOf) {
+  const exposure = partOf(rows, 'poisson')?.extras[0];
   for (const row of range(rows.count)) {
     const { mean, covariance, rate, probabilities } = parametersOf[row];
     const factor = pack(covariance);
     cholesky(pack(covariance), mean.length, factor);
     const noise = mean.map(() => drawNormal(rng));
-    rows.normal.forEach((column, i) => {
+    columnsOf(rows, 'normal').forEach((column, i) => {
       if (!Number.isNaN(column[row]))
         column[row] = mean[i] + dot(factor.subarray(packed(i, 0), packed(i, i) + 1), noise);
     });
-    rows.counts.forEach((column, i) => {
-      if (!Number.isNaN(column[row])) column[row] = drawPoisson(rng, rate[i] * (rows.exposure?.[row] ?? 1));
+    columnsOf(rows, 'poisson').forEach((column, i) => {
+      if (!Number.isNaN(column[row])) column[row] = drawPoisson(rng, rate[i] * (exposure?.[row] ?? 1));
     });
-    rows.categories.forEach((column, i) => {
+    columnsOf(rows, 'categorical').forEach((column, i) => {
       if (column[row] >= 0) column[row] = drawIndex(rng, probabilities[i]);
     });
   }
@@ -75,6 +79,7 @@ function simulateColumns(rng, rows, parametersOf) {
 
 /** Overwrites the moments of the response in `rows`. */
 function simulateUnits(rng, rows, parametersOf, coefficients) {
+  const moments = unitMoments(rows.parts[0]);
   for (const row of range(rows.count)) {
     const {
       mean: [intercept],
@@ -90,16 +95,16 @@ function simulateUnits(rng, rows, parametersOf, coefficients) {
         ];
       });
     const centre = range(3).map((j) => mean(measurements.map((v) => v[j])));
-    rows.units[1][row] = centre[0];
+    moments[1][row] = centre[0];
     for (const j of range(3))
-      rows.units[4 + packed(j, 0)][row] = sum(measurements.map((v) => (v[0] - centre[0]) * (v[j] - centre[j])));
+      moments[4 + packed(j, 0)][row] = sum(measurements.map((v) => (v[0] - centre[0]) * (v[j] - centre[j])));
   }
 }
 
 test.each(cases)('sweeps keep the joint law: $name', async ({ name, input, kernel: options }) => {
-  const { rows, spec, kernel, priorAtom } = open(input, options);
+  const { data, rows, spec, kernel, priorAtom } = open(input, options);
   const rng = new Rng(name);
-  const density = rowDensity(rows);
+  const density = likelihoodOf(rows).logDensity;
 
   /** The parameters, their squares, the first one's products with the others, and each row's log likelihood. */
   function measure(atoms, coefficients) {
@@ -119,7 +124,7 @@ test.each(cases)('sweeps keep the joint law: $name', async ({ name, input, kerne
       prior ? [0, 1, 0, 1] : [],
       (i) => prior!.mean[i] + prior!.sd[i] * drawNormal(rng),
     );
-    const described = atoms.map((atom) => kernel.describe(atom));
+    const described = atoms.map((atom) => describeAtom(data, atom));
     const parametersOf = group.map((l) => described[drawIndex(rng, weights.slice(2 * l, 2 * l + 2))]);
     (prior ? simulateUnits : simulateColumns)(rng, rows, parametersOf, coefficients);
     const before = measure(atoms, coefficients);
@@ -131,7 +136,7 @@ test.each(cases)('sweeps keep the joint law: $name', async ({ name, input, kerne
         { ...mixture, lane: 0, key: drawKey(rng), typicalLogDensity: 0 },
       ]);
       const statistics = atoms.map((atom, h) =>
-        kernel.statistics(counts[h] + counts[2 + h], sums.subarray(h * kernel.sums.size), atom, coefficients),
+        kernel.statistics(counts[h] + counts[2 + h], sums.subarray(h * kernel.sumsSize), atom, coefficients),
       );
       atoms.forEach((atom, h) => kernel.updateAtom(rng, statistics[h], coefficients, atom));
       kernel.updateCoefficients(rng, statistics, atoms, coefficients);

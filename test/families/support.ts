@@ -1,11 +1,11 @@
 /** Opens a kernel on some input, and compares Monte Carlo means with their targets. */
 import { expect } from 'vitest';
 import { prepareMixtureData } from '../../src/families/prepare.js';
-import { createKernel } from '../../src/families/create.js';
-import { rowAdder } from '../../src/families/sums.js';
+import { createKernel } from '../../src/families/kernel.js';
 import { mean } from '../../src/math/arrays.js';
 import { kernelSchema } from '../../src/families/spec.js';
 import { parseOptions } from '../../src/spec/parse.js';
+import { rowAdder } from '../support/rows.js';
 
 export function open(input, options?) {
   const warnings: string[] = [];
@@ -18,13 +18,13 @@ export function open(input, options?) {
   const addRow = rowAdder(rows);
 
   function priorAtom(rng) {
-    const atom = new Float64Array(kernel.record.size);
+    const atom = new Float64Array(kernel.recordSize);
     kernel.drawPriorAtom(rng, atom);
     return atom;
   }
   /** The statistics of some rows, through sums taken under `atom`. */
   function statisticsOf(members, atom) {
-    const sums = new Float64Array(kernel.sums.size);
+    const sums = new Float64Array(kernel.sumsSize);
     const mixture = { slots: 1, logWeights: new Float64Array(0), atoms: atom, coefficients };
     for (const row of members) addRow(row, groupOf(row), mixture, 0, sums);
     return kernel.statistics(members.length, sums, atom, coefficients);

@@ -1,7 +1,7 @@
 /** Runs whose draws are written down instead of sampled, so that every answer has a known value. */
 import { Posterior } from '../../src/analyses/mixture/posterior/posterior.js';
 import { prepareMixtureData } from '../../src/families/prepare.js';
-import { recordLayout } from '../../src/families/layout.js';
+import { layoutOf } from '../../src/families/layout.js';
 import { range } from '../../src/math/arrays.js';
 import { guardedCholesky, solveLower } from '../../src/math/linear.js';
 import { LOG_TWO_PI } from '../../src/math/special.js';
@@ -25,14 +25,14 @@ export const normal = (mean, sd, ...weights) => ({ mean: [mean], covariance: [[s
 /** Each draw is a list of normal components `{ mean, covariance, weights }`; a new group has the first group's weights. */
 export function plantedPosterior(input, draws) {
   const { data, kernel } = prepareMixtureData(input, { type: 'normal', covariance: 'full', resolution: 0 }, () => {});
-  const { groupStart, shape } = data.rows;
+  const { groupStart } = data.rows;
   const stored = draws.map((components) => {
     const weights = data.groups.flatMap((_, group) => components.map((component) => component.weights[group]));
     const logWeights = Float64Array.from(weights, Math.log);
     const slots = components.length;
     const sizeAt = (cell) => groupStart[Math.floor(cell / slots) + 1] - groupStart[Math.floor(cell / slots)];
     const atoms = Float64Array.from(components.flatMap(normalRecord));
-    if (atoms.length !== slots * recordLayout(shape).size) throw new Error('The components do not fit the data.');
+    if (atoms.length !== slots * layoutOf(data.rows).recordSize) throw new Error('The components do not fit the data.');
     return {
       slots,
       logWeights,

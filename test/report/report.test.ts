@@ -5,6 +5,7 @@ import { range } from '../../src/math/arrays.js';
 import { Rng } from '../../src/math/rng.js';
 import { drawNormal } from '../../src/math/variates.js';
 import { kernelCases } from '../support/kernel-cases.js';
+import { columnsOf, partOf } from '../support/rows.js';
 
 const SHORT = { chains: 2, warmup: 40, draws: 30, backend: 'cpu', threads: 1 } as const;
 const chartOf = (found, id) => found.figures.find((figure) => figure.id === id).chart;
@@ -72,15 +73,21 @@ it.each(kernelCases)('reports on $name', async ({ input, kernel }) => {
     kernel,
     prior: { type: 'hmfm', lambda: 2, gamma: 1 },
   });
-  const { normal, counts, categories, measures } = posterior.run.data.names;
+  const { rows } = posterior.run.data;
+  const [normal, counts, categories, responses] = ['normal', 'poisson', 'categorical', 'repeated-measures'].map(
+    (family) => columnsOf(rows, family),
+  );
+  const covariates = partOf(rows, 'repeated-measures')?.settings.covariates ?? [];
   const ids = Object.keys(await plots(posterior));
   expect(ids.filter((id) => id.startsWith('density'))).toHaveLength(
-    normal.length + counts.length + categories.length + Math.min(1, measures.length),
+    normal.length + counts.length + categories.length + responses.length,
   );
   expect(ids.includes('profiles.svg')).toBe(categories.length > 0);
   expect(ids.includes('rate-1.svg')).toBe(counts.length > 0);
-  expect(ids.includes('coefficient-1.svg')).toBe(measures.length > 1);
-  expect(ids.includes('regression.svg')).toBe(normal.length > 1 && posterior.run.data.rows.shape.covariance === 'full');
+  expect(ids.includes('coefficient-1.svg')).toBe(covariates.length > 0);
+  expect(ids.includes('regression.svg')).toBe(
+    normal.length > 1 && partOf(rows, 'normal').settings.covariance === 'full',
+  );
   expect(await report(posterior)).not.toMatch(/NaN|Infinity|undefined/);
 });
 

@@ -1,6 +1,6 @@
 // The sticky HDP-HMM against exact values: paths given parameters, the whole posterior, and the hyperpriors.
 import { describe, expect, test } from 'vitest';
-import { createKernel } from '../../src/families/create.js';
+import { createKernel } from '../../src/families/kernel.js';
 import { range, sum } from '../../src/math/arrays.js';
 import { drawKey } from '../../src/math/counter.js';
 import { Rng } from '../../src/math/rng.js';

@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, it } from 'vitest';
 import { fit, loadRun, recordRun, resumeRun, saveRun } from 'stickbreak';
+import { FORMAT_VERSION } from '../../src/store/codec.js';
 import { workspace } from '../cli/support.js';
 
 const { path, text } = workspace();
@@ -89,9 +90,10 @@ it("respects another machine's lock until it lapses", async () => {
 });
 
 it('refuses a newer format, a damaged file, and files of different runs', async () => {
+  const newer = FORMAT_VERSION + 1;
   copy('newer');
-  writeFileSync(path('newer', 'run.json'), '{"format": "stickbreak-run", "formatVersion": 2}');
-  await expect(loadRun(path('newer'))).rejects.toThrow(/format 2.*Install a newer stickbreak/);
+  writeFileSync(path('newer', 'run.json'), JSON.stringify({ format: 'stickbreak-run', formatVersion: newer }));
+  await expect(loadRun(path('newer'))).rejects.toThrow(new RegExp(`format ${newer}.*Install a newer stickbreak`));
 
   copy('cut');
   writeFileSync(path('cut', 'checkpoint.bin'), readFileSync(path('saved', 'checkpoint.bin')).subarray(0, 999));
