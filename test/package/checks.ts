@@ -15,12 +15,44 @@ const { input } = await readMixtureInput(createReadStream('${EXAMPLE}'), columns
 await saveRun('imported', await fit(input, { chains: 2, warmup: 50, draws: 20, backend: 'cpu' }), { report: false });
 `;
 
+/** What a program could say of kernels under the declarations of the first release. */
+const KERNELS = `
+export const kernels: KernelOptions[] = [
+  {},
+  { covariance: 'diagonal', base: { mean: [0, 1], scale: [[1, 0], [0, 1]] }, resolution: 0 },
+  { type: 'normal', base: { type: 'independent', sd: 2, rate: 1 } },
+  { type: 'poisson', base: { shape: 1, rate: [1, 2] } },
+  { type: 'categorical', base: { concentration: 1 } },
+  { type: 'mixed', normal: { columns: ['a'], covariance: 'full' }, poisson: { columns: ['b'] }, categorical: {} },
+  { type: 'repeated-measures', base: { kappa: 1 }, coefficients: { sd: 1 }, baseline: { sex: 'f' }, center: true },
+  // @ts-expect-error There is no such kernel.
+  { type: 'none' },
+  // @ts-expect-error Counts have no covariance.
+  { type: 'poisson', covariance: 'full' },
+];
+export function numbersOf(kernel: KernelSpec): number | number[] | undefined {
+  if (kernel.type === 'normal') return kernel.base.type === 'conjugate' ? kernel.base.kappa : kernel.base.sd;
+  if (kernel.type === 'poisson') return kernel.base.rate;
+  if (kernel.type === 'categorical') return kernel.base.concentration;
+  if (kernel.type === 'mixed') return kernel.normal?.resolution ?? kernel.poisson?.columns.length;
+  if (kernel.type === 'repeated-measures') return kernel.center ? kernel.coefficients.sd : kernel.base.mean;
+  return undefined;
+}
+const { spec } = posterior.run;
+if (spec.kernel.type === 'normal') {
+  spec.kernel.base.shape satisfies number;
+  // @ts-expect-error A normal base has no concentration.
+  spec.kernel.base.concentration;
+}
+await fit({ y: [1, 2] }, { kernel: spec.kernel });`;
+
 const typed = (extra) => `
-import { fit, type Posterior } from 'stickbreak';
+import { fit, type KernelOptions, type KernelSpec, type Posterior } from 'stickbreak';
 const posterior: Posterior = await fit({ y: [1, 2] }, { prior: { type: 'hdp' } });
 export const labels: Uint16Array = posterior.partition().labels;
 // @ts-expect-error There is no such prior.
 await fit({ y: [1, 2] }, { prior: { type: 'none' } });
+${KERNELS}
 ${extra}`;
 
 /** What must hold in a `workspace()` where the package is installed. `command` is the program and its first arguments. */
