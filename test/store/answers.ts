@@ -1,9 +1,14 @@
 // The data of the stored runs, and an answer from each kind that rests on its stored draws.
 export const ROWS = { y: [0.11, 0.32, 5.13, 5.24, 0.25, 5.06, 0.17, 4.98], group: [...'aaabbbab'] };
+export const MIXED_ROWS = {
+  y: { size: ROWS.y, visits: [0, 1, 7, null, 2, 9, 1, 6], colour: [...'rrbbrbgb'] },
+  exposure: [1, 2, 1, 1, 3, 2, 1, 1],
+  group: ROWS.group,
+};
 export const TEXTS = ['oak elm oak ash', 'cod eel cod', 'elm ash elm', 'eel cod eel oak'];
 
 const ANSWERS = {
-  mixture: (result) => result.predict(ROWS).logDensity,
+  mixture: (result) => result.predict(result.run.spec.kernel.type === 'mixed' ? MIXED_ROWS : ROWS).logDensity,
   topics: (result) => result.predict(TEXTS).shares,
   segment: (result) => result.forecast({ horizon: 2 }).map(({ expected }) => expected[0].value),
   species: (result) => result.abundance().mean,

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { InputError } from '../../src/errors.js';
-import { decode, encode } from '../../src/store/codec.js';
+import { decode, encode, FORMAT_VERSION } from '../../src/store/codec.js';
 import { crc32 } from '../../src/store/crc.js';
 
 const stored = (value) => Buffer.concat(encode(value));
@@ -52,7 +52,7 @@ it('writes the documented bytes', () => {
     stored({ a: [300, 'a', null, Uint16Array.of(1)] })
       .subarray(0, -4)
       .toString('hex'),
-  ).toBe('53544b42 01000000 0901 0603226122 0804 04ac02 0700 00 15020100'.replaceAll(' ', ''));
+  ).toBe('53544b42 02000000 0901 0603226122 0804 04ac02 0700 00 15020100'.replaceAll(' ', ''));
 });
 
 it("computes gzip's checksum", () => {
@@ -75,8 +75,8 @@ it('notices any changed bit and any cut', () => {
 
 it('refuses a newer format by name', () => {
   const bytes = stored(1);
-  bytes[4] = 2;
-  expect(() => decode(bytes)).toThrow(/format 2.*newer stickbreak/);
+  bytes[4] = FORMAT_VERSION + 1;
+  expect(() => decode(bytes)).toThrow(new RegExp(`format ${FORMAT_VERSION + 1}.*newer stickbreak`));
 });
 
 it.each([new Map(), () => 1, 1n, new DataView(new ArrayBuffer(1))])('refuses to lose %s', (value) => {

@@ -1,11 +1,16 @@
 /**
- * Stores tiny runs in the current format, for later releases to open: `npx tsx test/store/make-fixture.ts`. There is
- * one for each form of a chain's state. It never replaces a fixture.
+ * Stores tiny runs in the current format, for later releases to open. There is one for each form of a chain's state,
+ * and one whose rows have several parts.
+ *
+ *     npx tsx test/store/make-fixture.ts mixed segment   # the named runs, while a format may still change
+ *     npx tsx test/store/make-fixture.ts                 # all that are missing, when a format is released
+ *
+ * It never replaces a fixture. To make one again, which is only for an unreleased format, delete its folder first.
  */
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fit, saveRun, segment, species, topics } from '../../src/node/index.js';
 import { FORMAT_VERSION } from '../../src/store/codec.js';
-import { answerOf, ROWS, TEXTS } from './answers.js';
+import { answerOf, MIXED_ROWS, ROWS, TEXTS } from './answers.js';
 
 const lengths = { chains: 2, warmup: 30, draws: 5 };
 const { y, group } = ROWS;
@@ -19,15 +24,24 @@ const RUNS = {
   'marginal-hdp': () => mixture(ROWS, { type: 'hdp', truncation: 8 }, { sampler: 'marginal' }),
   'marginal-hmfm': () => mixture(ROWS, { type: 'hmfm' }, { sampler: 'marginal' }),
   'marginal-dp': () => mixture({ y }, { type: 'dp', truncation: 8 }, { sampler: 'marginal' }),
+  mixed: () =>
+    mixture(
+      MIXED_ROWS,
+      { type: 'hdp', truncation: 4 },
+      { kernel: { type: 'mixed', poisson: { columns: ['visits'] } } },
+    ),
   topics: () => topics(TEXTS, { ...lengths, model: 'np-lda', truncation: 8, startTopics: 4 }),
   segment: () => segment({ y, sequence: group }, { ...lengths, truncation: 4 }),
   species: () => species({ y: [1, 1, 1, 2, 5] }, { ...lengths, prior: { type: 'dp', truncation: 8 } }),
 };
 
 const kept = ['run.json', 'data.bin', 'checkpoint.bin', 'draws.csv'];
-for (const [name, make] of Object.entries(RUNS)) {
+const named = process.argv.slice(2);
+for (const name of named.length ? named : Object.keys(RUNS)) {
+  if (!(name in RUNS)) throw new Error(`There is no run ${name}. The runs are ${Object.keys(RUNS).join(', ')}.`);
   const folder = `test/fixtures/run-v${FORMAT_VERSION}/${name}`;
-  const result = await make();
+  if (existsSync(folder)) continue;
+  const result = await RUNS[name]();
   await saveRun(folder, result, { report: false });
   for (const file of readdirSync(folder)) if (!kept.includes(file)) rmSync(`${folder}/${file}`);
   writeFileSync(`${folder}/expected.json`, `${JSON.stringify(answerOf(result))}\n`);
