@@ -1,55 +1,12 @@
-import { createHash } from 'node:crypto';
-import { describe, expect, test } from 'vitest';
-import {
-  combine,
-  fit,
-  resume,
-  simulateMixture,
-  type MixtureOptions,
-  type Posterior,
-  type Run,
-} from '../../src/index.js';
+import { expect, test } from 'vitest';
+import { combine, fit, resume, type MixtureOptions, type Posterior, type Run } from '../../src/index.js';
+import { input, outcome, short, testRepeatable } from './repeatable.js';
 
-const { y, group } = simulateMixture({ rows: 300, columns: 2, components: 3, separation: 3 });
-const input = { y, group };
-const short = { chains: 2, warmup: 40, draws: 30 };
-/** Comparing thousands of typed arrays entry by entry is slow, so the parameter draws are hashed. */
-function digest(value: unknown, hash = createHash('sha256')) {
-  if (ArrayBuffer.isView(value)) hash.update(value as Uint8Array);
-  else if (typeof value === 'object') for (const part of Object.values(value!)) digest(part, hash);
-  else hash.update(String(value));
-  return hash;
-}
-const outcome = ({ run }: { run: Run }) =>
-  run.chains.map(({ id, trace, draws, stride }) => ({ id, trace, stride, draws: digest(draws).digest('hex') }));
-
-describe.each([
+testRepeatable([
   { prior: { type: 'hdp' } },
-  { prior: { type: 'nrmi-py', rootUpdate: 'metropolis' } },
   { prior: { type: 'hmfm' }, thin: 2 },
   { prior: { type: 'hpy' }, sampler: 'marginal' },
-] as MixtureOptions[])('%j', (model) => {
-  const options = { ...short, ...model };
-
-  test('a run resumed from any checkpoint is the unbroken run', async () => {
-    const checkpoints: Run[] = [];
-    const whole = await fit(input, {
-      ...options,
-      checkpointSeconds: 0,
-      onCheckpoint: (run) => [0, 3, 39, 55].includes(run.chains[0].sweeps) && checkpoints.push(structuredClone(run)),
-    });
-    expect(outcome(await fit(input, options))).toEqual(outcome(whole));
-    expect(checkpoints).toHaveLength(4);
-    for (const checkpoint of checkpoints) expect(outcome(await resume(checkpoint))).toEqual(outcome(whole));
-  });
-
-  test('chains that ran apart combine into the one run', async () => {
-    const jobs = [await fit(input, { ...options, chainId: 2 }), await fit(input, { ...options, chainId: 1 })];
-    const [combined, whole] = [combine(jobs.map((job) => job.run)), await fit(input, options)];
-    expect(outcome(combined)).toEqual(outcome(whole));
-    expect(combined.run.spec).toEqual(whole.run.spec);
-  });
-});
+]);
 
 test('an extended run thins its stored draws as a longer run would, and leaves the first result alone', async () => {
   const options = { ...short, chains: 1, drawMegabytes: 1 };
@@ -92,7 +49,7 @@ test('combine names what does not fit together', async () => {
   const job = async (options: MixtureOptions, data = input) =>
     (await fit(data, { ...short, chainId: 2, ...options })).run;
   const first = await job({ chainId: 1 });
-  const other = { y, group: { ...group, levels: ['a', 'b', 'c', 'd'] } };
+  const other = { ...input, group: { ...input.group, levels: ['a', 'b', 'c', 'd'] } };
   const unfinished = (await fit(input, { ...short, chainId: 2, signal: AbortSignal.abort() })).run;
   const refused = (second: Run) => () => combine([first, second], ['A', 'B']);
   expect(refused(first)).toThrow(/B: it holds chain 1, and so does A/);

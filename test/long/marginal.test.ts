@@ -1,8 +1,13 @@
-// The HMFM's two samplers under its default prior, where the urn needs about 1,000 sweeps per effective draw of K.
+// The marginal samplers, under the priors and kernels that are too slow for test/marginal.
 import { expect, test } from 'vitest';
 import { fit, simulateLijoi } from 'stickbreak';
 import { mean, sum } from '../../src/math/arrays.js';
+import { conjugateCases, testAgainstBlocked, testAgainstEnumeration } from '../marginal/suites.js';
+import { named, priorCases } from '../sampler/exactness.js';
 import { outliers } from '../support/statistics.js';
+
+testAgainstEnumeration([...named(priorCases, 'hpy'), ...conjugateCases]);
+testAgainstBlocked(['py', 'ngg', 'hdp', 'hpy']);
 
 const CHAINS = 16;
 
@@ -13,7 +18,8 @@ function estimate(traces, f) {
   return [centre, sum(means.map((value) => (value - centre) ** 2)) / (CHAINS * (CHAINS - 1))];
 }
 
-test('they agree on the law of K at 200 rows', async () => {
+// Under its default prior, the urn needs about 1,000 sweeps per effective draw of K.
+test('the HMFM’s two samplers agree on the law of K at 200 rows', async () => {
   const { y, group } = simulateLijoi(200);
   const kernel = { type: 'normal', base: { mean: 0, kappa: 0.1, shape: 2, scale: 0.5 } };
   const options = {

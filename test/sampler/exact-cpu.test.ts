@@ -15,9 +15,13 @@ const reference = { name: 'reference', options: { backend: 'reference' } } as co
 
 testBlocked(cpu, [...priorCases, ...metropolisCases, ...kernelCasesMixed], 15_000);
 testBlocked(reference, named(priorCases, 'hdp', 'hig-py', 'hmfm'), 15_000);
+// test/long has split-merge under every prior.
 testSplitMerge(
   cpu,
-  [...priorCases, ...named(kernelCasesMixed, 'normal, independent base', 'normal, full', 'mixed', 'repeated measures')],
+  [
+    ...named(priorCases, 'dp', 'ngg', 'hdp', 'hig-py', 'hmfm'),
+    ...named(kernelCasesMixed, 'normal, independent base', 'normal, full', 'mixed', 'repeated measures'),
+  ],
   10_000,
 );
 

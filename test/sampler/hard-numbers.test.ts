@@ -1,37 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import {
-  adjustedRandIndex,
-  fit,
-  readMixtureInput,
-  simulateMixture,
-  type MixtureInput,
-  type MixtureOptions,
-} from '../../src/index.js';
+import { adjustedRandIndex, fit, simulateMixture } from '../../src/index.js';
 import { range } from '../../src/math/arrays.js';
-import { Rng } from '../../src/math/rng.js';
-import { drawNormal } from '../../src/math/variates.js';
 import { cpuBackends, gpuBackends } from '../support/backends.js';
-
-const short = { chains: 2, warmup: 60, draws: 40 };
-const rng = new Rng('hard numbers');
-const noise = (count: number, centre = (_: number) => 0 * _) => range(count).map((i) => centre(i) + drawNormal(rng));
-const twoBumps = (count: number) => noise(count, (i) => 12 * (i % 2));
-
-/** The sizes of the point estimate's clusters, once every number in every table is known to be finite. */
-async function sizes(input: MixtureInput, options: MixtureOptions) {
-  const posterior = await fit(input, { ...short, ...options });
-  const tables = posterior.tables();
-  for (const name of ['draws.csv', 'clusters.csv', 'density.csv']) {
-    const { columns } = tables[name]();
-    const numbers = columns.flatMap((column) => ('codes' in column ? [] : Array.from(column)));
-    expect(
-      numbers.filter((value) => typeof value === 'number' && !Number.isFinite(value)),
-      name,
-    ).toEqual([]);
-  }
-  return posterior.partition().clusters.map((cluster) => cluster.size);
-}
+import { noise, short, sizes, testManyGroups, testPenguins, twoBumps } from './hard-numbers.js';
 
 describe.each([cpuBackends[1], ...gpuBackends.slice(0, 1)])('on $name', ({ options }) => {
   test('a shift of 1e9 or a scale of 1e±9 changes no cluster', async () => {
@@ -57,10 +28,9 @@ describe.each(['hdp', 'nrmi-py', 'hmfm'] as const)('%s', (type) => {
     expect(await sizes({ y, group: y.map((_, i) => i === 0) }, options)).toEqual([100, 100]);
   });
 
-  test('1,000 groups', async () => {
-    const many = { y: twoBumps(3000), group: range(3000).map((i) => i % 1000) };
-    expect(await sizes(many, options)).toEqual([1500, 1500]);
-  });
+  // These two take long, so test/long has the other priors.
+  if (type !== 'nrmi-py') testManyGroups(options);
+  if (type === 'hdp') testPenguins(options);
 
   test('two values, 500 times each', async () => {
     expect(await sizes({ y: range(1000).map((i) => i % 2) }, options)).toEqual([500, 500]);
@@ -71,28 +41,6 @@ describe.each(['hdp', 'nrmi-py', 'hmfm'] as const)('%s', (type) => {
     expect(await sizes({ y: { y, twin: y } }, options)).toEqual([100, 100]);
     const wide = Object.fromEntries(range(12).map((i) => [`x${i}`, noise(5)]));
     expect((await sizes({ y: wide }, options)).reduce((a, b) => a + b)).toBe(5);
-  });
-
-  test('finds the penguins’ species with defaults', async () => {
-    const bytes = readFileSync(new URL('../../examples/penguins.csv', import.meta.url));
-    const columns = ['bill_length_mm', 'bill_depth_mm', 'flipper_length_mm', 'body_mass_g'];
-    const { input } = await readMixtureInput(bytes, { y: columns, group: 'island' });
-    const species = bytes
-      .toString()
-      .trim()
-      .split('\n')
-      .slice(1)
-      .map((line) => ['Ade', 'Chi', 'Gen'].indexOf(line.slice(0, 3)));
-    const posterior = await fit(input, options);
-    const { labels } = posterior.partition();
-    const fitted = range(labels.length).filter((row) => labels[row] > 0);
-    expect(fitted).toHaveLength(342);
-    expect(
-      adjustedRandIndex(
-        fitted.map((row) => labels[row]),
-        fitted.map((row) => species[row]),
-      ),
-    ).toBeGreaterThan(0.85);
   });
 });
 

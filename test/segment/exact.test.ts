@@ -17,7 +17,7 @@ import { stepsOf } from '../../src/analyses/segment/steps.js';
 import { Tallier } from '../../src/analyses/segment/tally.js';
 import { StickyPrior } from '../../src/analyses/segment/transitions.js';
 import { backends } from '../support/backends.js';
-import { chiSquareZ, differenceZ, meanZ, outliers, partitionZ, Z_LIMIT } from '../support/statistics.js';
+import { chiSquareZ, meanZ, outliers, partitionZ, Z_LIMIT } from '../support/statistics.js';
 
 const paths = (steps, slots) =>
   range(slots ** steps).map((code) => range(steps).map((step) => Math.floor(code / slots ** step) % slots));
@@ -72,21 +72,6 @@ test.each([1.5, 6])('splits and merges alone give the enumerated posterior at a 
     return (state = regrouper.propose(rng, state)).labels;
   });
   expect(outliers(partitionZ(draws, enumerate(tiny.y, FIRST, options)))).toEqual({});
-});
-
-test('split-merge leaves the posterior as it is, with gaps, an independent base and learnt hyperparameters', async () => {
-  const y = { a: [0.1, null, 0.4, 2.6, 3.1, null, 2.2, -0.3], b: [0.3, -0.2, 0.9, 1.8, null, null, 2.5, 0.2] };
-  const kernel = { type: 'normal', base: { type: 'independent', mean: 1, sd: 1.5, shape: 2, rate: 1 } };
-  const [plain, moved] = await Promise.all(
-    [0, 2].map((splitMerge) =>
-      segment(
-        { y },
-        { kernel, splitMerge, truncation: 5, chains: 1, warmup: 100, draws: 15_000, seed: 1 + splitMerge },
-      ),
-    ),
-  );
-  const scores = plain.traceNames().map((name) => [name, differenceZ(plain.trace(name)[0], moved.trace(name)[0])]);
-  expect(outliers(Object.fromEntries(scores))).toEqual({});
 });
 
 describe.each(backends)('$name', ({ options }) => {

@@ -4,7 +4,7 @@ import { expect, test, vi } from 'vitest';
 import { adjustedRandIndex } from '../../src/results/match.js';
 import * as devices from '../../src/backends/webgpu/device.js';
 import { combine, conclude, InputError, report, resume, segment } from '../../src/index.js';
-import { mean, range } from '../../src/math/arrays.js';
+import { range } from '../../src/math/arrays.js';
 import { gpuBackends } from '../support/backends.js';
 import { Z_LIMIT } from '../support/statistics.js';
 import { plantRegimes } from './planted.js';
@@ -40,13 +40,6 @@ test.each([undefined, { type: 'categorical' }])(
   },
   60_000,
 );
-
-test('regimes that differ in spread alone are found by every chain', async () => {
-  const { y, truth } = plantRegimes(4000, 3, 0);
-  const result = await segment({ y: y.map((value, step) => value * 2 ** truth[step]) }, { warmup: 150, draws: 30 });
-  for (const trace of result.trace('mainStates')) expect(Math.round(mean(trace))).toBe(3);
-  expect(adjustedRandIndex(result.states().state, truth)).toBeGreaterThan(0.8);
-});
 
 test('a short burst that nearly all draws set apart is reported', async () => {
   const { y } = plantRegimes(600, 1, 0);

@@ -24,5 +24,5 @@ test('the oracle agrees with the mixtures’ enumerator under a Dirichlet-multin
 
 const names = Object.keys(CASES);
 for (const backend of cpuBackends) for (const name of names) testExactness(backend, name, 12_000);
-// A round trip is slow on a software adapter: test/long has every case, at length.
-for (const backend of gpuBackends) for (const name of names.slice(1, 3)) testExactness(backend, name, 2000);
+// A round trip is slow on a software adapter: test/long has every case on every adapter, at length.
+for (const backend of gpuBackends.slice(0, 1)) for (const name of names.slice(1, 3)) testExactness(backend, name, 2000);
