@@ -6,6 +6,7 @@ export default ts.config(
   { ignores: ['**/dist', 'src/generated', 'runs'] },
   js.configs.recommended,
   ts.configs.recommended,
+  { rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] } },
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ['{src,bench,demo,validation}/**/*.ts'],

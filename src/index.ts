@@ -2,7 +2,7 @@
 export { combine, conclude, findings, fit, plots, report, resume, type FitOptions } from './analyses/index.js';
 export type { BackendInfo } from './backends/types.js';
 export { listAdapters } from './backends/webgpu/device.js';
-export type { Column, Factor, MixtureInput, OutputTable } from './data/types.js';
+export type { Censored, Column, Factor, MixtureInput, OutputTable } from './data/types.js';
 export type { ResumeOptions } from './engine/analyse.js';
 export type { Controls, Progress, Run } from './engine/types.js';
 export { BackendError, InputError } from './errors.js';

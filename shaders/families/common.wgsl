@@ -50,3 +50,5 @@ fn half(vector: vec4f, column: u32) -> vec2f {
 fn log1pOver(x: f32) -> f32 {
   return select(log2(1.0 + x) / max(x, 0.01), LOG2_E * (1.0 - x * (0.5 - x * (1.0 / 3.0 - x * 0.25))), x < 0.03);
 }
+
+#include "families/math"

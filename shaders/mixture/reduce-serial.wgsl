@@ -44,7 +44,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
       link = heads[used];
     }
     // Slots may share a chain.
-    let job = Job(request, tile.group, id.y, link >> 16u);
+    let job = Job(request, tile.group, id.y, link >> 16u, tile.firstRow - tile.start);
     startSlot(job);
     var rows = 0u;
     for (; (link != 0u) & (link >> 16u == job.slot); rows++) {

@@ -29,7 +29,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
     members |= u32(slots[$r] == slot) << $r;
     lowest = min(lowest, select(NO_SLOT, slots[$r], slots[$r] > slot));
     #endfor
-    let job = Job(request, tile.group, id.y, slot);
+    let job = Job(request, tile.group, id.y, slot, tile.firstRow - tile.start);
     startSlot(job);
     for (var left = members; left != 0u; left &= left - 1u) {
       addRow(job, tile.start + firstTrailingBit(left) * THREADS + thread);

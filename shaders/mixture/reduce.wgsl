@@ -2,6 +2,7 @@
 // registers. A part with more sums than fit there is divided into panels, each with threads of its own.
 #include "mixture/bindings"
 #include "mixture/team"
+#include "families/latent"
 
 var<private> sums: array<f32, ${pooled}>;
 
@@ -10,6 +11,8 @@ struct Job {
   group: u32,
   panel: u32,
   slot: u32,
+  // What turns a row's place in the segment into its number in the data.
+  toCounter: u32,
 }
 
 // The part that is being summed gives `startSlot(job)` and `addRow(job, row)`.
@@ -17,6 +20,10 @@ ${summing}
 
 fn contextOf(job: Job) -> Pass {
   return passOf(job.request, job.group);
+}
+
+fn keyOf(job: Job) -> vec2u {
+  return vec2u(job.request.key0, job.request.key1);
 }
 
 // Where the summed part's record starts.

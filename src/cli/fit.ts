@@ -5,16 +5,21 @@ import { type ColumnChoices, readMixtureInput } from '../analyses/mixture/read.j
 import { type MixtureOptions, mixtureSchema } from '../analyses/mixture/spec.js';
 import { parseOptions } from '../spec/parse.js';
 import { runAnalysis } from './analysis.js';
+import { addFamilyFlags, addScaleFlags, kernelHelp, type ScaleFlags, scaleOptions } from './columns.js';
 import { addFileFlags, addRunFlags, type FileFlags, list, type RunFlags } from './flags.js';
 import { openFile, readSpec } from './input.js';
 
-type FitFlags = RunFlags & FileFlags & ColumnChoices & Partial<Record<'prior' | 'kernel' | 'sampler', string>>;
+type FitFlags = RunFlags &
+  ScaleFlags &
+  FileFlags &
+  ColumnChoices &
+  Partial<Record<'prior' | 'kernel' | 'sampler', string>>;
 
 export const PRIORS = 'hdp, nrmi-py, hpy or hmfm for groups; dp, py, ngg or mfm for one sample';
 
 async function run(path: string, flags: FitFlags): Promise<void> {
   const { prior, kernel, sampler, group, exposure, unit, covariates } = flags;
-  const options = (await readSpec(flags, { sampler }, { prior, kernel })) as MixtureOptions;
+  const options = (await readSpec(flags, { sampler, ...scaleOptions(flags) }, { prior, kernel })) as MixtureOptions;
   // A bad option should not have to wait for a long file.
   parseOptions(mixtureSchema, options);
   const settings = { columns: { group, exposure, unit, covariates } };
@@ -36,17 +41,16 @@ export function addFitCommand(program: Command): void {
     .option('--y <columns>', 'the columns to cluster, parted by commas (default: the only column)', list)
     .option('--group <column>', 'the groups, which share clusters in their own proportions')
     .option('--frequency <column>', 'how many identical observations each row stands for')
-    .option('--normal <columns>', 'model these as normal (the default for numbers)', list)
-    .option('--counts <columns>', 'model these as Poisson counts', list)
-    .option('--categorical <columns>', 'treat these as categories, even if they are numbers', list)
+    .option('--weights <column>', 'survey weights, which are scaled to sum to the number of rows');
+  addFamilyFlags(command)
     .option('--exposure <column>', 'multiplies the rates of the counts')
     .option('--unit <column>', 'repeated measures: cluster these units, each with several rows')
     .option('--covariates <columns>', 'repeated measures: regressors, with coefficients per group', list)
     .optionsGroup('Model:')
     .option('--prior <type>', PRIORS)
-    .option('--kernel <type>', 'normal, poisson, categorical, mixed or repeated-measures (default: by the columns)')
+    .option('--kernel <type>', kernelHelp(true))
     .option('--sampler <type>', 'blocked (default) or marginal');
-  addFileFlags(addRunFlags(command, true))
+  addFileFlags(addRunFlags(addScaleFlags(command), true))
     .addHelpText(
       'after',
       `

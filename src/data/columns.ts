@@ -1,6 +1,6 @@
 /** Reads users' columns as numbers or as labels, with errors that name the cell. */
 import { InputError } from '../errors.js';
-import type { Cell, Column, Factor, MixtureInput } from './types.js';
+import type { Cell, Censored, Column, Factor, MixtureInput } from './types.js';
 
 /** A column with what it takes to speak of it. */
 export interface NamedColumn {
@@ -8,6 +8,8 @@ export interface NamedColumn {
   /** As in `column "depth"` or `the exposure column`. */
   title: string;
   values: Column;
+  /** If it came as `Censored`. */
+  sides?: Int8Array;
   locate(row: number): string;
 }
 
@@ -43,20 +45,36 @@ const isFactor = (value: object): value is Factor =>
   'levels' in value &&
   typeof (value.levels as string[])[0] !== 'number';
 
+const isCensored = (value: unknown): value is Censored =>
+  typeof value === 'object' &&
+  value !== null &&
+  'sides' in value &&
+  value.sides instanceof Int8Array &&
+  'values' in value;
+
 export const isColumn = (value: unknown): value is Column =>
-  typeof value === 'object' && value !== null && (isFactor(value) || typeof (value as Cell[]).length === 'number');
+  typeof value === 'object' &&
+  value !== null &&
+  (isFactor(value) || isCensored(value) || typeof (value as Cell[]).length === 'number');
 
 export const lengthOf = ({ values }: NamedColumn): number => (isFactor(values) ? values.codes : values).length;
 
 export function nameColumn(input: MixtureInput, values: unknown, name: string, title?: string): NamedColumn {
   title ??= `column ${quote(name)}`;
   if (!isColumn(values)) throw new InputError(`The values of ${title} must be an array or a typed array.`);
-  return { name, title, values, locate: input.locate ?? ((row) => `row ${row + 1}`) };
+  const column = { name, title, values, locate: input.locate ?? ((row: number) => `row ${row + 1}`) };
+  if (!isCensored(values)) return column;
+  if (values.sides.length !== values.values.length || values.sides.some((side) => Math.abs(side) > 1))
+    throw new InputError(`The sides of ${title} must be −1, 0 or 1, with one for each value.`);
+  return { ...column, ...values };
 }
 
 export function cellError(column: NamedColumn, row: number, problem: string): InputError {
   return new InputError(`At ${column.locate(row)}, ${column.title} ${problem}`);
 }
+
+export const censoredError = (column: NamedColumn, row: number): InputError =>
+  cellError(column, row, 'holds a censored value, and only the normal kernel takes those.');
 
 const isMissing = (cell: unknown): boolean =>
   cell === null || cell === undefined || cell !== cell || (typeof cell === 'string' && !cell.trim());
@@ -72,16 +90,47 @@ function parseCell(cell: unknown): number | undefined {
 const isTyped = (values: Column): values is Float64Array =>
   ArrayBuffer.isView(values) && typeof (values as Float64Array)[0] === 'number';
 
+const BOUND = /^\s*([<≤>≥])=?\s*(.*?)\s*$/;
+
+/** For a text such as `<0.5`: −1 or 1 for its sign, and its bound. */
+function parseBound(cell: unknown): [side: number, bound: number] | undefined {
+  const [, sign, rest] = (typeof cell === 'string' && BOUND.exec(cell)) || [];
+  return sign && DECIMAL.test(rest) ? ['<≤'.includes(sign) ? -1 : 1, Number(rest)] : undefined;
+}
+
+/** As `readNumbers`, for a column that may have censored cells. Those hold their bounds, and `sides` is as in `Censored`. */
+export function readBounded(column: NamedColumn): { values: ArrayLike<number>; sides?: Int8Array } {
+  const { values: given } = column;
+  const cellAt = (row: number): Cell => (isFactor(given) ? given.levels[given.codes[row]] : given[row]);
+  const length = lengthOf(column);
+  if (isTyped(given) && !column.sides) return { values: readNumbers(column, REAL) };
+  const sides = column.sides ? Int8Array.from(column.sides) : new Int8Array(length);
+  const cells = column.sides
+    ? given
+    : Array.from({ length }, (_, row) => {
+        const [side, bound] = parseBound(cellAt(row)) ?? [0, cellAt(row)];
+        sides[row] = side;
+        return bound;
+      });
+  if (!sides.some(Boolean)) return { values: readNumbers({ ...column, sides: undefined }, REAL) };
+  return { values: readNumbers({ ...column, values: cells, sides: undefined }, REAL), sides };
+}
+
 /** Whether a column is one of numbers. Most cells decide, so that a typing error is reported and not made a level. */
 export function holdsNumbers({ values }: NamedColumn): boolean {
   if (isTyped(values)) return true;
+  // Censored cells abstain, so that labels such as "<18" and "18-64" stay labels.
   const vote = (cell: Cell): number =>
-    isMissing(cell) ? 0 : typeof cell === 'boolean' || parseCell(cell) === undefined ? -1 : 1;
+    isMissing(cell) || parseBound(cell) ? 0 : typeof cell === 'boolean' || parseCell(cell) === undefined ? -1 : 1;
   let votes = 0;
   if (isFactor(values)) {
     const levelVotes = values.levels.map(vote);
     for (const code of values.codes) votes += levelVotes[code] ?? 0;
   } else for (let row = 0; row < values.length; row++) votes += vote(values[row]);
+  const cells: ArrayLike<Cell> = isFactor(values) ? values.levels : values;
+  const isPlainNumber = (cell: Cell): boolean => vote(cell) > 0;
+  if (votes === 0 && Array.prototype.some.call(cells, parseBound))
+    return Array.prototype.some.call(cells, isPlainNumber);
   return votes >= 0;
 }
 
@@ -91,9 +140,11 @@ export function readNumbers(column: NamedColumn, rule: NumberRule): ArrayLike<nu
   const refuse = (row: number, cell: unknown): never => {
     const text =
       typeof cell === 'string' ? quote(cell) : typeof cell === 'object' ? 'a list or an object' : String(cell);
+    if (parseBound(cell)) throw censoredError(column, row);
     const fault = typeof cell === 'number' ? `but it must be ${rule.allowed}` : 'which is not a number';
     throw cellError(column, row, `holds ${text}, ${fault}.`);
   };
+  if (column.sides?.some(Boolean)) throw censoredError(column, column.sides.findIndex(Boolean));
   const numbers = isTyped(values) ? values : new Float64Array(lengthOf(column));
   if (isFactor(values)) {
     const { codes, levels } = readLabels(column);
@@ -114,6 +165,7 @@ export function readLabels(
   check?: (levels: number, row: number) => void,
 ): Factor {
   const { values } = column;
+  if (column.sides?.some(Boolean)) throw censoredError(column, column.sides.findIndex(Boolean));
   const levels = [...known];
   const codeOf = new Map<unknown, number>(levels.map((level, code) => [level, code]));
   function encode(cell: Cell, row: number): number {

@@ -7,13 +7,13 @@ import {
   lengthOf,
   listNames,
   nameColumn,
+  type NamedColumn,
   quote,
   readLabels,
-  type NamedColumn,
 } from './columns.js';
 import type { Dataset, Factor, MixtureInput } from './types.js';
 
-const ROLES = ['group', 'exposure', 'frequency', 'unit'] as const;
+const ROLES = ['group', 'exposure', 'frequency', 'weights', 'unit'] as const;
 
 /** Columns of one length, within the limits. */
 export interface Source extends Partial<Record<(typeof ROLES)[number], NamedColumn>> {
@@ -41,6 +41,7 @@ export function checkInput(input: MixtureInput, groupNoun = 'group'): Source {
   checkSize(source.length, all.length);
   for (const role of ROLES) {
     const noun = role === 'group' ? groupNoun : role;
+    if (role === 'weights' && Array.isArray(input.weights) && Array.isArray(input.weights[0])) continue;
     if (input[role] !== undefined && input[role] !== null)
       all.push((source[role] = nameColumn(input, input[role], noun, `the ${noun} column`)));
   }

@@ -46,3 +46,11 @@ export function indicesOf(flags: Uint8Array, wanted: number): Uint32Array {
   for (let row = 0, next = 0; row < flags.length; row++) if (flags[row] === wanted) indices[next++] = row;
   return indices;
 }
+
+/** Each row's group. */
+export function groupsOfRows({ count, groupStart }: Rows): Int32Array {
+  const groupOf = new Int32Array(count);
+  for (let group = 1; group < groupStart.length - 1; group++)
+    groupOf.fill(group, groupStart[group], groupStart[group + 1]);
+  return groupOf;
+}

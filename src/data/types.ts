@@ -15,7 +15,7 @@ export interface Censored {
 
 export type Cell = number | string | boolean | bigint | null | undefined;
 
-/** `null`, `undefined` and NaN are missing cells. */
+/** `null`, `undefined` and NaN are missing cells. In a normal column, texts such as `<0.5` and `>1000` are censored cells. */
 export type Column = ArrayLike<Cell> | Factor;
 
 /** The content of a CSV file, by column. NaN, and a factor's code −1, are empty cells. */
@@ -33,6 +33,8 @@ export interface MixtureInput {
   exposure?: Column;
   /** How many identical observations each row stands for. */
   frequency?: Column;
+  /** Survey weights, of which only the ratios matter. A table, such as the true weights that a simulation has, is ignored. */
+  weights?: Column | number[][];
   /** Repeated measures: the rows of one unit in one group are clustered together. */
   unit?: Column;
   /** Repeated measures: regressors, with coefficients per group. Labels become indicator columns. */
@@ -65,6 +67,16 @@ export interface Rows {
   parts: Part[];
 }
 
+/** How a continuous column's values were changed before its family saw them. */
+export interface Scale {
+  column: string;
+  transform?: { type: 'log' } | { type: 'asinh'; cofactor: number };
+  /** Values at or beyond these are censored there. */
+  limits?: [low: number | null, high: number | null];
+  /** Whether its zeros are a point mass. */
+  zeros?: boolean;
+}
+
 /** Checked data with its names. It holds only JSON values and typed arrays, so it can be stored and posted. */
 export interface Dataset {
   rows: Rows;
@@ -73,4 +85,8 @@ export interface Dataset {
   grouped: boolean;
   /** For each input row, its (first) index in `rows`; for a row that was left out, −1 − its group's index. */
   rowOf: Int32Array;
+  /** For the columns that have one. */
+  scales?: Scale[];
+  /** Survey weights, one for each of `rows`, with a mean of one. */
+  weights?: Float64Array;
 }

@@ -1,6 +1,7 @@
 /** A kernel is a product of blocks: sets of columns whose parameters are independent of the others' under the base. */
 import type { Rng } from '../math/rng.js';
-import type { Atom, Coefficients, Kernel, Statistics } from './types.js';
+import { drawIndex } from '../math/variates.js';
+import type { Atom, Coefficients, Kernel, Statistics, Step, Summed } from './types.js';
 
 /** Each method is its namesake in `Kernel`, on the block's own part of the statistics and of the record. */
 export interface Block {
@@ -18,20 +19,64 @@ export interface Block {
   /** Writes a point estimate for the whole cluster. */
   estimate(statistics: Statistics, atom: Atom, coefficients: Coefficients): void;
   halve(rng: Rng, statistics: Statistics, first: Atom, second: Atom, coefficients: Coefficients): void;
+  /** Only for a block whose statistics are not sufficient. */
+  logImportance?(source: Statistics, cluster: Summed): number;
+  readonly step?: BlockStep;
   /** For a block with parameters that all components share. A kernel has at most one such block. */
   readonly shared?: Pick<Kernel, 'startCoefficients' | 'updateCoefficients' | 'drawPriorCoefficients'>;
+}
+
+export interface BlockStep extends Pick<Step, 'period'> {
+  /** Moves `atom` in place. */
+  propose(rng: Rng, statistics: Statistics, atom: Atom): void;
+  /** The log acceptance ratio. */
+  logRatio(present: Summed, proposed: Summed): number;
+  /** The entries of the record that `propose` may change, from the first to the one after the last. */
+  readonly fields: [number, number];
 }
 
 /** Gamma variates of tiny shape underflow. Raising them to this keeps records finite, also in f32. */
 export const LEAST_GAMMA = 1e-24;
 
 /** One block for each item, with their statistics end to end from `start`. */
-export function blocksFor<Item>(
+export function blocksFor<Item, Made extends Block>(
   items: Item[],
   start: number,
-  make: (item: Item, statistics: number) => Block,
-): Block[] {
-  const blocks: Block[] = [];
+  make: (item: Item, statistics: number) => Made,
+): Made[] {
+  const blocks: Made[] = [];
   for (const item of items) blocks.push(make(item, blocks.at(-1)?.end ?? start));
   return blocks;
+}
+
+/** The chance that the two halves at the start of a split differ in one block only, and not in all. */
+const ONE_BLOCK_HALVED = 0.6;
+
+/** Two atoms that differ in one of the blocks, or in all of them. */
+export function halveBlocks(
+  rng: Rng,
+  blocks: Block[],
+  statistics: Statistics,
+  [first, second]: [Atom, Atom],
+  coefficients: Coefficients,
+): void {
+  const only =
+    rng.uniform() < ONE_BLOCK_HALVED
+      ? blocks[
+          drawIndex(
+            rng,
+            blocks.map((block) => block.columns),
+          )
+        ]
+      : undefined;
+  for (const block of blocks) {
+    if (only && block !== only) {
+      block.estimate(statistics, first, coefficients);
+      block.estimate(statistics, second, coefficients);
+      continue;
+    }
+    // The coin decides how one block's halves pair up with another's.
+    if (rng.below(2)) block.halve(rng, statistics, first, second, coefficients);
+    else block.halve(rng, statistics, second, first, coefficients);
+  }
 }

@@ -1,16 +1,32 @@
 /** The modelled columns as the results see them, and their laws under one atom, alone or given other columns. */
 import { indexOfName } from '../data/columns.js';
-import type { Dataset, Rows } from '../data/types.js';
+import { isObserved } from '../data/subset.js';
+import type { Cells, Dataset, Rows } from '../data/types.js';
 import { InputError } from '../errors.js';
 import { sum } from '../math/arrays.js';
-import type { ColumnLaw, KnownValue, Laws, ParameterValue, PartColumn, PartLaw, UnitLaws } from './law.js';
+import {
+  type ColumnLaw,
+  type KnownValue,
+  type Laws,
+  mixtureQuantile,
+  type ParameterValue,
+  type PartColumn,
+  type PartLaw,
+  type UnitLaws,
+} from './law.js';
 import { layoutOf } from './layout.js';
+import { inDataUnits, type Transform, transformedLaw, transformOf, withZeros } from './transform.js';
 import type { Atom, AtomParameters } from './types.js';
+import { zeros } from './zeros/index.js';
 
 export interface ModelColumn extends PartColumn {
   /** Its part, and its place among that part's columns. */
   part: number;
   index: number;
+  /** `values` are on the model's scale. Laws and conditions are in the data's units. */
+  transform?: Transform;
+  /** If zeros are a point mass: the column that says which values are zero. */
+  zeros?: { part: number; index: number; isZero: Cells };
 }
 
 export interface Condition {
@@ -31,8 +47,42 @@ export function lawsOf({ rows }: Dataset): Laws[] {
   return knownLaws.get(rows)!;
 }
 
-export const modelColumns = (data: Dataset): ModelColumn[] =>
-  lawsOf(data).flatMap(({ columns }, part) => columns.map((column, index) => ({ ...column, part, index })));
+export function modelColumns(data: Dataset): ModelColumn[] {
+  const { parts } = data.rows;
+  const zerosAt = parts.findIndex(({ family }) => family === zeros.name);
+  return lawsOf(data).flatMap(({ columns }, part) =>
+    columns.map((column, index) => {
+      const scale = data.scales?.find((own) => own.column === column.name);
+      const zero = scale?.zeros ? parts[zerosAt].names.indexOf(column.name) : -1;
+      const point = zero < 0 ? undefined : { part: zerosAt, index: zero, isZero: parts[zerosAt].columns[zero] };
+      return { ...column, part, index, transform: transformOf(scale), zeros: point };
+    }),
+  );
+}
+
+/** A row's value in the data's units: the bound if it is censored, and NaN if it is missing. For a category, its level. */
+export function valueAt({ values, transform, zeros }: ModelColumn, row: number): number {
+  if (zeros?.isZero[row] === 1) return 0;
+  if (!isObserved(values!, row)) return NaN;
+  return transform ? transform.toData(values![row]) : values![row];
+}
+
+/** Per row, what turns its log density on the model's scale into that in the data's units. Null without transforms. */
+export function logJacobians(data: Dataset): Float64Array | null {
+  const transformed = modelColumns(data).filter(({ transform }) => transform);
+  if (!transformed.length) return null;
+  const logs = new Float64Array(data.rows.count);
+  for (const { values, sides, transform } of transformed)
+    for (let row = 0; row < logs.length; row++)
+      if (!sides?.[row] && isObserved(values!, row)) logs[row] += transform!.logSlope(values![row]);
+  return logs;
+}
+
+/** The typical value of a mixture of laws: its mean, or for a transformed column its median. */
+export const centreOf = (column: ModelColumn, laws: ColumnLaw[], weights: Float64Array): number =>
+  column.transform
+    ? mixtureQuantile(laws, weights, 0.5, false)
+    : laws.reduce((total, law, h) => total + weights[h] * law.mean, 0);
 
 /** Present if the rows of the data set are units. */
 export const unitsOf = (data: Dataset): UnitLaws | undefined => lawsOf(data)[0].units;
@@ -49,6 +99,13 @@ export function modelColumn(data: Dataset, name: string): ModelColumn {
 export function conditionOn(column: ModelColumn, value: number | string): Condition {
   if (column.levels)
     return { column, value: indexOfName(column.levels, String(value), `level of ${column.name} called`) };
+  if (
+    typeof value === 'number' &&
+    column.transform &&
+    !Number.isFinite(column.transform.toModel(value)) &&
+    !(column.zeros && value === 0)
+  )
+    throw new InputError(`The given value of ${column.name} must be above 0, but it is ${value}.`);
   if (typeof value === 'number' && (column.type === 'continuous' || (Number.isInteger(value) && value >= 0)))
     return { column, value };
   const allowed = column.type === 'count' ? 'a whole number from 0' : 'a number';
@@ -82,8 +139,12 @@ export function describeAtom(data: Dataset, atom: Atom): AtomParameters {
 }
 
 /** The parameters of a cluster that a draw holds in one or more components, of these sizes. */
-export const summariseCluster = (data: Dataset, atoms: Atom[], sizes: number[]): ParameterValue[] =>
-  lawsOf(data).flatMap((laws) => laws.summarise(atoms, sizes));
+export function summariseCluster(data: Dataset, atoms: Atom[], sizes: number[]): ParameterValue[] {
+  let values = lawsOf(data).flatMap((laws) => laws.summarise(atoms, sizes));
+  for (const scale of data.scales ?? [])
+    if (scale.transform) values = inDataUnits(values, scale.column, transformOf(scale)!);
+  return values;
+}
 
 /** The law of all columns under one atom. */
 export class AtomLaw {
@@ -94,14 +155,26 @@ export class AtomLaw {
   }
 
   /** The law of `column` given the conditions (Müller, Section 6.4.2). */
-  column({ part, index }: ModelColumn, conditions: Condition[] = []): ColumnLaw {
-    return this.parts[part].column(index, knownIn(part, conditions));
+  column({ part, index, transform, zeros }: ModelColumn, conditions: Condition[] = []): ColumnLaw {
+    const plain = this.parts[part].column(index, knownIn(part, conditions));
+    const law = transform ? transformedLaw(plain, transform) : plain;
+    return zeros ? withZeros(law, this.parts[zeros.part].column(zeros.index, []).density(1)) : law;
   }
 
+  /** In the data's units. A zero that is a point mass counts with its probability. */
   logDensity(conditions: Condition[]): number {
-    return conditions.length ? sum(this.parts.map((law, part) => law.logDensity(knownIn(part, conditions)))) : 0;
+    if (!conditions.length) return 0;
+    const slopes = conditions.map(({ column: { transform, zeros }, value }) =>
+      transform && !(zeros && value === 0) ? transform.logSlope(transform.toModel(value)) : 0,
+    );
+    return sum(this.parts.map((law, part) => law.logDensity(knownIn(part, conditions)))) + sum(slopes);
   }
 }
 
+/** What the conditions say of one part's columns, on the model's scale. */
 const knownIn = (part: number, conditions: Condition[]): KnownValue[] =>
-  conditions.filter(({ column }) => column.part === part).map(({ column: { index }, value }) => ({ index, value }));
+  conditions.flatMap(({ column: { transform, zeros, ...own }, value }) => {
+    if (zeros?.part === part) return [{ index: zeros.index, value: Number(value === 0) }];
+    if (own.part !== part || (zeros && value === 0)) return [];
+    return [{ index: own.index, value: transform ? transform.toModel(value) : value }];
+  });

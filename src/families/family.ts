@@ -7,6 +7,7 @@ import type { z } from 'zod';
 import type { NamedColumn } from '../data/columns.js';
 import type { Source } from '../data/source.js';
 import type { Dataset, Part } from '../data/types.js';
+import type { Key } from '../math/counter.js';
 import type { Block } from './block.js';
 import type { DevicePart } from './device.js';
 import type { ColumnType, Laws } from './law.js';
@@ -29,6 +30,8 @@ export interface Sizes {
 export interface Place {
   record: number;
   sums: number;
+  /** The first of the `counterUniform` draws that it may use for a row's latent variables. It has 65,536 of them. */
+  firstDraw: number;
   /** The lengths of a whole record, and of all sums of a component. */
   recordSize: number;
   sumsSize: number;
@@ -40,21 +43,31 @@ export interface Parameters {
   coefficients: Coefficients;
 }
 
+/** For the sums of a kernel without latent variables. */
+export const NO_KEY: Key = [0, 0];
+
 /** Some rows of one group, with their slots. */
 export interface Labelled {
   rows: ArrayLike<number>;
   /** One for each entry of `rows`. */
   slots: ArrayLike<number>;
   group: number;
+  /** Latent variables come from `counterUniform(key, firstCounter + row, …)`. */
+  key: Key;
+  firstCounter?: number;
 }
 
-/** A part's log density under the record that starts at `atoms[at]`. Missing cells are integrated out. */
+/**
+ * A part's log density under the record that starts at `atoms[at]`, with missing cells and latent variables integrated
+ * out. Where it is below `roughBelow`, the caller needs no more than its order of magnitude.
+ */
 export type LogDensity = (
   row: number,
   atoms: Float64Array,
   at: number,
   group: number,
   coefficients: Coefficients,
+  roughBelow?: number,
 ) => number;
 
 /** A part's law given a component, in f64. The fast backends are tested against it. */
@@ -62,7 +75,7 @@ export interface Likelihood {
   logDensity: LogDensity;
   /** An upper bound on `logDensity` over the rows that a backend holds, or Infinity if there is none. */
   logPeak(atoms: Float64Array, at: number): number;
-  /** Adds rows to the sums of their slots. `sums` holds those of all slots. */
+  /** Adds rows to the sums of their slots, drawing any latent variables given the slot. `sums` holds those of all slots. */
   addSums(labelled: Labelled, parameters: Parameters, sums: Float64Array): void;
   /** The log density of `count` rows from the sums that were taken under `atom`, less their `logConstant`. */
   logDensityOfSums(count: number, sums: Float64Array, atom: Atom): number;
@@ -100,12 +113,22 @@ export interface Weigher {
 /** Independent random numbers for one row. Each index stands for one number. */
 export interface Noise {
   normal(index: number): number;
+  uniform(index: number): number;
+  /** Of rate one, and a shape of at least one. */
+  gamma(shape: number): number;
 }
 
 /** The rows whose unobserved cells a backend cannot integrate out, and which the host therefore fills in. */
 export interface Gaps {
   /** 1 for each such row. */
   rows: Uint8Array;
+  /**
+   * Whether the host cannot integrate them out either. Their values are then part of a chain's state, and a row's
+   * label is drawn given them.
+   */
+  carried: boolean;
+  /** Whether a cell of such a row is one to fill in. */
+  isGap(column: number, row: number): boolean;
   /** Rows with the same pattern can share a `GappedComponent`. */
   pattern(row: number): string;
   component(row: number, atom: Atom): GappedComponent;
@@ -119,8 +142,13 @@ export interface GappedComponent {
   readonly logPeak: number;
   /** Of the row's observed cells. */
   logDensity(row: number): number;
-  /** Draws the row's other cells. */
-  impute(row: number, noise: Noise, filled: Part): void;
+  /**
+   * Draws the row's other cells, and returns the log of their joint density given the observed cells, over that of the
+   * draw. It is never above 0, and is 0 unless the gaps are `carried`.
+   */
+  impute(row: number, noise: Noise, filled: Part): number;
+  /** What `impute` would have returned for the values that the row has in `filled`. */
+  logImportance(row: number, filled: Part): number;
 }
 
 /** A cluster with its atom integrated out, which predicts a row from the rows that it holds. */
@@ -171,6 +199,15 @@ export type InputPart<P extends Part = Part> = Pick<
   'columns' | 'extras' | 'settings'
 >;
 
+/**
+ * It takes over from its kernel's own family where cells are censored, and has each column's sides as its extras. Their
+ * records must be alike, since new rows may be censored where the fitted ones were not.
+ */
+export interface CensoredFamily<P extends Part = Part, Spec = unknown> extends Family<P, Spec> {
+  /** Whether the backends can take a row of this part with a missing cell only under this family. */
+  takesGaps(part: InputPart<P>): boolean;
+}
+
 /** A family that users can ask for by name, as `kernel.type`. */
 interface NamedFamily<P extends Part, Schema extends z.ZodObject, Spec> extends Family<P, Spec> {
   readonly options: Schema;
@@ -182,7 +219,7 @@ interface NamedFamily<P extends Part, Schema extends z.ZodObject, Spec> extends 
   resolve(options: z.output<Schema>, part: P, path: string, warn: Warn): Spec;
 }
 
-export type Role = 'exposure' | 'frequency' | 'unit' | 'covariates';
+export type Role = 'exposure' | 'frequency' | 'weights' | 'unit' | 'covariates';
 
 /** It clusters the input's rows, and can be a part of the mixed kernel. */
 export interface ColumnFamily<

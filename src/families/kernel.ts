@@ -1,20 +1,40 @@
 /** Builds the kernel that a spec describes, as the product of its parts' blocks. */
 import type { Dataset } from '../data/types.js';
-import { drawIndex } from '../math/variates.js';
-import type { Block } from './block.js';
+import { sum } from '../math/arrays.js';
+import { drawExponential } from '../math/variates.js';
+import { type Block, halveBlocks } from './block.js';
 import { layoutOf } from './layout.js';
 import { UNIT_FAMILIES } from './list.js';
 import { type KernelSpec, specOf } from './spec.js';
-import { type Kernel, NO_COEFFICIENTS } from './types.js';
-
-/** The chance that the two halves at the start of a split differ in one block only, and not in all. */
-const ONE_BLOCK_HALVED = 0.6;
+import { type Kernel, NO_COEFFICIENTS, type Step } from './types.js';
 
 const NOTHING_SHARED: Block['shared'] & object = {
   startCoefficients: () => NO_COEFFICIENTS,
   updateCoefficients() {},
   drawPriorCoefficients: () => NO_COEFFICIENTS,
 };
+
+function stepOf(blocks: Block[]): Step | undefined {
+  const steps = blocks.flatMap(({ step, end }, i) => (step ? [{ step, start: blocks[i - 1]?.end ?? 1, end }] : []));
+  if (!steps.length) return undefined;
+  return {
+    period: Math.min(...steps.map(({ step }) => step.period)),
+    propose(rng, { statistics, atom }) {
+      const proposed = atom.slice();
+      for (const { step } of steps) step.propose(rng, statistics, proposed);
+      return proposed;
+    },
+    settle(rng, present, proposed) {
+      const [statistics, atom] = [present.statistics.slice(), present.atom.slice()];
+      for (const { step, start, end } of steps) {
+        if (!(-drawExponential(rng) < step.logRatio(present, proposed))) continue;
+        statistics.set(proposed.statistics.subarray(start, end), start);
+        atom.set(proposed.atom.subarray(...step.fields), step.fields[0]);
+      }
+      return { statistics, atom };
+    },
+  };
+}
 
 export function createKernel(spec: KernelSpec, { rows }: Pick<Dataset, 'rows'>): Kernel {
   const { parts, recordSize, sumsSize } = layoutOf(rows);
@@ -25,13 +45,14 @@ export function createKernel(spec: KernelSpec, { rows }: Pick<Dataset, 'rows'>):
     blocks.push(
       ...family.blocks(part, specOf(spec, family), { place, statistics: size(), groupStart: rows.groupStart }),
     );
-  const widths = blocks.map((block) => block.columns);
   const standsAlone = UNIT_FAMILIES.some(({ name }) => name === spec.type);
 
   return {
     recordSize,
     sumsSize,
     conjugate: blocks.every((block) => block.conjugate),
+    sufficient: blocks.every((block) => !block.logImportance),
+    step: stepOf(blocks),
 
     statistics(count, sums, atom, coefficients) {
       const statistics = new Float64Array(size());
@@ -57,20 +78,19 @@ export function createKernel(spec: KernelSpec, { rows }: Pick<Dataset, 'rows'>):
     },
     logEvidence: (statistics, coefficients, atom) =>
       blocks.reduce((total, block) => total + block.logEvidence(statistics, atom, coefficients), 0),
+    logImportance: (source, cluster, coefficients) =>
+      sum(
+        blocks.map(
+          (block) =>
+            block.logImportance?.(source, cluster) ?? block.logEvidence(cluster.statistics, cluster.atom, coefficients),
+        ),
+      ),
 
     halve(rng, statistics, coefficients) {
       const first = new Float64Array(recordSize);
       const second = new Float64Array(recordSize);
-      const only = !standsAlone && rng.uniform() < ONE_BLOCK_HALVED ? blocks[drawIndex(rng, widths)] : undefined;
-      for (const block of blocks) {
-        if (only && block !== only) {
-          block.estimate(statistics, first, coefficients);
-          block.estimate(statistics, second, coefficients);
-        }
-        // The coin decides how one block's halves pair up with another's.
-        else if (standsAlone || rng.below(2)) block.halve(rng, statistics, first, second, coefficients);
-        else block.halve(rng, statistics, second, first, coefficients);
-      }
+      if (standsAlone) blocks[0].halve(rng, statistics, first, second, coefficients);
+      else halveBlocks(rng, blocks, statistics, [first, second], coefficients);
       return [first, second];
     },
 

@@ -1,6 +1,7 @@
 /** What a family tells the results: its columns, their laws under one atom, and a cluster's parameters. */
 import type { Cells } from '../data/types.js';
 import { sum } from '../math/arrays.js';
+import { normalQuantile } from '../math/distributions.js';
 import type { Atom, AtomParameters } from './types.js';
 
 export type ColumnType = 'continuous' | 'count' | 'category';
@@ -21,6 +22,8 @@ export interface PartColumn {
   type: ColumnType;
   /** Per row. Absent where a row is not one value of the column. */
   values?: Cells;
+  /** Per row: −1 or 1 where the value is only an upper or a lower bound, and otherwise 0. */
+  sides?: Float64Array;
   levels?: string[];
   exposure?: Float64Array;
   /** Whether it depends on its part's other columns within a cluster. */
@@ -41,7 +44,18 @@ export interface PartLaw {
   column(index: number, known: KnownValue[]): ColumnLaw;
 }
 
-export type ParameterName = 'mean' | 'sd' | 'correlation' | 'rate' | 'probability';
+export type ParameterName =
+  | 'mean'
+  | 'sd'
+  | 'correlation'
+  | 'rate'
+  | 'probability'
+  | 'scale'
+  | 'degreesOfFreedom'
+  | 'dispersion'
+  | 'zeroProbability'
+  | 'median'
+  | 'location';
 
 export interface ParameterValue {
   column: string;
@@ -106,12 +120,20 @@ export const shiftedLaw = (law: ColumnLaw, shift: number): ColumnLaw => ({
 export function mixtureQuantile(laws: ColumnLaw[], weights: Float64Array, probability: number, whole: boolean): number {
   const total = (value: (law: ColumnLaw) => number): number =>
     laws.reduce((t, law, h) => t + weights[h] * value(law), 0);
-  let low = whole ? -1 : Math.min(...laws.map((law) => law.at(-40)));
-  let high = Math.max(...laws.map((law) => (whole ? Math.ceil(law.at(10) + 40) : law.at(10))));
+  const excessAt = (x: number): number => total((law) => law.cdf(x)) - probability;
+  // The jump of a point mass at zero would take a thousand bisections to find.
+  if (!whole && excessAt(0) >= 0 && excessAt(-Number.MIN_VALUE) < 0) return 0;
+  const z = normalQuantile(probability);
+  let low = whole ? -1 : laws.reduce((least, law) => Math.min(least, law.at(z - 1)), Infinity);
+  let high = laws.reduce((most, law) => Math.max(most, whole ? Math.ceil(law.at(z + 1)) : law.at(z + 1)), -Infinity);
+  // `at` is only rough, so the bracket may have to widen.
+  const width = Math.max(high - low, 1e-15 * Math.abs(high), Number.MIN_VALUE);
+  for (let reach = width; !whole && reach < 1e300 && excessAt(low) >= 0; reach *= 4) low -= reach;
+  for (let reach = width; reach < 1e300 && excessAt(high) < 0; reach *= 4) high += reach;
   for (let step = 0, x = NaN; ; step++) {
     if (!(x > low && x < high) || step % 8 === 7) x = whole ? Math.floor((low + high) / 2) : (low + high) / 2;
     if (!(x > low && x < high)) return high;
-    const excess = total((law) => law.cdf(x)) - probability;
+    const excess = excessAt(x);
     if (excess >= 0) high = x;
     else low = x;
     if (whole) continue;

@@ -24,7 +24,7 @@ export function layoutOf({ parts, groupStart }: Rows): RowLayout {
   const placed = parts.map((part, i) => ({
     part,
     family: familyOf(part),
-    place: { record: sum(records.slice(0, i)), sums: sum(sums.slice(0, i)), ...whole },
+    place: { record: sum(records.slice(0, i)), sums: sum(sums.slice(0, i)), firstDraw: (i + 1) << 16, ...whole },
   }));
   return { parts: placed, ...whole };
 }

@@ -10,6 +10,7 @@ export type RowDensity = (
   atoms: Float64Array,
   slot: number,
   coefficients: Coefficients,
+  roughBelow?: number,
 ) => number;
 
 /** Each method is its namesake in `Likelihood`, over all parts. */
@@ -30,7 +31,8 @@ export function likelihoodOf(rows: Rows): RowLikelihood {
     recordSize,
     sumsSize,
     parts,
-    logDensity(row, group, atoms, slot, coefficients) {
+    logDensity(row, group, atoms, slot, coefficients, roughBelow) {
+      if (densities.length === 1) return densities[0](row, atoms, slot * recordSize, group, coefficients, roughBelow);
       let log = 0;
       for (let i = 0; i < densities.length; i++)
         log += densities[i](row, atoms, slot * recordSize, group, coefficients);

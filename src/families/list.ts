@@ -1,15 +1,23 @@
 /** Every family. Their order is that of the parts in a stored record, so released ones must keep theirs. */
 import type { Part } from '../data/types.js';
 import { categorical } from './categorical/index.js';
-import type { ColumnFamily, Family, UnitFamily } from './family.js';
+import { censored } from './censored/index.js';
+import type { CensoredFamily, ColumnFamily, Family, UnitFamily } from './family.js';
+import { negativeBinomial } from './negative-binomial/index.js';
 import { normal } from './normal/index.js';
 import { poisson } from './poisson/index.js';
 import { repeatedMeasures } from './repeated-measures/index.js';
+import { student } from './student/index.js';
+import { zeros } from './zeros/index.js';
 
 export const FAMILIES = {
   normal,
+  censored,
+  student,
   poisson,
+  'negative-binomial': negativeBinomial,
   categorical,
+  zeros,
   'repeated-measures': repeatedMeasures,
 } satisfies Record<string, Family>;
 
@@ -18,3 +26,4 @@ export const familyOf = ({ family }: Pick<Part, 'family'>): Family => FAMILIES[f
 const all: Family[] = Object.values(FAMILIES);
 export const COLUMN_FAMILIES = all.filter((family): family is ColumnFamily => 'read' in family);
 export const UNIT_FAMILIES = all.filter((family): family is UnitFamily => 'readUnits' in family);
+export const CENSORED_FAMILIES = all.filter((family): family is CensoredFamily => 'takesGaps' in family);

@@ -1,35 +1,38 @@
 /** Turns users' input into a data set, and fills in the kernel's defaults from it. */
-import { COUNT, quote, readNumbers } from '../data/columns.js';
+import { COUNT, listSome, quote, readNumbers } from '../data/columns.js';
 import { checkInput, type Source } from '../data/source.js';
 import { isObserved } from '../data/subset.js';
-import type { Cells, Dataset, MixtureInput } from '../data/types.js';
+import type { Cells, Dataset, MixtureInput, Scale } from '../data/types.js';
 import { InputError } from '../errors.js';
 import { modelColumns } from './columns.js';
 import { encodeRows } from './encode.js';
 import type { Warn } from './family.js';
 import { COLUMN_FAMILIES, familyOf, UNIT_FAMILIES } from './list.js';
 import { assignColumns, checkRoles, chooseKernel } from './roles.js';
+import { type ScaleOptions, scalesOf, scaleSpec } from './scale-options.js';
 import type { KernelOptions, KernelSpec } from './spec.js';
 
 /**
  * `kernelOptions` must have passed `kernelSchema`. Given the spec that it returned, it returns the same again.
+ * `scales` has the scale options that it filled in.
  * With `asSteps`, groups are called sequences, and rows without values draw no warning, since the caller keeps them.
  */
 export function prepareMixtureData(
   input: MixtureInput,
   kernelOptions: KernelOptions | undefined,
   warn: Warn,
-  { asSteps = false } = {},
-): { data: Dataset; kernel: KernelSpec } {
+  { asSteps = false, ...scaleOptions }: ScaleOptions & { asSteps?: boolean } = {},
+): { data: Dataset; kernel: KernelSpec; scales: ScaleOptions } {
   const source = checkInput(input, asSteps ? 'sequence' : 'group');
   const options = chooseKernel(source, kernelOptions ?? {}, warn);
   const unitFamily = UNIT_FAMILIES.find(({ name }) => name === options.type);
   if (unitFamily) {
     checkRoles(source, [unitFamily]);
+    scalesOf(scaleOptions, [], source.y);
     const data = unitFamily.readUnits(source, options);
     checkObserved(source, data, warn);
     const spec = unitFamily.resolve(options, data.rows.parts[0], 'kernel', warn) as object;
-    return { data, kernel: { type: options.type, ...spec } as KernelSpec };
+    return { data, kernel: { type: options.type, ...spec } as KernelSpec, scales: {} };
   }
 
   const assignments = assignColumns(source, options);
@@ -37,7 +40,16 @@ export function prepareMixtureData(
     source,
     assignments.map(({ family }) => family),
   );
-  const data = encodeRows(source, assignments, warn);
+  const continuous = assignments.flatMap(({ family, names }) => (family.columnType === 'continuous' ? names : []));
+  const scales = scalesOf(scaleOptions, continuous, source.y);
+  const { rounding = {} } = scaleOptions;
+  const rounded = scales.filter(({ transform, limits }) => transform ?? limits);
+  const steps = new Map(
+    typeof rounding === 'number' ? rounded.map(({ column }) => [column, rounding]) : Object.entries(rounding),
+  );
+  const unknown = rounded.filter(({ column, transform }) => transform && !steps.has(column));
+  const data = encodeRows(source, assignments, { scales, steps }, warn);
+  warnOfRounding(unknown, steps, warn);
   checkObserved(source, data, asSteps ? () => {} : warn);
   const kernel = { type: options.type };
   for (const [i, { family, names, options: own }] of assignments.entries()) {
@@ -45,12 +57,23 @@ export function prepareMixtureData(
     const spec = family.resolve(own, data.rows.parts[i], path, warn) as object;
     Object.assign(kernel, kernel.type === 'mixed' ? { [family.name]: { columns: names, ...spec } } : spec);
   }
-  return { data, kernel: kernel as KernelSpec };
+  return { data, kernel: kernel as KernelSpec, scales: scaleSpec(scaleOptions, scales, steps) };
 }
 
-/** Codes new rows as a fitted data set was coded. New groups follow the fitted ones, and frequencies are ignored. */
+function warnOfRounding(transformed: Scale[], steps: Map<string, number>, warn: Warn): void {
+  const found = transformed.flatMap(({ column }) =>
+    steps.get(column) ? [`${quote(column)} to steps of ${steps.get(column)}`] : [],
+  );
+  if (found.length)
+    warn(
+      `Values look rounded (${listSome(found)}), so each was moved to a random place in its rounding interval before the transform. ` +
+        'Set rounding to 0 to take them as exact.',
+    );
+}
+
+/** Codes new rows as a fitted data set was coded. New groups follow the fitted ones, and frequencies and weights are ignored. */
 export function encodeLike(input: MixtureInput, data: Dataset): Dataset {
-  const source = checkInput({ ...input, frequency: undefined });
+  const source = checkInput({ ...input, frequency: undefined, weights: undefined });
   const { parts } = data.rows;
   const fitted = modelColumns(data).map(({ name }) => name);
   // A bare column stands for the fit's only one, whatever that was called.
@@ -60,26 +83,29 @@ export function encodeLike(input: MixtureInput, data: Dataset): Dataset {
     checkRoles(source, [unitFamily]);
     return unitFamily.readUnits(source, {}, data);
   }
-  const assignments = parts.map((part) => ({
-    family: COLUMN_FAMILIES.find(({ name }) => name === familyOf(part).kernel)!,
-    names: part.names,
-    options: {},
-  }));
+  const assignments = parts.flatMap((part) => {
+    const family = COLUMN_FAMILIES.find(({ name }) => name === familyOf(part).kernel);
+    return family ? [{ family, names: part.names, options: {} }] : [];
+  });
+  const { scales = [] } = data;
+  // New values are taken as they are.
+  const steps = new Map(scales.map(({ column }) => [column, 0]));
   checkRoles(
     source,
     assignments.map(({ family }) => family),
   );
-  return encodeRows(source, assignments, () => {}, data);
+  return encodeRows(source, assignments, { scales, steps }, () => {}, data);
 }
 
 /** Refuses a column without values, and says which rows were left out for having none. */
-function checkObserved(source: Source, { rows, rowOf }: Dataset, warn: Warn): void {
+function checkObserved(source: Source, { rows, rowOf, scales }: Dataset, warn: Warn): void {
   const frequency = source.frequency && readNumbers(source.frequency, COUNT);
   if (rows.count === 0)
     throw new InputError(`No row is left: each has only missing values${frequency ? ' or a frequency of 0' : ''}.`);
   const hasValue = (column: Cells): boolean => column.some((_, row) => isObserved(column, row));
   const [empty] = rows.parts.flatMap(({ names, columns }) => names.filter((_, i) => !hasValue(columns[i])));
-  if (empty !== undefined) throw new InputError(`Every value of column ${quote(empty)} is missing.`);
+  const orZero = scales?.some(({ column, zeros }) => column === empty && zeros) ? ' or zero' : '';
+  if (empty !== undefined) throw new InputError(`Every value of column ${quote(empty)} is missing${orZero}.`);
 
   const places: string[] = [];
   let leftOut = 0;

@@ -70,12 +70,17 @@ export function assignColumns(source: Source, { type, ...rest }: TypedOptions): 
 const ROLE_NAMES: Record<Role, string> = {
   exposure: 'An exposure column',
   frequency: 'A frequency column',
+  weights: 'A weights column',
   unit: 'A unit column',
   covariates: 'Covariates',
 };
 
 /** Refuses input that none of the families would read. */
 export function checkRoles(source: Source, families: (ColumnFamily | UnitFamily)[]): void {
+  if (source.weights && source.frequency)
+    throw new InputError(
+      'A frequency column and a weights column cannot be used together. Weights are scaled to the number of rows, and frequencies are not.',
+    );
   for (const role of Object.keys(ROLE_NAMES) as Role[]) {
     const given = role === 'covariates' ? source.covariates.length : source[role];
     if (!given || families.some(({ reads }) => reads.includes(role))) continue;

@@ -4,7 +4,7 @@ import type { Rng } from '../math/rng.js';
 /** One component's parameters, as a record (see `layoutOf`), in the data's units. */
 export type Atom = Float64Array;
 
-/** A cluster's sufficient statistics. Entry 0 is its number of rows; the rest is the kernel's business. */
+/** A cluster's statistics, which are usually sufficient. Entry 0 is its number of rows; the rest is the kernel's business. */
 export type Statistics = Float64Array;
 
 /** Parameters that all components share, such as the β of repeated measures, groups × covariates. Often empty. */
@@ -17,8 +17,29 @@ export interface AtomParameters {
   mean: number[];
   covariance: number[][];
   rate: number[];
+  /** Of Student columns, whose `mean` and `covariance` are their location and their scale matrix. */
+  degreesOfFreedom?: number;
+  /** Per negative binomial column. Their rates follow those of any Poisson columns. */
+  dispersion?: number[];
+  /** Per column with a point mass at zero. */
+  zeroProbability?: number[];
   /** Per categorical column, per level. */
   probabilities: number[][];
+}
+
+/** An atom, with the statistics of a cluster's rows that were summed under it. */
+export interface Summed {
+  statistics: Statistics;
+  atom: Atom;
+}
+
+/** The Metropolis-Hastings step of the parameters that have no Gibbs update. It takes a further pass over the rows. */
+export interface Step {
+  /** It is worth making in one sweep out of this many. */
+  readonly period: number;
+  propose(rng: Rng, present: Summed): Atom;
+  /** Accepts or refuses each block's part of the proposal. */
+  settle(rng: Rng, present: Summed, proposed: Summed): Summed;
 }
 
 export interface Kernel {
@@ -26,6 +47,12 @@ export interface Kernel {
   readonly sumsSize: number;
   /** Whether `proposeAtom` is the exact posterior, so that `logEvidence` ignores its atom. */
   readonly conjugate: boolean;
+  /**
+   * Whether the statistics of some rows are the same under any atom. If not, they hold latent variables or slopes at
+   * that atom, `logEvidence` is an estimate that only warm-up may use, and exact moves use `logImportance`.
+   */
+  readonly sufficient: boolean;
+  readonly step?: Step;
 
   /** Converts a backend's sums over `count` rows, taken under `atom` and `coefficients`. */
   statistics(count: number, sums: Float64Array, atom: Atom, coefficients: Coefficients): Statistics;
@@ -40,6 +67,8 @@ export interface Kernel {
   proposeAtom(rng: Rng, statistics: Statistics, coefficients: Coefficients, atom: Atom): void;
   /** log [base(atom) · likelihood(rows | atom) / g(atom | statistics)], up to terms that depend on single rows only. */
   logEvidence(statistics: Statistics, coefficients: Coefficients, atom: Atom): number;
+  /** The same ratio, exactly, for an atom that was proposed from `source`, which are statistics of the same rows. */
+  logImportance(source: Statistics, cluster: Summed, coefficients: Coefficients): number;
   /** Two atoms that divide a cluster in some random way, as the start of a split. Any way is valid. */
   halve(rng: Rng, statistics: Statistics, coefficients: Coefficients): [Atom, Atom];
 

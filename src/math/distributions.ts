@@ -1,7 +1,7 @@
 /** Distribution and quantile functions of the normal, Student, Poisson and negative binomial laws. */
 import { logBetaKernel, logIncompleteBeta } from './incomplete-beta.js';
 import { normalTailQuantile } from './normal-tail.js';
-import { LOG_TWO_PI, logBeta, logGamma } from './special.js';
+import { LOG_TWO_PI, logBeta, logGamma, logRising } from './special.js';
 
 export { logNormalTail, normalTailQuantile } from './normal-tail.js';
 
@@ -99,4 +99,19 @@ export function negativeBinomialCdf(x: number, mean: number, size: number): numb
   if (x === Infinity) return 1;
   if (x < 0 || mean === Infinity) return 0;
   return Math.exp(logIncompleteBeta(size / (size + mean), mean / (size + mean), size, Math.floor(x) + 1));
+}
+
+/** What the log density of a multivariate t has at its centre, beyond that of the normal with the same scale matrix. */
+export const studentLogConstant = (columns: number, df: number): number =>
+  logRising(df / 2, columns / 2) - (columns / 2) * Math.log(df / 2);
+
+/** The log density of a multivariate t at a squared distance from its centre, given log |Σ|. */
+export const studentLogDensity = (distance: number, logDeterminant: number, columns: number, df: number): number =>
+  studentLogConstant(columns, df) -
+  (columns * LOG_TWO_PI + logDeterminant + (df + columns) * Math.log1p(distance / df)) / 2;
+
+/** The Poisson log probability of `count` when that is the mean. Stirling's series avoids the cancellation at large counts. */
+export function poissonLogPeak(count: number): number {
+  if (count > 1000) return -(LOG_TWO_PI + Math.log(count)) / 2 - 1 / (12 * count);
+  return count && count * Math.log(count) - count - logGamma(count + 1);
 }

@@ -1,4 +1,5 @@
 /** Mixtures as an analysis: from users' data and options to a sampler and its posterior. */
+import { sampledData } from '../../data/copies.js';
 import type { Dataset, MixtureInput } from '../../data/types.js';
 import type { Analysis } from '../../engine/types.js';
 import { createKernel } from '../../families/kernel.js';
@@ -7,6 +8,7 @@ import { upgradeDataset } from '../../families/upgrade.js';
 import { createPrior } from '../../priors/create.js';
 import { resolvePrior } from '../../priors/spec.js';
 import { parseOptions } from '../../spec/parse.js';
+import { withJacobian } from './jacobian.js';
 import { openMarginalSampler } from './marginal/sampler.js';
 import { Posterior } from './posterior/posterior.js';
 import { openBlockedSampler } from './sampler/blocked.js';
@@ -31,19 +33,23 @@ export const mixtureAnalysis: Analysis<
   kind: 'mixture',
   prepare(input, options, warn) {
     const parsed = parseOptions(mixtureSchema, options);
-    const { data, kernel } = prepareMixtureData(input, parsed.kernel, warn);
-    const { groupStart } = data.rows;
+    const { data, kernel, scales } = prepareMixtureData(input, parsed.kernel, warn, parsed);
+    const { groupStart } = sampledData(data).rows;
     const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
     const prior = resolvePrior(parsed.prior, { sizes, grouped: data.grouped });
     if (parsed.sampler === 'marginal' && parsed.prior && 'truncation' in parsed.prior) {
       warn('The marginal sampler is not truncated: prior.truncation only sets how many atoms a stored draw has.');
     }
     const { splitMerge = defaultProposalRate(prior, data.rows.count) } = parsed;
-    return { spec: { ...parsed, prior, kernel, splitMerge }, data };
+    return { spec: { ...parsed, ...scales, prior, kernel, splitMerge }, data };
   },
   async open(spec, data, context) {
     const open = spec.sampler === 'marginal' ? openMarginalSampler : openBlockedSampler;
-    return open(createModel(spec, data), data.rows, spec, context);
+    const sampled = sampledData(data);
+    return withJacobian<unknown, MixtureDraw>(
+      await open(createModel(spec, sampled), sampled.rows, spec, context),
+      sampled,
+    );
   },
   upgrade: upgradeDataset,
   conclude: (run) => new Posterior(run),

@@ -1,6 +1,6 @@
 /** From a file and a choice of its columns to the input of `fit` or `predict`. */
 import { z } from 'zod';
-import type { Dataset, MixtureInput } from '../../data/types.js';
+import type { Column, Dataset, MixtureInput } from '../../data/types.js';
 import { InputError } from '../../errors.js';
 import { modelColumns, unitsOf } from '../../families/columns.js';
 import { COLUMN_FAMILIES, FAMILIES } from '../../families/list.js';
@@ -24,11 +24,15 @@ export interface ColumnChoices {
   group?: string;
   exposure?: string;
   frequency?: string;
+  weights?: string;
   unit?: string;
   covariates?: string[];
   /** Columns whose kind is not to be chosen from their cells. `categorical` may name covariates too. */
   normal?: string[];
+  student?: string[];
   counts?: string[];
+  /** Negative binomial counts. */
+  overdispersed?: string[];
   categorical?: string[];
 }
 
@@ -41,23 +45,38 @@ export interface MixtureFile {
 
 type Kind = PartName;
 const KINDS = COLUMN_FAMILIES.map(({ name }) => name as Kind);
-const ROLES = { group: 'label', exposure: 'number', frequency: 'number', unit: 'label' } as const;
+const ROLES = { group: 'label', exposure: 'number', frequency: 'number', weights: 'number', unit: 'label' } as const;
 type Role = keyof typeof ROLES;
 
 const spelling = (names: string[], name: string): string | undefined =>
   names.find((other) => other === name) ?? names.find((other) => looseName(other) === looseName(name));
 
+/** The kernel that a flag gives its columns. Under `--kernel negative-binomial`, say, `--counts` stands for that one. */
+function kindOfFlag(kind: Kind, kernel?: KernelOptions): Kind {
+  const chosen = KINDS.find((name) => name === kernel?.type);
+  const isDefault = kind === DEFAULT_KERNELS.withExposure;
+  return chosen && isDefault && FAMILIES[chosen].columnType === FAMILIES[kind].columnType ? chosen : kind;
+}
+
 /** The columns to cluster, and the kinds that the choices give to columns. */
-function resolveKinds(choices: ColumnChoices): { y: string[]; kinds: Map<string, Kind> } {
+function resolveKinds(choices: ColumnChoices, kernel?: KernelOptions): { y: string[]; kinds: Map<string, Kind> } {
   const y = [...(choices.y ?? [])];
   const twice = y.find((name, i) => y.indexOf(name) < i);
   if (twice !== undefined) throw new InputError(`--y names the column ${quote(twice)} twice.`);
   const kinds = new Map<string, Kind>();
-  for (const kind of KINDS) {
-    for (const given of choices[FAMILIES[kind].flag.name as 'y'] ?? []) {
+  for (const flagged of KINDS) {
+    const [kind, { flag, columnType }] = [kindOfFlag(flagged, kernel), FAMILIES[flagged]];
+    for (const given of choices[flag.name as 'y'] ?? []) {
       const name = spelling([...y, ...(choices.covariates ?? [])], given) ?? y[y.push(given) - 1];
       if ((kinds.get(name) ?? kind) !== kind)
         throw new InputError(`The column ${quote(name)} cannot be both ${kinds.get(name)} and ${kind}.`);
+      const isCovariate = !y.includes(name);
+      if (kind !== DEFAULT_KERNELS.numbers && (isCovariate ? columnType !== 'category' : choices.unit !== undefined))
+        throw new InputError(
+          isCovariate
+            ? `--${flag.name} cannot take the covariate ${quote(name)}. A covariate holds numbers, or with --categorical labels.`
+            : `--${flag.name} cannot be used with --unit: repeated measures are modelled as normal.`,
+        );
       kinds.set(name, kind);
     }
   }
@@ -106,16 +125,16 @@ function typeUnder(kernel: KernelOptions | undefined, name: string | undefined):
 }
 
 /** Columns keep the names that they were asked for by, so that a result does not depend on the file's spelling. */
-function namedValues(table: Table, requests: ColumnRequest[]): Record<string, Table['columns'][number]['values']> {
+function namedValues(table: Table<boolean>, requests: ColumnRequest<boolean>[]): Record<string, Column> {
   const columns = table.columns.filter(({ request }) => requests.includes(request));
-  return Object.fromEntries(columns.map(({ name, request, values }) => [request.name ?? name, values]));
+  return Object.fromEntries(columns.map(({ name, request, values }) => [request.name ?? name, values as Column]));
 }
 
 async function readInput(
   source: Source,
   options: FileOptions,
-  y: ColumnRequest[],
-  covariates: ColumnRequest[],
+  y: ColumnRequest<boolean>[],
+  covariates: ColumnRequest<boolean>[],
   choices: ColumnChoices,
 ): Promise<Omit<MixtureFile, 'kernel'>> {
   checkLimit('columns', y.length + covariates.length, 'columns');
@@ -123,7 +142,7 @@ async function readInput(
   const single = roles.map((role) => ({ name: choices[role], type: ROLES[role], groups: role === 'group' }));
   const table = await readTable(source, { ...options, columns: [...single, ...y, ...covariates] });
   const input: MixtureInput = { y: namedValues(table, y), locate: table.locate };
-  roles.forEach((role, i) => (input[role] = table.columns[i].values));
+  roles.forEach((role, i) => (input[role] = table.columns[i].values as Column));
   if (covariates.length > 0) input.covariates = namedValues(table, covariates);
   return { input, warnings: table.warnings };
 }
@@ -135,13 +154,14 @@ export async function readMixtureInput(
   { kernel: given, ...options }: FileOptions & { kernel?: KernelOptions; keepBlankRows?: boolean } = {},
 ): Promise<MixtureFile> {
   parseOptions(z.object({ kernel: kernelSchema.optional() }), { kernel: given });
-  const { y, kinds } = resolveKinds(choices);
+  const { y, kinds } = resolveKinds(choices, given);
   if (y.length === 0 && given?.type === 'mixed') y.push(...KINDS.flatMap((kind) => given[kind]?.columns ?? []));
   const repeated = choices.unit !== undefined;
   const kernel = repeated && given?.type === undefined ? given : withKinds(given, y, kinds);
   const responses = (y.length > 0 ? y : [undefined]).map((name) => ({
     name,
     type: repeated ? 'number' : typeUnder(kernel, name),
+    censored: true,
   }));
   const covariates = (choices.covariates ?? []).map((name): ColumnRequest => {
     if (!kinds.has(name)) return { name, type: 'auto' };
@@ -157,7 +177,7 @@ export function readNewRows(
   choices: Pick<ColumnChoices, Role | 'covariates'>,
   options: FileOptions = {},
 ): Promise<Omit<MixtureFile, 'kernel'>> {
-  const y = modelColumns(data).map(({ name, type }): ColumnRequest => ({ name, type: cellsOf({ columnType: type }) }));
+  const y = modelColumns(data).map(({ name, type }) => ({ name, type: cellsOf({ columnType: type }), censored: true }));
   const covariates = (choices.covariates ?? []).map((name): ColumnRequest => ({
     name,
     type: unitsOf(data)?.labelled.includes(name) ? 'label' : 'number',

@@ -1,9 +1,10 @@
 /** The options of `fit`. */
 import { z } from 'zod';
-import { LIMITS } from '../../limits.js';
+import { scaleSchema } from '../../families/scale-options.js';
 import { kernelSchema, type KernelSpec } from '../../families/spec.js';
-import { integer, numberWhere } from '../../spec/parse.js';
+import { LIMITS } from '../../limits.js';
 import { priorSchema, type PriorSpec } from '../../priors/spec.js';
+import { integer, numberWhere } from '../../spec/parse.js';
 import { runSchema } from '../../spec/run.js';
 
 /** Split-merge proposals per sweep. */
@@ -16,6 +17,7 @@ export const defaultProposalRate = ({ type }: PriorSpec, rows: number): number =
 export const mixtureSchema = runSchema.extend({
   prior: priorSchema.optional(),
   kernel: kernelSchema.optional(),
+  ...scaleSchema.shape,
   sampler: z.enum(['blocked', 'marginal']).default('blocked'),
   splitMerge: proposalRate.optional(),
   /** Whether small data of several columns also gets passes over single rows with the atoms integrated out. */

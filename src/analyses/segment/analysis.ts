@@ -7,6 +7,7 @@ import { UNIT_FAMILIES } from '../../families/list.js';
 import { prepareMixtureData } from '../../families/prepare.js';
 import { upgradeDataset } from '../../families/upgrade.js';
 import { parseOptions } from '../../spec/parse.js';
+import { withJacobian } from '../mixture/index.js';
 import { Segmentation } from './result.js';
 import { openSegmentSampler } from './sampler.js';
 import { segmentSchema, type SegmentSpec, type SegmentSpecOptions } from './spec.js';
@@ -36,10 +37,13 @@ export const segmentAnalysis: Analysis<
         `The input of segment has no ${JSON.stringify(stray[0])}. It takes y, sequence and exposure.`,
       );
     const { sequence: group, ...columns } = input;
-    const { data, kernel } = prepareMixtureData({ ...columns, group }, parsed.kernel, warn, { asSteps: true });
-    return { spec: { ...parsed, kernel }, data: withBlankSteps(data) };
+    const { data, kernel, scales } = prepareMixtureData({ ...columns, group }, parsed.kernel, warn, {
+      ...parsed,
+      asSteps: true,
+    });
+    return { spec: { ...parsed, ...scales, kernel }, data: withBlankSteps(data) };
   },
-  open: openSegmentSampler,
+  open: async (spec, data, context) => withJacobian(await openSegmentSampler(spec, data, context), data),
   upgrade: upgradeDataset,
   conclude: (run) => new Segmentation(run),
 };

@@ -166,7 +166,11 @@ export class Divider {
       seen[(slots[count++] = sides[i])]++;
     }
     const sums = new Float64Array(2 * size);
-    this.addSums({ rows: rows.subarray(0, count), slots, group: 0 }, { atoms, coefficients: NO_COEFFICIENTS }, sums);
+    this.addSums(
+      { rows: rows.subarray(0, count), slots, group: 0, key: [0, 0] },
+      { atoms, coefficients: NO_COEFFICIENTS },
+      sums,
+    );
     return seen.map((count, side) => {
       const own = sums.subarray(side * size, (side + 1) * size);
       return count ? kernel.statistics(count, own, atomOf(kernel, atoms, side), NO_COEFFICIENTS) : null;

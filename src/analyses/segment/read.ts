@@ -1,20 +1,23 @@
 /** From a file and a choice of its columns to the input of `segment`. */
-import { type ColumnChoices, type MixtureFile, readMixtureInput } from '../mixture/index.js';
-import type { FileOptions, Source } from '../../files/types.js';
 import type { KernelOptions } from '../../families/spec.js';
+import type { FileOptions, Source } from '../../files/types.js';
+import { type ColumnChoices, type MixtureFile, readMixtureInput } from '../mixture/index.js';
 import type { SegmentInput } from './types.js';
 
-export type SegmentColumns = Pick<ColumnChoices, 'y' | 'normal' | 'counts' | 'categorical' | 'exposure'> & {
+export type SegmentColumns = Pick<
+  ColumnChoices,
+  'y' | 'normal' | 'student' | 'counts' | 'overdispersed' | 'categorical' | 'exposure'
+> & {
   sequence?: string;
 };
 
 /** In a single sequence a blank row is a step without values. Among several it belongs to none, and is skipped. */
 export async function readSegmentInput(
   source: Source,
-  { sequence, y, normal, counts, categorical, exposure }: SegmentColumns,
+  { sequence, y, normal, student, counts, overdispersed, categorical, exposure }: SegmentColumns,
   options: FileOptions & { kernel?: KernelOptions } = {},
 ): Promise<Omit<MixtureFile, 'input'> & { input: SegmentInput }> {
-  const choices = { y, normal, counts, categorical, exposure, group: sequence };
+  const choices = { y, normal, student, counts, overdispersed, categorical, exposure, group: sequence };
   const { input, ...rest } = await readMixtureInput(source, choices, {
     ...options,
     keepBlankRows: sequence === undefined,

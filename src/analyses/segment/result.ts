@@ -1,6 +1,7 @@
 /** The answers of a sticky HDP-HMM. States are numbered from 1 by falling size. */
 import { z } from 'zod';
 import { indexOfName } from '../../data/columns.js';
+import { groupsOfRows } from '../../data/subset.js';
 import type { OutputTable } from '../../data/types.js';
 import { InputError } from '../../errors.js';
 import { modelColumns } from '../../families/columns.js';
@@ -14,7 +15,6 @@ import { counted } from '../../words.js';
 import { type ReportedPath, reportPath, slotsOf, transitionRows } from './estimate.js';
 import { blender, type Expectation, expectations, type Forecast, forecasts } from './forecast.js';
 import { MAIN_SHARE } from './spec.js';
-import { sequencesOf } from './steps.js';
 import type { SegmentRun } from './types.js';
 
 export interface Regime {
@@ -246,7 +246,7 @@ export class Segmentation extends RunResult<SegmentRun> {
 
   private statesTable(): OutputTable {
     const { rows, rowOf, groups } = this.run.data;
-    const sequenceOf = sequencesOf(rows);
+    const sequenceOf = groupsOfRows(rows);
     const { state, probability } = this.states();
     return {
       header: ['row', 'sequence', 'state', 'probability'],

@@ -1,15 +1,17 @@
 /** The options of `segment`. */
 import { z } from 'zod';
+import { scaleSchema } from '../../families/scale-options.js';
 import { kernelSchema, type KernelSpec } from '../../families/spec.js';
-import { proposalRate } from '../mixture/index.js';
 import { concentration, discount, integer, positive } from '../../spec/parse.js';
 import { runSchema } from '../../spec/run.js';
+import { proposalRate } from '../mixture/index.js';
 
 /** A state with a smaller share of the steps counts as tiny. */
 export const MAIN_SHARE = 0.01;
 
 export const segmentSchema = runSchema.extend({
   kernel: kernelSchema.optional(),
+  ...scaleSchema.shape,
   /** The most states. */
   truncation: integer(2, 128).default(20),
   /** α + κ. */

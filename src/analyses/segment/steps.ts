@@ -1,22 +1,14 @@
 /** Rows as time steps: where sequences begin, and which steps lack values. */
 import { placeByGroup } from '../../data/source.js';
-import { gatherRows, indicesOf, observedRows } from '../../data/subset.js';
+import { gatherRows, groupsOfRows, indicesOf, observedRows } from '../../data/subset.js';
 import type { Dataset, Rows } from '../../data/types.js';
 import { gappedFlags } from '../../families/gapped.js';
-
-/** Each step's sequence. */
-export function sequencesOf({ count, groupStart }: Rows): Int32Array {
-  const sequenceOf = new Int32Array(count);
-  for (let group = 1; group < groupStart.length - 1; group++)
-    sequenceOf.fill(group, groupStart[group], groupStart[group + 1]);
-  return sequenceOf;
-}
 
 /** Puts back the rows that a mixture leaves out for having no value, since time passes in them too. */
 export function withBlankSteps(data: Dataset): Dataset {
   const { rows, rowOf: oldRow } = data;
   if (rows.count === oldRow.length) return data;
-  const sequenceOf = sequencesOf(rows);
+  const sequenceOf = groupsOfRows(rows);
   const rowOf = oldRow.map((row) => (row < 0 ? -1 - row : sequenceOf[row]));
   const groupStart = placeByGroup(rowOf, data.groups.length, () => 1);
 

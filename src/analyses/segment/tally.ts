@@ -6,7 +6,7 @@ import { likelihoodOf, type RowLikelihood } from '../../families/likelihood.js';
 import { type Atom, type Kernel, NO_COEFFICIENTS } from '../../families/types.js';
 import { range } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
-import { drawNormal } from '../../math/variates.js';
+import { drawGamma, drawNormal } from '../../math/variates.js';
 import { slotSizes, type Steps } from './steps.js';
 import type { SegmentState } from './types.js';
 
@@ -49,7 +49,11 @@ export class Tallier {
     }
     let logLikelihood = this.logConstant + this.impute(rng, labels, atoms);
     const sums = new Float64Array(slots * kernel.sumsSize);
-    likelihood.addSums({ rows: seen, slots: seenLabels, group: 0 }, { atoms, coefficients: NO_COEFFICIENTS }, sums);
+    likelihood.addSums(
+      { rows: seen, slots: seenLabels, group: 0, key: [0, 0] },
+      { atoms, coefficients: NO_COEFFICIENTS },
+      sums,
+    );
     const statistics = range(slots).map((slot) => {
       if (!sizes[slot]) return null;
       const own = sums.subarray(slot * kernel.sumsSize, (slot + 1) * kernel.sumsSize);
@@ -69,7 +73,11 @@ export class Tallier {
 
   /** Draws the gaps, and returns what takes them out of the log density again. */
   private impute(rng: Rng, labels: Uint8Array, atoms: Float64Array): number {
-    const noise = { normal: () => drawNormal(rng) };
+    const noise = {
+      normal: () => drawNormal(rng),
+      uniform: () => rng.uniform(),
+      gamma: (shape: number) => drawGamma(rng, shape),
+    };
     let correction = 0;
     for (const step of this.steps.gapped) {
       const component = this.gapped.component(step, atomOf(this.kernel, atoms, labels[step]));

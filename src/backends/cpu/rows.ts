@@ -13,6 +13,8 @@ export interface SimdRows {
   work: number;
   /** Returns the table's address. */
   store(pool: Pool<object>): number;
+  /** Copies the values again, to where `store` put them. */
+  refresh(pool: Pool<object>): void;
 }
 
 export function simdRows(rows: Rows): SimdRows {
@@ -31,9 +33,15 @@ export function simdRows(rows: Rows): SimdRows {
   };
   const all = columnsBefore(parts.length);
 
-  function store(pool: Pool<object>): number {
-    const values = pool.reserve(8 * count * all.values);
+  let values = 0;
+
+  function refresh(pool: Pool<object>): void {
     parts.flatMap((part) => part.values).forEach((column, j) => pool.f64.set(column(), values / 8 + j * count));
+  }
+
+  function store(pool: Pool<object>): number {
+    values = pool.reserve(8 * count * all.values);
+    refresh(pool);
     const codes = pool.reserve(4 * count * all.codes);
     parts.flatMap((part) => part.codes).forEach((column, j) => pool.u32.set(column, codes / 4 + j * count));
     const firstPart = parts.reduceRight((next, { code, settings }, i) => {
@@ -47,6 +55,7 @@ export function simdRows(rows: Rows): SimdRows {
         firstWide: first.wide,
         recordBytes: 8 * place.record,
         sumsBytes: 8 * place.sums,
+        firstDraw: place.firstDraw,
         settings: settings(pool),
         next,
       });
@@ -69,5 +78,6 @@ export function simdRows(rows: Rows): SimdRows {
     bytes: count * (8 * all.values + 4 * all.codes),
     work: Math.max(1, sum(parts.map(({ work }) => work))),
     store,
+    refresh,
   };
 }

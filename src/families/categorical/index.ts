@@ -25,7 +25,7 @@ export const categorical: ColumnFamily<CategoricalPart, typeof options, Categori
   kernel: 'categorical',
   flag: { name: 'categorical', help: 'treat these as categories, even if they are numbers' },
   columnType: 'category',
-  reads: ['frequency'],
+  reads: ['frequency', 'weights'],
   options,
   read: readCategorical,
   resolve: ({ base }, part, path) => ({

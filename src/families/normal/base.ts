@@ -1,10 +1,10 @@
 /** The base measure of normal columns, as blocks and as predictors. */
 import { range, shifted } from '../../math/arrays.js';
 import { pack } from '../../math/linear.js';
-import { type Block, blocksFor } from '../block.js';
+import { blocksFor } from '../block.js';
 import type { BlockContext, Family } from '../family.js';
 import { forColumn, type PerColumn } from '../options.js';
-import type { NormalPrior } from './block.js';
+import type { NormalBlock, NormalPlace, NormalPrior } from './block.js';
 import { ConjugateNormal } from './conjugate.js';
 import { IndependentNormal } from './independent.js';
 import { type NormalSpec, scaleEntry } from './options.js';
@@ -32,7 +32,15 @@ export function normalPriors(
 const select = (value: PerColumn, columns: number[]): Float64Array =>
   Float64Array.from(columns, (i) => forColumn(value, i));
 
-export function normalBlocks(part: NormalPart, spec: NormalSpec, { place, statistics }: BlockContext): Block[] {
+/** Where rows have weights: the place in the sums of a block's total weight, and in the statistics of its number of rows. */
+export type Weighting = (block: number) => Required<Pick<NormalPlace, 'observed' | 'rows'>>;
+
+export function normalBlocks(
+  part: NormalPart,
+  spec: NormalSpec,
+  { place, statistics }: BlockContext,
+  weighting?: Weighting,
+): NormalBlock[] {
   const record = shifted(normalRecord(part), place.record);
   const sums = shifted(normalSums(part), place.sums);
   const { base } = spec;
@@ -46,6 +54,7 @@ export function normalBlocks(part: NormalPart, spec: NormalSpec, { place, statis
       offset: sums.offset + i,
       square: sums.square + i,
       observed: isFull(part) ? undefined : sums.observed + i,
+      ...weighting?.(i),
     };
     return base.type === 'independent'
       ? new IndependentNormal(at, prior, select(base.sd, columns))

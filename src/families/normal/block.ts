@@ -23,6 +23,8 @@ export interface NormalPlace {
   square: number;
   /** Absent if every row is observed. */
   observed?: number;
+  /** Where rows have weights: the sum of those is at `observed`, and this entry of the statistics counts the rows. */
+  rows?: number;
 }
 
 export interface NormalPrior {
@@ -68,7 +70,8 @@ export abstract class NormalBlock implements Block {
   statistics(count: number, sums: Float64Array, atom: Atom, statistics: Statistics): void {
     const { at, columns } = this;
     const mean = at.statistics + 1;
-    statistics[at.statistics] = at.observed === undefined ? count : Math.round(sums[at.observed]);
+    statistics[at.statistics] =
+      at.observed === undefined ? count : at.rows === undefined ? Math.round(sums[at.observed]) : sums[at.observed];
     if (statistics[at.statistics] === 0) return;
     for (let i = 0; i < columns; i++) statistics[mean + i] = sums[at.offset + i];
     for (let i = 0; i < triangle(columns); i++) statistics[mean + columns + i] = sums[at.square + i];
@@ -86,9 +89,34 @@ export abstract class NormalBlock implements Block {
 
   halve(rng: Rng, statistics: Statistics, first: Atom, second: Atom): void {
     const units = this.vector.map((_, i) => Math.sqrt(this.prior.scale[packed(i, i)]));
-    const halves = halveNormal(rng, this.fitted(statistics), statistics[this.at.statistics], units);
+    const halves = halveNormal(rng, this.fitted(statistics), this.rowsIn(statistics), units);
     this.write(halves[0], first);
     this.write(halves[1], second);
+  }
+
+  /** The log likelihood of an atom, up to terms in the rows' weights alone. */
+  logLikelihood(statistics: Statistics, atom: Atom): number {
+    const { at, columns, vector, cellVariance } = this;
+    const weight = statistics[at.statistics];
+    const scatter = at.statistics + 1 + columns;
+    for (let i = 0; i < columns; i++) vector[i] = statistics[at.statistics + 1 + i] - atom[at.mean + i];
+    let squares = 0;
+    for (let i = 0, row = at.whiten; i < columns; row += ++i) {
+      let centre = 0;
+      for (let a = 0; a <= i; a++) {
+        let across = (statistics[scatter + packed(a, a)] + weight * cellVariance[a]) * atom[row + a];
+        for (let b = 0; b < a; b++) across += 2 * statistics[scatter + packed(a, b)] * atom[row + b];
+        squares += atom[row + a] * across;
+        centre += atom[row + a] * vector[a];
+      }
+      squares += weight * centre * centre;
+    }
+    return (this.rowsIn(statistics) * (logDeterminant(atom, columns, at.whiten) - columns * LOG_TWO_PI) - squares) / 2;
+  }
+
+  /** The number of rows. The moments begin with their total weight, which is the same unless they have weights. */
+  protected rowsIn(statistics: Statistics): number {
+    return statistics[this.at.rows ?? this.at.statistics];
   }
 
   /** Sets `matrix` and `factor` to scale + ½ (scatter + weight · d dᵀ), where d = ȳ − the vector at `centre[from]`. */
@@ -147,7 +175,10 @@ export abstract class NormalBlock implements Block {
     const count = statistics[this.at.statistics];
     const mean = count ? statistics.slice(this.at.statistics + 1, this.at.statistics + 1 + columns) : prior.mean;
     this.updateScale(statistics, 0, mean);
-    return { mean, covariance: this.matrix.map((entry) => entry / (prior.shape + (columns - 1 + count) / 2)) };
+    return {
+      mean,
+      covariance: this.matrix.map((entry) => entry / (prior.shape + (columns - 1 + this.rowsIn(statistics)) / 2)),
+    };
   }
 
   private write({ mean, covariance }: Normal, atom: Atom): void {

@@ -21,11 +21,11 @@ export class ConjugateNormal extends NormalBlock {
 
   updateAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
     const { at, prior, kappa } = this;
-    const count = this.condition(statistics);
-    this.drawCovariance(rng, prior.shape + count / 2, this.factor, atom);
-    this.drawMean(rng, kappa + count, atom);
+    const total = this.condition(statistics);
+    this.drawCovariance(rng, prior.shape + this.rowsIn(statistics) / 2, this.factor, atom);
+    this.drawMean(rng, kappa + total, atom);
     for (let i = 0; i < this.columns; i++)
-      atom[at.mean + i] += (count / (kappa + count)) * (statistics[at.statistics + 1 + i] - prior.mean[i]);
+      atom[at.mean + i] += (total / (kappa + total)) * (statistics[at.statistics + 1 + i] - prior.mean[i]);
   }
 
   proposeAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
@@ -33,15 +33,15 @@ export class ConjugateNormal extends NormalBlock {
   }
 
   logEvidence(statistics: Statistics): number {
-    const count = this.condition(statistics);
-    return this.logCovarianceEvidence(count) - (this.columns / 2) * Math.log1p(count / this.kappa);
+    const total = this.condition(statistics);
+    return this.logCovarianceEvidence(this.rowsIn(statistics)) - (this.columns / 2) * Math.log1p(total / this.kappa);
   }
 
-  /** Updates the scale with μ integrated out, and returns the number of observations. */
+  /** Updates the scale with μ integrated out, and returns the total weight of the rows. */
   private condition(statistics: Statistics): number {
-    const count = statistics[this.at.statistics];
-    this.updateScale(statistics, (this.kappa * count) / (this.kappa + count), this.prior.mean);
-    return count;
+    const total = statistics[this.at.statistics];
+    this.updateScale(statistics, (this.kappa * total) / (this.kappa + total), this.prior.mean);
+    return total;
   }
 
   /** Draws μ from N(prior mean, Σ / weight). */

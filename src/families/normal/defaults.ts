@@ -1,11 +1,11 @@
 /** The normal kernel's default base measure and resolution. */
 import { listNames, listSome, quote } from '../../data/columns.js';
+import { distinctValues, roundingStep } from '../../data/rounding.js';
+import { dependentColumns, neighbourVariances, type Spread, spreadOf, standardRows } from '../../data/spread.js';
 import type { Warn } from '../family.js';
 import { fill } from '../options.js';
 import { type ConjugateBase, fillScale, type IndependentBase, type NormalOptions, type NormalSpec } from './options.js';
 import type { NormalPart } from './part.js';
-import { distinctValues, roundingStep } from './rounding.js';
-import { dependentColumns, neighbourVariances, type Spread, spreadOf, standardRows } from './spread.js';
 
 /**
  * A cluster's mean is a priori ten of its standard deviations from the centre. The guess of a cluster's variance is

@@ -1,18 +1,40 @@
 /** Normal columns on the device: centred, scaled, and held as pairs of f32. */
 import { sum, vectorsFor } from '../../math/arrays.js';
+import type { Frame } from '../../math/f32.js';
 import { triangle } from '../../math/linear.js';
-import { boundedFrame, clamp, deviceLog, type DevicePart, LARGEST_FACTOR, writePair } from '../device.js';
+import {
+  boundedFrame,
+  clamp,
+  deviceLog,
+  type DevicePart,
+  LARGEST_FACTOR,
+  type ShaderValues,
+  writePair,
+} from '../device.js';
 import { isFull, type NormalPart, normalRecord, normalSums } from './part.js';
 
 /** Stands for a missing cell. */
 const MISSING = 2 ** 60;
 /** Folded into the whitening matrix, so that a term's logarithm to base 2 falls by z². */
-const ROOT_HALF_LOG2E = Math.sqrt(Math.LOG2E / 2);
+export const ROOT_HALF_LOG2E = Math.sqrt(Math.LOG2E / 2);
 /** The columns of a band in the reduction, and the most whose whitening is written out term by term. */
 const BAND = 8;
-const MOST_UNROLLED = 12;
+export const MOST_UNROLLED = 12;
 
-export function normalDevice(part: NormalPart): DevicePart {
+/** What a family that builds on normal columns asks for. */
+interface Extension {
+  /** Its own sums, which end each panel. */
+  ownSums?: (width: number) => number;
+  /** Whether to keep each column's log scale apart. By default, that is done for the columns with missing cells. */
+  byColumn?: boolean;
+}
+
+export interface NormalDevice extends DevicePart {
+  values: ShaderValues & { diagonal: boolean; gaps: boolean; width: number; unrolled: boolean; ownSumsAt: number };
+  frames: Frame[];
+}
+
+export function normalDevice(part: NormalPart, { ownSums, byColumn }: Extension = {}): NormalDevice {
   const cells = part.columns;
   const columns = cells.length;
   const record = normalRecord(part);
@@ -20,7 +42,7 @@ export function normalDevice(part: NormalPart): DevicePart {
   const frames = cells.map(boundedFrame);
   const diagonal = !isFull(part) || columns === 1;
   // Under a full covariance, the host takes the rows with gaps.
-  const hasGaps = cells.map((column) => diagonal && column.includes(NaN));
+  const hasGaps = cells.map((column) => diagonal && (byColumn ?? column.includes(NaN)));
   const gaps = hasGaps.includes(true);
   const unrolled = columns <= MOST_UNROLLED;
   const pairs = Math.ceil(columns / 2);
@@ -30,7 +52,8 @@ export function normalDevice(part: NormalPart): DevicePart {
   const bands = Math.ceil(columns / width);
   const crossed = !diagonal && bands > 1;
   const panels = crossed ? triangle(bands) : bands;
-  const panelSums = width + (diagonal ? width * (gaps ? 2 : 1) : crossed ? width * width : triangle(width));
+  const ownSumsAt = width + (diagonal ? width * (gaps ? 2 : 1) : crossed ? width * width : triangle(width));
+  const panelSums = ownSumsAt + (ownSums?.(width) ?? 0);
   // With gaps, rows would differ in their shift, so log densities stay in the data's units.
   const logShift = gaps ? 0 : sum(frames.map(({ scale }) => Math.log(scale)));
 
@@ -50,8 +73,9 @@ export function normalDevice(part: NormalPart): DevicePart {
   return {
     shaders: 'normal',
     sharesLoads: true,
+    frames,
     values: {
-      ...{ columns, diagonal, gaps, unrolled, pairs, quads, whitenVectors, width, crossed },
+      ...{ columns, diagonal, gaps, unrolled, pairs, quads, whitenVectors, width, crossed, ownSumsAt },
       widthPairs: Math.ceil(width / 2),
       missing: `${MISSING}f`,
     },

@@ -1,5 +1,6 @@
 /** A full-covariance normal component seen through a row with missing cells. */
 import type { Part } from '../../data/types.js';
+import { range } from '../../math/arrays.js';
 import {
   dot,
   guardedCholesky,
@@ -26,59 +27,83 @@ export function missingColumns(columns: Float64Array[], row: number): number[] {
  * depends only on which cells are missing, so one instance serves all rows with the same gaps.
  */
 export class GappedNormal implements GappedComponent {
-  /** An upper bound on `logDensity`. */
-  readonly logPeak: number;
-  private readonly factor: Float64Array;
+  logPeak = 0;
+  /** L, with L Lᵀ = VᵀV. */
+  protected readonly factor: Float64Array;
+  /** After `distance`: L⁻¹ Vᵀ z, where z is the whitened row with its gaps at the mean. */
+  protected readonly projection: Float64Array;
+  protected atoms!: Float64Array;
+  /** Where the component's means start in `atoms`. */
+  protected meanAt = 0;
+  private whitenAt = 0;
+  private readonly precision: Float64Array;
   private readonly whitened: Float64Array;
-  /** After `logDensity`: factor⁻¹ Vᵀ z, where z is the whitened row with its gaps at the mean. */
-  private readonly projection: Float64Array;
+  private readonly observed: number[];
 
+  /** Call `under` next. */
   constructor(
-    private readonly columns: Float64Array[],
-    private readonly missing: number[],
+    protected readonly columns: Float64Array[],
+    protected readonly missing: number[],
     private readonly layout: ReturnType<typeof normalRecord>,
-    private readonly atom: Float64Array,
   ) {
-    const size = missing.length;
-    const precision = new Float64Array(triangle(size));
-    for (let a = 0; a < size; a++)
-      for (let i = missing[a]; i < columns.length; i++) {
-        const row = layout.whiten + triangle(i);
-        for (let b = 0; b <= a; b++) precision[packed(a, b)] += atom[row + missing[a]] * atom[row + missing[b]];
-      }
-    this.factor = new Float64Array(precision.length);
-    guardedCholesky(precision, size, this.factor);
-    this.logPeak = (size * LOG_TWO_PI - logDeterminant(this.factor, size)) / 2;
-    for (let i = 0; i < columns.length; i++) this.logPeak += atom[layout.logScale + i];
+    this.precision = new Float64Array(triangle(missing.length));
+    this.factor = new Float64Array(this.precision.length);
     this.whitened = new Float64Array(columns.length);
-    this.projection = new Float64Array(size);
+    this.projection = new Float64Array(missing.length);
+    this.observed = range(columns.length).filter((column) => !missing.includes(column));
   }
 
-  /** The log density of the row's observed normal cells. */
-  logDensity(row: number): number {
-    const { columns, missing, layout, atom, whitened, projection } = this;
+  /** Turns to the component whose record starts at `atoms[at]`. */
+  under(atoms: Float64Array, at = 0): this {
+    const { columns, missing, layout, precision } = this;
+    const size = missing.length;
+    this.atoms = atoms;
+    this.meanAt = at + layout.mean;
+    this.whitenAt = at + layout.whiten;
+    precision.fill(0);
+    for (let a = 0; a < size; a++)
+      for (let i = missing[a]; i < columns.length; i++) {
+        const row = this.whitenAt + triangle(i);
+        for (let b = 0; b <= a; b++)
+          if (missing[b] <= i) precision[packed(a, b)] += atoms[row + missing[a]] * atoms[row + missing[b]];
+      }
+    guardedCholesky(precision, size, this.factor);
+    this.logPeak = (size * LOG_TWO_PI - logDeterminant(this.factor, size)) / 2;
+    for (let i = 0; i < columns.length; i++) this.logPeak += atoms[at + layout.logScale + i];
+    return this;
+  }
+
+  /** The squared Mahalanobis distance of the row's observed cells. */
+  distance(row: number): number {
+    const { columns, missing, atoms, whitenAt, whitened, projection } = this;
     whitened.fill(0);
-    for (let j = 0; j < columns.length; j++) {
-      const offset = columns[j][row] - atom[layout.mean + j];
-      if (Number.isNaN(offset)) continue;
-      for (let i = j; i < columns.length; i++) whitened[i] += atom[layout.whiten + triangle(i) + j] * offset;
+    for (const j of this.observed) {
+      const offset = columns[j][row] - atoms[this.meanAt + j];
+      for (let i = j; i < columns.length; i++) whitened[i] += atoms[whitenAt + triangle(i) + j] * offset;
     }
     projection.fill(0);
     for (let a = 0; a < missing.length; a++)
       for (let i = missing[a]; i < columns.length; i++)
-        projection[a] += atom[layout.whiten + triangle(i) + missing[a]] * whitened[i];
+        projection[a] += atoms[whitenAt + triangle(i) + missing[a]] * whitened[i];
     solveLower(this.factor, missing.length, projection);
-    return this.logPeak - Math.max(0, dot(whitened, whitened) - dot(projection, projection)) / 2;
+    return Math.max(0, dot(whitened, whitened) - dot(projection, projection));
   }
 
-  impute(row: number, noise: Noise, filled: Part): void {
+  logDensity(row: number): number {
+    return this.logPeak - this.distance(row) / 2;
+  }
+
+  impute(row: number, noise: Pick<Noise, 'normal'>, filled: Part): number {
     const { missing, projection } = this;
-    this.logDensity(row);
+    this.distance(row);
     for (let a = 0; a < missing.length; a++) projection[a] = noise.normal(a) - projection[a];
     solveTransposed(this.factor, missing.length, projection);
-    missing.forEach(
-      (column, a) => (filled.columns[column][row] = this.atom[this.layout.mean + column] + projection[a]),
-    );
+    missing.forEach((column, a) => (filled.columns[column][row] = this.atoms[this.meanAt + column] + projection[a]));
+    return 0;
+  }
+
+  logImportance(_row: number, _filled: Part): number {
+    return 0;
   }
 }
 
@@ -94,6 +119,8 @@ export function missingCellGaps(
   for (const column of gapped) for (let row = 0; row < rows.length; row++) if (Number.isNaN(column[row])) rows[row] = 1;
   return {
     rows,
+    carried: false,
+    isGap: (column, row) => Number.isNaN(columns[column][row]),
     pattern: (row) => missingColumns(columns, row).join(),
     component: (row, atom) => component(missingColumns(columns, row), atom),
     fillable: () => ({ ...part, columns: columns.map((column) => column.slice()) }),

@@ -35,15 +35,15 @@ export class IndependentNormal extends NormalBlock {
   }
 
   updateAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
-    const count = statistics[this.at.statistics];
+    const count = this.rowsIn(statistics);
     if (count === 0) return this.drawPriorAtom(rng, atom);
     this.drawMean(rng, statistics, atom);
-    this.updateScale(statistics, count, atom, this.at.mean);
+    this.updateScale(statistics, statistics[this.at.statistics], atom, this.at.mean);
     this.drawCovariance(rng, this.prior.shape + count / 2, this.factor, atom);
   }
 
   proposeAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
-    const count = statistics[this.at.statistics];
+    const count = this.rowsIn(statistics);
     if (count === 0) return this.drawPriorAtom(rng, atom);
     this.updateScale(statistics, 0, this.prior.mean);
     this.drawCovariance(rng, this.prior.shape + (count - 1) / 2, this.factor, atom);
@@ -53,7 +53,7 @@ export class IndependentNormal extends NormalBlock {
   /** The evidence of the scatter, times N(ȳ; mean, D + Σ/n) / n^(p/2). */
   logEvidence(statistics: Statistics, atom: Atom): number {
     const { at, columns, prior, sd } = this;
-    const count = statistics[at.statistics];
+    const count = this.rowsIn(statistics);
     if (count === 0) return 0;
     this.updateScale(statistics, 0, prior.mean);
     const logScatter = this.logCovarianceEvidence(count - 1);

@@ -14,7 +14,7 @@ export const normal: ColumnFamily<NormalPart, typeof normalOptions, NormalSpec> 
   kernel: 'normal',
   flag: { name: 'normal', help: 'model these as normal (the default for numbers)' },
   columnType: 'continuous',
-  reads: ['frequency'],
+  reads: ['frequency', 'weights'],
   options: normalOptions,
   read: readNormal,
   resolve: resolveNormal,
@@ -24,5 +24,5 @@ export const normal: ColumnFamily<NormalPart, typeof normalOptions, NormalSpec> 
   predictors: normalPredictors,
   laws: normalLaws,
   simd: normalSimd,
-  device: normalDevice,
+  device: (part) => normalDevice(part),
 };

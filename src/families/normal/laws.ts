@@ -118,14 +118,12 @@ export function summariseMoments(
       { column, parameter: 'sd', value: sds[i] },
     ]),
     ...(correlated ? names : []).flatMap((column, i) =>
-      names
-        .slice(0, i)
-        .map((of, j): ParameterValue => ({
-          column,
-          parameter: 'correlation',
-          of,
-          value: covariance(i, j) / sds[i] / sds[j],
-        })),
+      names.slice(0, i).map((of, j): ParameterValue => ({
+        column,
+        parameter: 'correlation',
+        of,
+        value: covariance(i, j) / sds[i] / sds[j],
+      })),
     ),
   ];
 }

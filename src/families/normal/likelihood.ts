@@ -31,12 +31,7 @@ export function normalLikelihood(part: NormalPart, place: Place): Likelihood {
       total += atoms[at + logScale + i] - 0.5 * z * z;
     }
     if (!Number.isNaN(total)) return total;
-    return new GappedNormal(
-      columns,
-      missingColumns(columns, row),
-      record,
-      atoms.subarray(at, at + recordSize),
-    ).logDensity(row);
+    return new GappedNormal(columns, missingColumns(columns, row), record).under(atoms, at).logDensity(row);
   }
 
   /** Column by column, which is several times faster than row by row. */
@@ -89,7 +84,7 @@ export function normalLikelihood(part: NormalPart, place: Place): Likelihood {
       for (let i = 0; i < columns.length; i++)
         if (!Number.isNaN(columns[i][row])) atoms[at + mean + i] = columns[i][row];
     },
-    gaps: () => missingCellGaps(part, (missing, atom) => new GappedNormal(columns, missing, record, atom)),
+    gaps: () => missingCellGaps(part, (missing, atom) => new GappedNormal(columns, missing, record).under(atom)),
     cost: 0.2 * columns.length,
     weigher: normalWeigher(part, place),
   };

@@ -4,7 +4,8 @@ import { triangle } from '../../math/linear.js';
 import type { SimdPart } from '../simd.js';
 import { isFull, type NormalPart, normalRecord, normalSums } from './part.js';
 
-export function normalSimd(part: NormalPart): SimdPart {
+/** A family that builds on it may store further settings. */
+export function normalSimd(part: NormalPart, extension?: SimdPart['settings']): SimdPart {
   const { columns } = part;
   const [record, sums] = [normalRecord(part), normalSums(part)];
   return {
@@ -23,6 +24,7 @@ export function normalSimd(part: NormalPart): SimdPart {
         logScale: 8 * record.logScale,
         square: 8 * sums.square,
         observed: 8 * sums.observed,
+        extension: extension?.(memory) ?? 0,
       }),
   };
 }

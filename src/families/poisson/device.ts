@@ -1,7 +1,6 @@
 /** Poisson columns on the device. A row also holds the largest log probability that its counts can have. */
-import { frameOf } from '../../math/f32.js';
-import { LOG_TWO_PI, logGamma } from '../../math/special.js';
-import { type CountPart, exposureOf } from '../counts.js';
+import { poissonLogPeak } from '../../math/distributions.js';
+import { type CountPart, exposureOf, exposureUnit } from '../counts.js';
 import { deviceLog, type DevicePart, writePair } from '../device.js';
 import { poissonSums } from './likelihood.js';
 
@@ -9,19 +8,13 @@ const BAND = 8;
 /** Keeps the deviance's quotients finite. */
 const SMALLEST_RATE = 1e-36;
 
-/** The log probability of `count` when that is the mean. Stirling's series avoids the cancellation at large counts. */
-function logPeak(count: number): number {
-  if (count > 1000) return -(LOG_TWO_PI + Math.log(count)) / 2 - 1 / (12 * count);
-  return count && count * Math.log(count) - count - logGamma(count + 1);
-}
-
 export function poissonDevice(part: CountPart): DevicePart {
   const [counts, exposure] = [part.columns, exposureOf(part)];
   const columns = counts.length;
   const layout = poissonSums(part);
   const width = Math.min(columns, BAND);
   const panels = Math.ceil(columns / width);
-  const unit = exposure ? 2 ** Math.round(Math.log2(frameOf(exposure).centre || 1)) : 1;
+  const unit = exposureUnit(part);
 
   return {
     shaders: 'poisson',
@@ -47,7 +40,7 @@ export function poissonDevice(part: CountPart): DevicePart {
         writePair(target, at + 4 * i, count && count / exposed);
         target[at + 4 * i + 2] = exposed;
         target[at + 4 * i + 3] = count;
-        peak += logPeak(count);
+        peak += poissonLogPeak(count);
       }
       target[at + 4 * columns] = deviceLog(peak);
     },

@@ -1,7 +1,7 @@
 /** Counts: y ~ Poisson(exposure · λ) in each column. */
 import { range, shifted } from '../../math/arrays.js';
 import { blocksFor } from '../block.js';
-import { type CountPart, exposureOf, readCounts } from '../counts.js';
+import { type CountPart, exposureOf, exposuresOrOnes, readCounts } from '../counts.js';
 import type { ColumnFamily } from '../family.js';
 import { forColumn } from '../options.js';
 import { PoissonBlock } from './block.js';
@@ -16,7 +16,7 @@ export const poisson: ColumnFamily<CountPart, typeof poissonOptions, PoissonSpec
   kernel: 'poisson',
   flag: { name: 'counts', help: 'model these as Poisson counts' },
   columnType: 'count',
-  reads: ['frequency', 'exposure'],
+  reads: ['frequency', 'weights', 'exposure'],
   options: poissonOptions,
   read: readCounts,
   resolve: resolvePoisson,
@@ -36,11 +36,7 @@ export const poisson: ColumnFamily<CountPart, typeof poissonOptions, PoissonSpec
   laws: poissonLaws,
   simd: (part) => ({
     code: 'poisson',
-    values: [
-      ...part.columns.map((column) => () => column),
-      () => exposureOf(part) ?? new Float64Array(part.columns[0].length).fill(1),
-      () => rowConstants(part),
-    ],
+    values: [...part.columns.map((column) => () => column), () => exposuresOrOnes(part), () => rowConstants(part)],
     codes: [],
     narrowColumns: 0,
     wideColumns: 0,

@@ -1,10 +1,10 @@
 /** The default priors of repeated measures. `docs/kernels.md` gives the reasons. */
 import { quote } from '../../data/columns.js';
+import { spreadOf } from '../../data/spread.js';
 import { range } from '../../math/arrays.js';
 import { packed } from '../../math/linear.js';
 import { addMoments } from '../../math/moments.js';
 import { KAPPA, resolveConjugate } from '../normal/defaults.js';
-import { spreadOf } from '../normal/spread.js';
 import { fill } from '../options.js';
 import type { RepeatedOptions, RepeatedSpec } from './options.js';
 import { measuresOf, unitMoments, type UnitPart } from './part.js';

@@ -9,7 +9,15 @@ import type { Rows } from '../../../data/types.js';
 import { layoutOf } from '../../../families/layout.js';
 import { Mode } from './assembly/modes.js';
 import { planner } from './plan.js';
-import type { Allocation, AllocationRequest, Allocator, RestrictedAllocation, RestrictedRequest } from './types.js';
+import type {
+  Allocation,
+  AllocationRequest,
+  EditableAllocator,
+  RestrictedAllocation,
+  RestrictedRequest,
+  SumRequest,
+  Totals,
+} from './types.js';
 
 interface Exports {
   scratchBytes(table: number, slots: number): number;
@@ -30,7 +38,7 @@ type Job = StructValues<'AllocationJob'>;
 type Particulars = Pick<Job, 'mode'> &
   Partial<Pick<Job, 'order' | 'heavy' | 'light' | 'logBound' | 'among0' | 'among1'>>;
 
-export class CpuAllocator implements Allocator {
+export class CpuAllocator implements EditableAllocator {
   readonly info: BackendInfo = { type: 'cpu', adapter: null, software: false };
   private readonly stored: Pick<Job, 'table' | 'groups' | 'groupStart'>;
   private readonly sumsSize: number;
@@ -80,6 +88,16 @@ export class CpuAllocator implements Allocator {
     return results.map(({ counts, sums, logLikelihood }) => ({ counts, sums, logProposal: logLikelihood }));
   }
 
+  sum(requests: SumRequest[]): Promise<Totals[]> {
+    return this.run(requests, () => ({ mode: Mode.sum }));
+  }
+
+  edit(lane: number, labels?: Uint16Array): void {
+    this.pool.checkOpen();
+    this.simd.refresh(this.pool);
+    if (labels) this.pool.u16.set(labels, this.labelAddresses[lane] / 2);
+  }
+
   async labels(lane: number): Promise<Uint16Array> {
     this.pool.checkOpen();
     const first = this.labelAddresses[lane] / 2;
@@ -98,7 +116,7 @@ export class CpuAllocator implements Allocator {
     return TILE * Math.ceil(rows / TILE);
   }
 
-  private async run<Request extends AllocationRequest | RestrictedRequest>(
+  private async run<Request extends SumRequest>(
     requests: Request[],
     particularsOf: (request: Request) => Particulars,
   ): Promise<Allocation[]> {
@@ -121,7 +139,7 @@ export class CpuAllocator implements Allocator {
   }
 
   private jobOf(
-    request: AllocationRequest | RestrictedRequest,
+    request: SumRequest,
     call: Pick<Job, 'scratch' | 'scratchBytes' | 'next'>,
     { mode, order = 0, heavy = 0, light = 0, logBound = 0, among0 = 0, among1 = 0 }: Particulars,
   ): Job {

@@ -6,7 +6,7 @@ import type { Rows } from '../../../data/types.js';
 import { openCpuAllocator } from './cpu.js';
 import { withIncompleteRows } from './incomplete.js';
 import { openReferenceAllocator } from './reference.js';
-import type { AllocationRequest, Allocator, RestrictedRequest } from './types.js';
+import type { AllocationRequest, Allocator, EditableAllocator, RestrictedRequest } from './types.js';
 import { openGpuAllocator } from './webgpu/allocator.js';
 
 /** One CPU thread's time for a row, with about ten heavy components. */
@@ -49,11 +49,16 @@ async function openRecovering(rows: Rows, lanes: number, options: BackendOptions
       }
       return results;
     },
+    sum: (requests) => backend.call((allocator) => allocator.sum(requests)),
     labels: (lane) => backend.call((allocator) => allocator.labels(lane)),
     close: backend.close,
   };
 }
 
 export function openAllocator(allRows: Rows, lanes: number, options: BackendOptions): Promise<Allocator> {
-  return withIncompleteRows(allRows, (rows) => openRecovering(rows, lanes, options));
+  const openOnHost = async (rows: Rows): Promise<EditableAllocator> =>
+    options.backend === 'reference'
+      ? openReferenceAllocator(rows)
+      : openCpuAllocator(rows, 1, { ...options, threads: 1 });
+  return withIncompleteRows(allRows, (rows) => openRecovering(rows, lanes, options), openOnHost);
 }

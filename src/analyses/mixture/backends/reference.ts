@@ -6,18 +6,29 @@ import { allIndices } from '../../../math/arrays.js';
 import { counterUniform } from '../../../math/counter.js';
 import { logAdd, logSumExp } from '../../../math/special.js';
 import { planner } from './plan.js';
-import type { Allocation, AllocationRequest, Allocator, RestrictedAllocation, RestrictedRequest } from './types.js';
+import type {
+  Allocation,
+  AllocationRequest,
+  EditableAllocator,
+  RestrictedAllocation,
+  RestrictedRequest,
+  SumRequest,
+  Totals,
+} from './types.js';
 
-export function openReferenceAllocator(rows: Rows): Allocator {
+export function openReferenceAllocator(rows: Rows): EditableAllocator {
   if (gappedFlags(rows)) throw new RangeError('Rows with gaps that the host fills must go through withIncompleteRows.');
   const lanes: Uint16Array[] = [];
   const labels = (lane: number): Uint16Array => (lanes[lane] ??= new Uint16Array(rows.count));
   const allocate = allocationPass(rows);
   const restrict = restrictedPass(rows);
+  const sum = summingPass(rows);
   return {
     info: { type: 'reference', adapter: null, software: false },
     allocate: async (requests) => requests.map((request) => allocate(request, labels(request.lane))),
     restrict: async (requests) => requests.map((request) => restrict(request, labels(request.lane))),
+    sum: async (requests) => requests.map((request) => sum(request, labels(request.lane))),
+    edit: (lane, given) => given && labels(lane).set(given),
     labels: async (lane) => labels(lane).slice(),
     close: () => void (lanes.length = 0),
   };
@@ -34,17 +45,38 @@ export function termHolding(u: number, logTerms: Float64Array, from: number, to:
   return chosen;
 }
 
+/** `firstCounter` is the first row's number in the counter-based generator. */
+export function summingPass(rows: Rows, firstCounter = 0): (request: SumRequest, labels: Uint16Array) => Totals {
+  const { groupStart } = rows;
+  const { sumsSize, addSums } = likelihoodOf(rows);
+  const indices = allIndices(rows.count);
+  return (request, labels) => {
+    const { slots, key } = request;
+    const counts = new Uint32Array((groupStart.length - 1) * slots);
+    const sums = new Float64Array(slots * sumsSize);
+    for (let group = 0; group + 1 < groupStart.length; group++) {
+      const [from, to] = [groupStart[group], groupStart[group + 1]];
+      for (let row = from; row < to; row++) counts[group * slots + labels[row]]++;
+      if (from < to)
+        addSums(
+          { rows: indices.subarray(from, to), slots: labels.subarray(from, to), group, key, firstCounter },
+          request,
+          sums,
+        );
+    }
+    return { counts, sums };
+  };
+}
+
 function allocationPass(rows: Rows): (request: AllocationRequest, labels: Uint16Array) => Allocation {
   const groups = rows.groupStart.length - 1;
-  const { sumsSize, logDensity: density, addSums } = likelihoodOf(rows);
+  const density = likelihoodOf(rows).logDensity;
   const plan = planner(rows);
-  const indices = allIndices(rows.count);
+  const sum = summingPass(rows);
 
   return (request, labels) => {
     const { slots, logWeights, atoms, coefficients, key } = request;
     const { order, heavy, light, logBound } = plan(request);
-    const counts = new Uint32Array(groups * slots);
-    const sums = new Float64Array(slots * sumsSize);
     const logTerms = new Float64Array(slots);
     let logLikelihood = 0;
 
@@ -80,12 +112,9 @@ function allocationPass(rows: Rows): (request: AllocationRequest, labels: Uint16
           logLikelihood += logTotal + Math.exp(logS - logT) * (logTotal - logS);
         }
         labels[row] = visited[chosen];
-        counts[group * slots + labels[row]]++;
       }
-      const [from, to] = rows.groupStart.subarray(group);
-      addSums({ rows: indices.subarray(from, to), slots: labels.subarray(from, to), group }, request, sums);
     }
-    return { counts, sums, logLikelihood };
+    return { ...sum(request, labels), logLikelihood };
   };
 }
 
@@ -103,7 +132,7 @@ export function restrictedPass(
     const sums = new Float64Array(2 * sumsSize);
     let logProposal = 0;
     for (let group = 0; group < groups; group++) {
-      const members = { rows: [] as number[], slots: [] as number[], group };
+      const members = { rows: [] as number[], slots: [] as number[], group, key, firstCounter };
       for (let row = rows.groupStart[group]; row < rows.groupStart[group + 1]; row++) {
         if (labels[row] !== among[0] && labels[row] !== among[1]) continue;
         const first = logWeights[group * 2] + density(row, group, atoms, 0, coefficients);

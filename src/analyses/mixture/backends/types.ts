@@ -20,6 +20,8 @@ export interface AllocationRequest extends Mixture {
   key: Key;
   /** A typical row's log density. It decides which components are skipped, and never affects the law of the labels. */
   typicalLogDensity: number;
+  /** The `imputed` of the chain's last allocation on these rows, if it had any. */
+  imputed?: Float64Array;
 }
 
 export interface Allocation {
@@ -29,7 +31,14 @@ export interface Allocation {
   sums: Float64Array;
   /** Σ log Σ π K over the rows, in the data's units, with every constant. */
   logLikelihood: number;
+  /** The values in the gaps that a chain must carry from sweep to sweep (see `Gaps.carried`), if there are any. */
+  imputed?: Float64Array;
 }
+
+export type Totals = Pick<Allocation, 'counts' | 'sums'>;
+
+/** Sum the rows again under other atoms, with the labels that they have. */
+export type SumRequest = Omit<AllocationRequest, 'typicalLogDensity' | 'imputed'>;
 
 /**
  * A pass over the rows whose label is one of `among`, under a mixture of two slots. Such a row goes to the second
@@ -55,7 +64,17 @@ export interface Allocator {
   readonly info: BackendInfo;
   allocate(requests: AllocationRequest[]): Promise<Allocation[]>;
   restrict(requests: RestrictedRequest[]): Promise<RestrictedAllocation[]>;
+  sum(requests: SumRequest[]): Promise<Totals[]>;
   /** A copy of a lane's labels. Sweeps do not need it. */
   labels(lane: number): Promise<Uint16Array>;
   close(): void;
 }
+
+/** One on the host, for rows whose values change between passes. */
+export interface EditableAllocator extends Allocator {
+  /** Takes up the values that its rows have now, and any labels that are given. */
+  edit(lane: number, labels?: Uint16Array): void;
+}
+
+/** What takes the rows that the main backend cannot. */
+export type HostAllocator = Omit<Allocator, 'info'>;

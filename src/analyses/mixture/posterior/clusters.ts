@@ -57,7 +57,7 @@ export function describeCluster(
     share: sum(groupSizes) / fitted.data.rows.count,
     support: mean(parts.map((slots) => Math.min(1, slots.length))),
     groupSizes,
-    groupShares: groupSizes.map((size, group) => Math.min(1, size / Math.max(1, fitted.groupSizes[group]))),
+    groupShares: groupSizes.map((size, group) => Math.min(1, size / (fitted.groupSizes[group] || 1))),
     weights,
     presence: presence.map((times) => times / draws.length),
     sharedBy: fitted.data.groups.filter((_, group) => groupSizes[group] > 0),

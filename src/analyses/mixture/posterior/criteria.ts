@@ -1,10 +1,11 @@
 /** WAIC and LPML, from each observation's density given the weights and atoms, with its label summed out. */
+import { logJacobians } from '../../../families/columns.js';
 import { mean } from '../../../math/arrays.js';
 import { Rng } from '../../../math/rng.js';
 import { logSumExp } from '../../../math/special.js';
 import { affordable, spread } from '../../../results/draws.js';
 import { variance } from '../../../results/estimate.js';
-import { groupOfRow, type Fitted } from './fitted.js';
+import { type Fitted, groupOfRow } from './fitted.js';
 import { scatteredIndices } from './subsample.js';
 import type { Criteria, CriteriaOptions, Criterion } from './types.js';
 
@@ -16,15 +17,17 @@ export function criteria(fitted: Fitted, options: CriteriaOptions): Criteria {
   const draws = spread(fitted.draws, options.draws ?? affordable(1e7, rows.length * fitted.rowCost, 100, 4000));
   const laws = draws.map((draw) => fitted.responsibilities(draw));
   const [deviances, penalties, logOrdinates] = [0, 1, 2].map(() => new Float64Array(rows.length));
+  const jacobians = logJacobians(fitted.data);
   const logs = new Float64Array(draws.length);
   rows.forEach((row, i) => {
     const group = groupOfRow(data, row);
-    for (let t = 0; t < laws.length; t++) logs[t] = laws[t].weigh(row, group);
+    for (let t = 0; t < laws.length; t++) logs[t] = laws[t].weigh(row, group) + (jacobians?.[row] ?? 0);
     penalties[i] = variance(logs);
     deviances[i] = -2 * (logSumExp(logs) - Math.log(laws.length) - penalties[i]);
     // The conditional predictive ordinate is the harmonic mean of the densities.
     for (let t = 0; t < laws.length; t++) logs[t] = -logs[t];
     logOrdinates[i] = Math.log(laws.length) - logSumExp(logs);
+    for (const terms of [deviances, penalties, logOrdinates]) terms[i] *= fitted.data.weights?.[row] ?? 1;
   });
 
   const total = (pointwise: Float64Array): Criterion => {

@@ -24,8 +24,15 @@ const percent = (share: number): string => `${Number((100 * share).toPrecision(s
 
 function typicalValue({ parameters }: Cluster, { name, type }: ModelColumn): string {
   const own = parameters.filter(({ column }) => column === name);
-  if (type === 'continuous')
-    return `${rounded(own[0].median, own[1].median)} ± ${rounded(own[1].median, own[1].median)}`;
+  if (type === 'continuous') {
+    const [centre, spread] = own.map(({ median }) => median);
+    const zeros = own.find(({ parameter }) => parameter === 'zeroProbability');
+    const value =
+      own[0].parameter === 'median'
+        ? `median ${rounded(centre, Math.abs(centre) / 10 || 1)}`
+        : `${rounded(centre, spread)} ± ${rounded(spread, spread)}`;
+    return zeros ? `${value}, or 0 (${Math.round(100 * zeros.median)}%)` : value;
+  }
   if (type === 'count') return rounded(own[0].median, own[0].median / 10);
   const likeliest = own.reduce((best, level) => (level.mean > best.mean ? level : best));
   return `${shortName(likeliest.of!)} (${Math.round(100 * likeliest.mean)}%)`;
@@ -46,7 +53,7 @@ export function describePartition(data: Dataset, { clusters, loss }: Partition):
     sharedBy.length === 1 ? `${shortName(sharedBy[0])} only` : `${sharedBy.length} of ${data.groups.length}`;
   const lines = clusters.map((cluster) => [
     String(cluster.cluster),
-    cluster.size.toLocaleString('en'),
+    Math.round(cluster.size).toLocaleString('en'),
     percent(cluster.share),
     ...(grouped ? [groups(cluster)] : []),
     ...columns.map((column) => typicalValue(cluster, column)),

@@ -5,7 +5,7 @@ import { InputError } from '../../../errors.js';
 import { createKernel } from '../../../families/kernel.js';
 import { likelihoodOf, type RowLikelihood } from '../../../families/likelihood.js';
 import { type Atom, type Kernel, NO_COEFFICIENTS } from '../../../families/types.js';
-import { mean, range } from '../../../math/arrays.js';
+import { mean, range, sum } from '../../../math/arrays.js';
 import { Rng } from '../../../math/rng.js';
 import { spread, spreadDraws } from '../../../results/draws.js';
 import type { MixtureDraw, MixtureRun } from '../types.js';
@@ -37,6 +37,7 @@ export class Fitted {
   private readonly likelihood: RowLikelihood;
   /** Every stored draw. */
   readonly draws: MixtureDraw[];
+  /** In rows, each counted with any survey weight. */
   readonly groupSizes: number[];
   /** An empty component below this weight takes a row in under one draw in fifty, so summaries skip it. */
   readonly negligible: number;
@@ -46,11 +47,14 @@ export class Fitted {
   readonly rowCost: number;
 
   constructor(run: MixtureRun) {
-    const { rows, groups } = (this.data = run.data);
+    const { rows, groups, weights } = (this.data = run.data);
     this.kernel = createKernel(run.spec.kernel, run.data);
     this.likelihood = likelihoodOf(rows);
     this.draws = spreadDraws(run);
-    this.groupSizes = groups.map((_, group) => rows.groupStart[group + 1] - rows.groupStart[group]);
+    this.groupSizes = groups.map((_, group) => {
+      const [from, to] = rows.groupStart.subarray(group, group + 2);
+      return weights ? sum(weights.subarray(from, to)) : to - from;
+    });
     this.negligible = Math.min(1e-4, 0.02 / rows.count);
     const probes = spread(this.draws, 8).map((draw, i) =>
       this.responsibilities(draw).enter(groupOfRow(rows, Math.floor(((i + 0.5) * rows.count) / 8))),

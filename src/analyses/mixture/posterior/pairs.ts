@@ -1,6 +1,6 @@
 /** Two columns together: their joint density, and the regression of one on the other (Müller, Section 6.4.2). */
 import { InputError } from '../../../errors.js';
-import { conditionOn, modelColumn, type ModelColumn, readGiven } from '../../../families/columns.js';
+import { centreOf, conditionOn, modelColumn, type ModelColumn, readGiven } from '../../../families/columns.js';
 import { spread } from '../../../results/draws.js';
 import { emptyBand, extendBand } from '../../../results/estimate.js';
 import { curveDraws } from './density.js';
@@ -77,7 +77,7 @@ export function regression(
     const conditions = [conditionOn(along, value), ...given.conditions];
     const slices = components.map((drawn) => sliceOf(fitted, drawn, groups, target, { ...given, conditions }));
     bands.forEach((band, g) => {
-      const means = slices.map(({ parts, weights }) => parts.reduce((t, law, h) => t + weights[g][h] * law.mean, 0));
+      const means = slices.map(({ parts, weights }) => centreOf(target, parts, weights[g]));
       extendBand(band, new Float64Array(means), options.level);
     });
   }

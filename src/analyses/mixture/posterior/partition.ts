@@ -1,8 +1,8 @@
 /** Extends a point estimate to the input rows: each one's cluster, and the probability that it belongs there. */
 import { argMax, range, sum } from '../../../math/arrays.js';
-import { describeCluster } from './clusters.js';
 import { affordable, spread } from '../../../results/draws.js';
-import { groupOfRow, type Fitted } from './fitted.js';
+import { describeCluster } from './clusters.js';
+import { type Fitted, groupOfRow } from './fitted.js';
 import { PointEstimate } from './point-estimate.js';
 import type { Partition, PartitionOptions } from './types.js';
 
@@ -53,8 +53,12 @@ function memberships(fitted: Fitted, estimate: PointEstimate, chosen: Int32Array
 /** Observations at `[cluster][group]`: counted from every row's label, or else estimated from the search rows. */
 function groupSizes(fitted: Fitted, { found, sample }: PointEstimate, labels: Uint16Array | null): number[][] {
   const sizes = range(found.clusters).map(() => fitted.groupSizes.map(() => 0));
-  if (labels) labels.forEach((label, row) => sizes[label][groupOfRow(fitted.data.rows, row)]++);
-  else found.labels.forEach((label, i) => (sizes[label][sample.groups[i]] += sample.weights[i]));
+  const weightOf = (row: number): number => fitted.data.weights?.[row] ?? 1;
+  if (labels) labels.forEach((label, row) => (sizes[label][groupOfRow(fitted.data.rows, row)] += weightOf(row)));
+  else
+    found.labels.forEach(
+      (label, i) => (sizes[label][sample.groups[i]] += sample.weights[i] * weightOf(sample.rows[i])),
+    );
   return sizes;
 }
 
@@ -71,8 +75,10 @@ export function estimatePartition(fitted: Fitted, options: PartitionOptions): Nu
 
   const sizes = groupSizes(fitted, estimate, chosen ? null : members.labels);
   const totals = sizes.map(sum);
+  // A cluster may hold only rows whose survey weight is 0.
+  const labelled = new Set(fitted.data.weights ? members.labels : []);
   const order = range(sizes.length)
-    .filter((cluster) => totals[cluster] > 0)
+    .filter((cluster) => totals[cluster] > 0 || labelled.has(cluster))
     .sort((a, b) => totals[b] - totals[a]);
   const numbers = new Uint16Array(sizes.length);
   order.forEach((cluster, rank) => (numbers[cluster] = rank + 1));

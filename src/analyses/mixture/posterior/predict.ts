@@ -1,5 +1,6 @@
 /** The posterior predictive density of new rows, and the probability of each cluster given a row. */
 import type { Dataset } from '../../../data/types.js';
+import { logJacobians } from '../../../families/columns.js';
 import { likelihoodOf } from '../../../families/likelihood.js';
 import { argMax, sum } from '../../../math/arrays.js';
 import { affordable, spread } from '../../../results/draws.js';
@@ -38,6 +39,7 @@ export function predict(fitted: Fitted, point: NumberedEstimate, fresh: Dataset,
   const firstInput = new Int32Array(rows.count).fill(-1);
   for (let i = rowOf.length - 1; i >= 0; i--) if (rowOf[i] >= 0) firstInput[rowOf[i]] = i;
 
+  const jacobians = logJacobians(fresh);
   const totals = new Float64Array(clusters + 1);
   const named = totals.subarray(0, clusters);
   for (let row = 0; row < rows.count; row++) {
@@ -60,7 +62,7 @@ export function predict(fitted: Fitted, point: NumberedEstimate, fresh: Dataset,
     const total = sum(totals);
     for (let k = 0; k <= clusters; k++) probabilities[k][i] = totals[k] / total;
     labels[i] = argMax(named) + 1;
-    logDensity[i] = top + Math.log(total / laws.length);
+    logDensity[i] = top + Math.log(total / laws.length) + (jacobians?.[row] ?? 0);
   }
   const results = [labels, logDensity, ...probabilities];
   rowOf.forEach((row, i) => {

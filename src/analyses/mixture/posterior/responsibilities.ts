@@ -8,6 +8,8 @@ export const NEW_GROUP = -1;
 
 /** A term this far below a row's largest, a factor of 1e-13, counts as zero. */
 const LOG_CUT = 30;
+/** A term this far below it, a factor of 1e-5, may be rough. */
+const LOG_ROUGH = 12;
 
 export class Responsibilities implements Candidates {
   /** The first `count` of `slots` are the current group's components, and `shares` the last row's probabilities. */
@@ -77,7 +79,9 @@ export class Responsibilities implements Candidates {
     const coefficients = group === NEW_GROUP ? this.newCoefficients : this.draw.coefficients;
     let top = -Infinity;
     for (let h = 0; h < count; h++) {
-      shares[h] = logWeights[h] + density(row, Math.max(0, group), this.draw.atoms, slots[h], coefficients);
+      shares[h] =
+        logWeights[h] +
+        density(row, Math.max(0, group), this.draw.atoms, slots[h], coefficients, top - LOG_ROUGH - logWeights[h]);
       if (shares[h] > top) top = shares[h];
     }
     return top;

@@ -42,7 +42,7 @@ export interface PartitionOptions extends DrawOptions {
 export interface Cluster {
   /** From 1, by falling size. */
   cluster: number;
-  /** Its observations: rows times their frequency, or the units of repeated measures. */
+  /** Its observations: rows times their frequency or their survey weight, or the units of repeated measures. */
   size: number;
   share: number;
   /** The share of draws in which it has a component of its own. */

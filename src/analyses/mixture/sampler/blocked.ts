@@ -59,7 +59,7 @@ export async function openBlockedSampler(
     start: (_, rng) => startChain(model, rows, spec, rng, context.warn),
     async sweep(chains, index) {
       const warming = index < spec.warmup;
-      const passes = await gibbsSweep(model, allocator, chains, warming);
+      const passes = await gibbsSweep(model, allocator, chains, warming, index);
       const sweeps = passes.map(({ request, allocation }, i) => sweepOf(model, chains[i], request, allocation));
       for (const chain of chains) watchTruncation(model.prior, spec, chain.state, index, context.warn);
 

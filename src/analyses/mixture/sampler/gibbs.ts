@@ -3,10 +3,11 @@
  * chains. It begins and ends at a partition, so moves on partitions fit between sweeps.
  */
 import type { Kernel } from '../../../families/types.js';
+import { sum } from '../../../math/arrays.js';
 import { drawKey } from '../../../math/counter.js';
 import type { Rng } from '../../../math/rng.js';
-import type { Allocation, AllocationRequest, Allocator } from '../backends/types.js';
-import type { BlockedChain, BlockedState, Cluster, Model } from './state.js';
+import type { Allocation, AllocationRequest, Allocator, Mixture, Totals } from '../backends/types.js';
+import { type BlockedChain, type BlockedState, type Cluster, type Model, sizeOf } from './state.js';
 
 export function drawPriorAtoms(kernel: Kernel, rng: Rng, count: number): Float64Array {
   const size = kernel.recordSize;
@@ -58,36 +59,68 @@ export function drawParameters(
 ): AllocationRequest {
   const { slots, logWeights } = prior.update(rng, state.prior, state.counts, adapt);
   const atoms = drawAtoms(kernel, rng, state, slots);
-  const { coefficients, typicalLogDensity } = state;
-  return { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients, typicalLogDensity };
+  const { coefficients, typicalLogDensity, imputed } = state;
+  return { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients, typicalLogDensity, imputed };
+}
+
+/** The clusters of a pass's totals, in the order of their slots. */
+function clustersIn(kernel: Kernel, { slots, atoms, coefficients }: Mixture, { counts, sums }: Totals): Cluster[] {
+  const clusters: Cluster[] = [];
+  for (let slot = 0; slot < slots; slot++) {
+    let size = 0;
+    for (let cell = slot; cell < counts.length; cell += slots) size += counts[cell];
+    if (!size) continue;
+    const atom = atoms.subarray(slot * kernel.recordSize, (slot + 1) * kernel.recordSize);
+    const own = sums.subarray(slot * kernel.sumsSize, (slot + 1) * kernel.sumsSize);
+    clusters.push({ slot, statistics: kernel.statistics(size, own, atom, coefficients), atom });
+  }
+  return clusters;
 }
 
 /** The partition that an allocation drew. */
 export function partitionOf(
   { kernel, groups }: Model,
-  { slots, atoms, coefficients }: AllocationRequest,
-  { counts: cells, sums, logLikelihood }: Allocation,
-): Pick<BlockedState, 'counts' | 'clusters' | 'typicalLogDensity'> {
-  const clusters: Cluster[] = [];
-  let rows = 0;
-  for (let slot = 0; slot < slots; slot++) {
-    let size = 0;
-    for (let cell = slot; cell < cells.length; cell += slots) size += cells[cell];
-    if (!size) continue;
-    const atom = atoms.subarray(slot * kernel.recordSize, (slot + 1) * kernel.recordSize);
-    const own = sums.subarray(slot * kernel.sumsSize, (slot + 1) * kernel.sumsSize);
-    clusters.push({ slot, statistics: kernel.statistics(size, own, atom, coefficients), atom });
-    rows += size;
-  }
-  return { counts: { groups, slots, cells }, clusters, typicalLogDensity: logLikelihood / rows };
+  request: AllocationRequest,
+  allocation: Allocation,
+): Pick<BlockedState, 'counts' | 'clusters' | 'typicalLogDensity' | 'imputed'> {
+  const { counts: cells, logLikelihood, imputed } = allocation;
+  const clusters = clustersIn(kernel, request, allocation);
+  const typicalLogDensity = logLikelihood / sum(clusters.map(sizeOf));
+  return { counts: { groups, slots: request.slots, cells }, clusters, typicalLogDensity, ...(imputed && { imputed }) };
 }
 
-/** One sweep of each chain. Returns the parameters that it drew, and the allocation under them. */
+/** The kernel's Metropolis-Hastings step, for every cluster at once. The chains must have just drawn their labels under `mixtures`. */
+export async function stepAtoms(
+  { kernel }: Model,
+  allocator: Allocator,
+  chains: BlockedChain[],
+  mixtures: Mixture[],
+): Promise<void> {
+  const { step, recordSize } = kernel;
+  if (!step) return;
+  const requests = chains.map(({ lane, rng, state }, i) => {
+    const { slots, logWeights, coefficients } = mixtures[i];
+    const atoms = mixtures[i].atoms.slice();
+    for (const cluster of state.clusters) atoms.set(step.propose(rng, cluster), cluster.slot * recordSize);
+    return { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients };
+  });
+  const totals = await allocator.sum(requests);
+  for (const [i, { rng, state }] of chains.entries()) {
+    const proposed = new Map(clustersIn(kernel, requests[i], totals[i]).map((cluster) => [cluster.slot, cluster]));
+    state.clusters = state.clusters.map((cluster) => ({
+      slot: cluster.slot,
+      ...step.settle(rng, cluster, proposed.get(cluster.slot)!),
+    }));
+  }
+}
+
+/** One sweep of each chain; `index` counts them. Returns the parameters that it drew, and the allocation under them. */
 export async function gibbsSweep(
   model: Model,
   allocator: Allocator,
   chains: BlockedChain[],
   adapt: boolean,
+  index = 0,
 ): Promise<{ request: AllocationRequest; allocation: Allocation }[]> {
   const requests = chains.map((chain) => drawParameters(model, chain, adapt));
   const pending = allocator.allocate(requests);
@@ -96,8 +129,7 @@ export async function gibbsSweep(
     state.spareAtoms = drawPriorAtoms(model.kernel, rng, requests[i].slots - state.clusters.length);
   }
   const allocations = await pending;
-  return chains.map(({ state }, i) => {
-    Object.assign(state, partitionOf(model, requests[i], allocations[i]));
-    return { request: requests[i], allocation: allocations[i] };
-  });
+  chains.forEach(({ state }, i) => Object.assign(state, partitionOf(model, requests[i], allocations[i])));
+  if (index % (model.kernel.step?.period ?? 1) === 0) await stepAtoms(model, allocator, chains, requests);
+  return requests.map((request, i) => ({ request, allocation: allocations[i] }));
 }

@@ -1,5 +1,6 @@
 /** Partitions held as labels on the host, for the moves that take one row at a time. */
 import type { Rows } from '../../../data/types.js';
+import { NO_KEY } from '../../../families/family.js';
 import { likelihoodOf } from '../../../families/likelihood.js';
 import { type Kernel, NO_COEFFICIENTS } from '../../../families/types.js';
 import { allIndices } from '../../../math/arrays.js';
@@ -37,7 +38,7 @@ export function clustersOf(kernel: Kernel, rows: Rows, rng: Rng, labels: Uint32A
   }
   const sums = new Float64Array(slots * sumsSize);
   likelihood.addSums(
-    { rows: allIndices(labels.length), slots: labels, group: 0 },
+    { rows: allIndices(labels.length), slots: labels, group: 0, key: NO_KEY },
     { atoms, coefficients: NO_COEFFICIENTS },
     sums,
   );

@@ -116,8 +116,13 @@ export class Regrouper {
 
   /** Draws a division of the rows in the slots `among`, without changing their labels. */
   *divide(among: readonly [number, number], pair: Pair): Move<Trial> {
+    return yield* this.pass(among, pair, 'try');
+  }
+
+  /** Any restricted pass, with the statistics of its two parts under the pair's atoms. */
+  *pass(among: readonly [number, number], pair: Pair, mode: RestrictedRequest['mode']): Move<Trial> {
     const { kernel } = this.model;
-    const request = this.request(among, pair, 'try');
+    const request = this.request(among, pair, mode);
     const { counts: parts, sums, logProposal } = yield request;
     const statistics = pair.atoms.map((atom, part) => {
       let size = 0;
@@ -126,6 +131,21 @@ export class Regrouper {
       return size ? kernel.statistics(size, own, atom, request.coefficients) : null;
     });
     return { parts, statistics, logProposal, request };
+  }
+
+  /** Proposes one atom from `source` for all the rows in the slots `among`, and sums them under it. */
+  *fitUnion(among: readonly [number, number], source: Statistics): Move<Cluster> {
+    const atom = this.proposeAtom(source);
+    const { statistics } = yield* this.pass(among, this.allInFirst(atom), 'try');
+    return { slot: among[0], statistics: statistics[0]!, atom };
+  }
+
+  /** The pair that gives every row to its first part. */
+  allInFirst(atom: Atom): Pair {
+    return {
+      logWeights: new Float64Array(2 * this.model.groups).map((_, i) => (i % 2 ? -Infinity : 0)),
+      atoms: [atom, atom],
+    };
   }
 
   /** The log probability that `divide` would draw the present labels. */
@@ -141,26 +161,36 @@ export class Regrouper {
     return this.offer({ kind: 'split', slot, other, parts }, [whole], after, { ...request, mode: 'commit' });
   }
 
-  offerMerge(first: Cluster, second: Cluster): Offer {
-    const whole = this.merged(first, second);
+  /** `whole` is what they would become. */
+  offerMerge(first: Cluster, second: Cluster, whole = this.merged(first, second)): Offer {
     const { parts } = this.division(first, second);
-    const logWeights = Float64Array.from(parts, (_, i) => (i % 2 ? -Infinity : 0));
-    const commit = this.request([first.slot, second.slot], { logWeights, atoms: [whole.atom, whole.atom] }, 'commit');
+    const commit = this.request([first.slot, second.slot], this.allInFirst(whole.atom), 'commit');
     return this.offer({ kind: 'merge', slot: first.slot, other: second.slot, parts }, [first, second], [whole], commit);
   }
 
-  private offer(move: Regrouping, before: Cluster[], after: Cluster[], commit: RestrictedRequest): Offer {
+  /** The log ratio of the partitions' prior probabilities, and what puts the move into the chain's state. */
+  weighPrior(move: Regrouping, before: Cluster[], after: Cluster[]): { logRatio: number; apply(): void } {
     const { state } = this;
     const proposal = this.model.prior.propose(this.chain.rng, state.prior, state.counts, move);
-    let { logRatio } = proposal;
+    return {
+      logRatio: proposal.logRatio,
+      apply() {
+        state.prior = proposal.accept();
+        state.counts = regroupCounts(state.counts, move);
+        state.clusters = [...state.clusters.filter((cluster) => !before.includes(cluster)), ...after];
+      },
+    };
+  }
+
+  private offer(move: Regrouping, before: Cluster[], after: Cluster[], commit: RestrictedRequest): Offer {
+    const prior = this.weighPrior(move, before, after);
+    let { logRatio } = prior;
     for (const cluster of after) logRatio += this.logEvidence(cluster);
     for (const cluster of before) logRatio -= this.logEvidence(cluster);
     return {
       logRatio,
       *accept(): Move {
-        state.prior = proposal.accept();
-        state.counts = regroupCounts(state.counts, move);
-        state.clusters = [...state.clusters.filter((cluster) => !before.includes(cluster)), ...after];
+        prior.apply();
         yield commit;
       },
     };

@@ -5,18 +5,31 @@
  * pair of components. That is the likelihood with the labels summed out, less the pair's price under the prior.
  */
 import { logBlindDivision, type Move, type Regrouper, type Trial } from './regroup.js';
-import { sizeOf, type Cluster } from './state.js';
+import { type Cluster, sizeOf } from './state.js';
 
 /** Each cluster is tried against this many of its nearest others. */
 const PARTNERS = 2;
 /** Fresh starts per cluster and round. */
 const SPLIT_TRIES = 2;
-/** A split is fitted until this many passes in a row gain less than `STALL_GAIN`. */
+/** A split or a merge is fitted until this many passes in a row gain less than `STALL_GAIN`. */
 const PATIENCE = 3;
 const STALL_GAIN = 2;
 const MOST_PASSES = 40;
 /** The best of several noisy scores is biased upwards, so a split must win by this much. */
 const SPLIT_MARGIN = 3;
+
+/** Follows the scores of a fit, pass by pass. */
+class Patience {
+  private record = -Infinity;
+  private stalled = 0;
+  private passes = 0;
+
+  isSpent(score: number): boolean {
+    if (score > this.record + STALL_GAIN) [this.record, this.stalled] = [score, 0];
+    else this.stalled++;
+    return this.stalled === PATIENCE || ++this.passes === MOST_PASSES;
+  }
+}
 
 /** The pairs most worth pricing: those that lose the least evidence per unit of label entropy that a merge saves. */
 function mergeCandidates(regrouper: Regrouper): [Cluster, Cluster][] {
@@ -37,6 +50,17 @@ function mergeCandidates(regrouper: Regrouper): [Cluster, Cluster][] {
     .map(({ i, j }) => [clusters[i], clusters[j]]);
 }
 
+/** What two clusters would become. Statistics that are not sufficient are summed again for as long as that pays. */
+function* fitMerge(regrouper: Regrouper, first: Cluster, second: Cluster): Move<Cluster> {
+  let whole = regrouper.merged(first, second);
+  const fitting = new Patience();
+  while (!regrouper.model.kernel.sufficient) {
+    whole = yield* regrouper.fitUnion([first.slot, second.slot], whole.statistics);
+    if (fitting.isSpent(regrouper.logEvidence(whole))) break;
+  }
+  return whole;
+}
+
 function* mergeAll(regrouper: Regrouper): Move {
   const priced = new Map<Cluster, Set<Cluster>>();
   for (let before = Infinity; regrouper.state.clusters.length < before;) {
@@ -45,7 +69,7 @@ function* mergeAll(regrouper: Regrouper): Move {
       const { clusters } = regrouper.state;
       if (!clusters.includes(first) || !clusters.includes(second) || priced.get(first)?.has(second)) continue;
       priced.set(first, (priced.get(first) ?? new Set<Cluster>()).add(second));
-      const offer = regrouper.offerMerge(first, second);
+      const offer = regrouper.offerMerge(first, second, yield* fitMerge(regrouper, first, second));
       if (offer.logRatio <= 0) continue;
       const pair = regrouper.refit(regrouper.division(first, second));
       if (offer.logRatio + (yield* regrouper.score([first.slot, second.slot], pair)) > 0) yield* offer.accept();
@@ -57,8 +81,7 @@ function* mergeAll(regrouper: Regrouper): Move {
 function* fitSplit(regrouper: Regrouper, whole: Cluster): Move<Trial | null> {
   const among = [whole.slot, regrouper.freeSlot()] as const;
   let pair = regrouper.halve(whole.statistics);
-  let record = -Infinity;
-  for (let pass = 1, stalled = 0; ; pass++) {
+  for (const fitting = new Patience(); ;) {
     const trial = yield* regrouper.divide(among, pair);
     pair = regrouper.refit(trial);
     let score = logBlindDivision(trial.parts, 1) - trial.logProposal;
@@ -66,9 +89,7 @@ function* fitSplit(regrouper: Regrouper, whole: Cluster): Move<Trial | null> {
       if (!statistics) return null;
       score += regrouper.logEvidence({ slot: among[part], statistics, atom: pair.atoms[part] });
     }
-    if (score > record + STALL_GAIN) [record, stalled] = [score, 0];
-    else stalled++;
-    if (stalled === PATIENCE || pass === MOST_PASSES) return trial;
+    if (fitting.isSpent(score)) return trial;
   }
 }
 

@@ -8,59 +8,33 @@
  * - *blind*: rows follow a random share per group, whatever their values. This is what merges duplicates, whose
  *   labels no fitted mixture would reproduce.
  */
-import type { Statistics } from '../../../families/types.js';
-import { drawExponential, drawLogBeta } from '../../../math/variates.js';
-import { logBlindDivision, type Move, type Pair, type Regrouper } from './regroup.js';
-import { sizeOf, type Cluster } from './state.js';
+import { drawExponential } from '../../../math/variates.js';
+import { dividingPair, launch, logDivision } from './division.js';
+import type { Move, Regrouper } from './regroup.js';
+import { mergeWithAtoms, splitWithAtoms } from './split-merge-atoms.js';
+import { type Cluster, sizeOf } from './state.js';
 
-/** Restricted passes that refine a launch. */
-const LAUNCH_PASSES = 2;
-/** Below one, so that blind divisions are often lopsided, as duplicates are. */
-const BLIND_SHAPE = 0.5;
-
-function* launch(regrouper: Regrouper, among: readonly [number, number], union: Statistics): Move<Pair> {
-  let pair = regrouper.halve(union);
-  for (let pass = 0; pass < LAUNCH_PASSES; pass++) pair = regrouper.refit(yield* regrouper.divide(among, pair));
-  return pair;
-}
-
-function blindPair({ model, chain }: Regrouper, { atom }: Cluster): Pair {
-  const logWeights = new Float64Array(2 * model.groups);
-  for (let i = 0; i < logWeights.length; i += 2) logWeights.set(drawLogBeta(chain.rng, BLIND_SHAPE, BLIND_SHAPE), i);
-  return { logWeights, atoms: [atom, atom] };
-}
-
-function* split(regrouper: Regrouper, blind: boolean, logUniform: number): Move {
-  const { clusters } = regrouper.state;
-  const whole = clusters[regrouper.chain.rng.below(clusters.length)];
-  if (sizeOf(whole) < 2 || clusters.length >= regrouper.model.prior.capacity) return;
+function* split(regrouper: Regrouper, whole: Cluster, blind: boolean, logUniform: number): Move {
   const among = [whole.slot, regrouper.freeSlot()] as const;
-  const pair = blind ? blindPair(regrouper, whole) : yield* launch(regrouper, among, whole.statistics);
-  const trial = yield* regrouper.divide(among, pair);
+  const trial = yield* regrouper.divide(among, yield* dividingPair(regrouper, among, whole, blind));
   const offer = regrouper.offerSplit(whole, trial);
-  if (!offer) return;
-  const logProposal = blind ? logBlindDivision(trial.parts, BLIND_SHAPE) : trial.logProposal;
-  if (logUniform < offer.logRatio - logProposal - Math.log(clusters.length + 1)) yield* offer.accept();
+  const logChoice = Math.log(regrouper.state.clusters.length + 1);
+  if (offer && logUniform < offer.logRatio - logDivision(trial, blind) - logChoice) yield* offer.accept();
 }
 
-function* merge(regrouper: Regrouper, blind: boolean, logUniform: number): Move {
-  const { rng } = regrouper.chain;
-  const { clusters } = regrouper.state;
-  if (clusters.length < 2) return;
-  const index = rng.below(clusters.length);
-  const [first, second] = [clusters[index], clusters[(index + 1 + rng.below(clusters.length - 1)) % clusters.length]];
+function* merge(regrouper: Regrouper, first: Cluster, second: Cluster, blind: boolean, logUniform: number): Move {
   const offer = regrouper.offerMerge(first, second);
-  const bound = offer.logRatio + Math.log(clusters.length);
+  const bound = offer.logRatio + Math.log(regrouper.state.clusters.length);
   // A proposal's probability is at most one, so most merges are refused without touching a row.
   if (logUniform >= bound) return;
-  let logProposal: number;
-  if (blind) logProposal = logBlindDivision(regrouper.division(first, second).parts, BLIND_SHAPE);
-  else {
+  let logProposal = 0;
+  if (!blind) {
     const among = [first.slot, second.slot] as const;
     const union = regrouper.model.kernel.merge(first.statistics, second.statistics);
     logProposal = yield* regrouper.score(among, yield* launch(regrouper, among, union));
   }
-  if (logUniform < bound + logProposal) yield* offer.accept();
+  if (logUniform < bound + logDivision({ ...regrouper.division(first, second), logProposal }, blind))
+    yield* offer.accept();
 }
 
 /** How many proposals follow sweep `index`, at `rate` per sweep. */
@@ -69,8 +43,18 @@ export const proposalsAt = (index: number, rate: number): number =>
 
 export function* splitMerge(regrouper: Regrouper, proposals: number): Move {
   const { rng } = regrouper.chain;
+  const moves = regrouper.model.kernel.sufficient ? { split, merge } : { split: splitWithAtoms, merge: mergeWithAtoms };
   for (let i = 0; i < proposals; i++) {
-    const move = rng.uniform() < 0.5 ? split : merge;
-    yield* move(regrouper, rng.uniform() < 0.5, -drawExponential(rng));
+    const { clusters } = regrouper.state;
+    const [splitting, blind, logUniform] = [rng.uniform() < 0.5, rng.uniform() < 0.5, -drawExponential(rng)];
+    if (splitting) {
+      const whole = clusters[rng.below(clusters.length)];
+      if (sizeOf(whole) > 1 && clusters.length < regrouper.model.prior.capacity)
+        yield* moves.split(regrouper, whole, blind, logUniform);
+    } else if (clusters.length > 1) {
+      const index = rng.below(clusters.length);
+      const other = (index + 1 + rng.below(clusters.length - 1)) % clusters.length;
+      yield* moves.merge(regrouper, clusters[index], clusters[other], blind, logUniform);
+    }
   }
 }

@@ -122,7 +122,10 @@ export async function startChain(
     } finally {
       allocator.close();
     }
-    if (size < rows.count) await yieldToEventLoop();
+    if (size === rows.count) continue;
+    // Those values belong to the rows of this sample.
+    delete chain.state.imputed;
+    await yieldToEventLoop();
   }
   return chain!.state;
 }

@@ -25,6 +25,8 @@ export interface BlockedState {
   spareAtoms: Float64Array;
   /** The mean log density of a row in the last allocation. */
   typicalLogDensity: number;
+  /** See `Allocation.imputed`. */
+  imputed?: Float64Array;
   /** Sweeps since warm-up in which the truncation was too tight. */
   tightSweeps: number;
 }

@@ -26,6 +26,17 @@ export function addWide(target: usize, source: usize): void {
   }
 }
 
+/** Sets an f32 column to one value. */
+export function fill(target: usize, value: f32): void {
+  const values = f32x4.splat(value);
+  for (let at = target, end = target + Tile.span; at < end; at += 64) {
+    v128.store(at, values);
+    v128.store(at, values, 16);
+    v128.store(at, values, 32);
+    v128.store(at, values, 48);
+  }
+}
+
 /** Counts the tile's rows by slot, in the u32 values at `tallies`. */
 export function addTallies(tallies: usize): void {
   for (let at = Tile.slots, end = at + 4 * Tile.count; at < end; at += 4) {

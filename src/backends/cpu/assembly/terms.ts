@@ -9,7 +9,7 @@
  * - if the part is `direct`, `addDirectTerms` and `addDirectSums`, which do more in one pass.
  */
 import * as families from '../../../generated/assembly/families';
-import { addTallies } from './columns';
+import { addTallies, fill } from './columns';
 import { NARROW, Part, Tile, WIDE } from './tile';
 
 /** Copies the tile's rows of a column. A run of rows is copied in whole vectors, for which the data has room. */
@@ -62,13 +62,7 @@ export function logHeight(slot: u32, logWeight: f64): f64 {
 
 /** Writes log₂ of weight × density / exp(level) for each row. Overflow leaves NaN or −Infinity. */
 export function writeLogTerms(target: usize, slot: u32, logWeight: f64, level: f64): void {
-  const height = f32x4.splat(f32((logHeight(slot, logWeight) - level) * Math.LOG2E));
-  for (let at = target, end = target + Tile.span; at < end; at += 64) {
-    v128.store(at, height);
-    v128.store(at, height, 16);
-    v128.store(at, height, 32);
-    v128.store(at, height, 48);
-  }
+  fill(target, f32((logHeight(slot, logWeight) - level) * Math.LOG2E));
   for (let part = Tile.table.firstPart; exists(part); part = part.next)
     families.addTerms(part, part.record(slot), target);
 }

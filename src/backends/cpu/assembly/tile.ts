@@ -38,6 +38,8 @@ export class Part {
   /** Where its values start in a slot's record and sums. */
   recordBytes: u32;
   sumsBytes: u32;
+  /** The first of its draws from the counter-based generator. */
+  firstDraw: u32;
   /** The family's own. */
   settings: usize;
   next: Part;
@@ -79,6 +81,9 @@ export class Tile {
   static coefficients: usize;
   /** f64: where the slots' sums go. */
   static sums: usize;
+  /** The key of the rows' latent variables. */
+  static key0: u32;
+  static key1: u32;
 
   static group: u32;
   static count: u32;

@@ -178,3 +178,13 @@ export function allocateRows(from: u32, to: u32): f64 {
   }
   return logLikelihood;
 }
+
+/** Sums the rows `from` … `to` − 1 of `Tile.group` under the labels that they have. */
+export function sumRows(from: u32, to: u32): void {
+  for (; from < to; from += TILE) {
+    loadRun(from, min<u32>(TILE, to - from));
+    const labels = Work.job.labels + 2 * from;
+    for (let i: u32 = 0; i < Tile.count; i += 4) v128.store(Tile.slots + 4 * i, v128.load16x4_u(labels + 2 * i));
+    addSums(Work.tallies);
+  }
+}

@@ -1,6 +1,6 @@
 /** The CPU allocator's tasks. Chunks depend on the job alone and are added up in order, so threads change no bit. */
 import { Table, Tile } from '../../../../backends/cpu/assembly/tile';
-import { allocateRows } from './allocate';
+import { allocateRows, sumRows } from './allocate';
 import { AllocationJob, Work } from './job';
 import { Mode } from './modes';
 import { restrictRows } from './restrict';
@@ -25,6 +25,8 @@ export function work(job: AllocationJob, chunk: u32, thread: u32): void {
   Work.place(job.table, job.slots, job.scratch + thread * job.scratchBytes);
   Tile.atoms = job.atoms;
   Tile.coefficients = job.coefficients;
+  Tile.key0 = job.key0;
+  Tile.key1 = job.key1;
   Tile.sums = job.partials + chunk * job.partialBytes;
   memory.fill(Tile.sums, 0, job.partialBytes);
 
@@ -34,7 +36,8 @@ export function work(job: AllocationJob, chunk: u32, thread: u32): void {
   for (Tile.group = job.groupOf(from); from < end; Tile.group++) {
     const to = min(end, job.firstRow(Tile.group + 1));
     Work.tallies = talliesOf(chunk, Tile.group);
-    if (from < to) total += job.mode == Mode.allocate ? allocateRows(from, to) : restrictRows(from, to);
+    if (job.mode == Mode.sum) sumRows(from, to);
+    else if (from < to) total += job.mode == Mode.allocate ? allocateRows(from, to) : restrictRows(from, to);
     from = to;
   }
   store<f64>(Tile.sums + job.slots * job.table.sumsBytes, total);

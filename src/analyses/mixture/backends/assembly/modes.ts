@@ -1,6 +1,7 @@
 /** What a job does. TypeScript reads this too. The last three are the modes of a restricted pass. */
 export enum Mode {
   allocate,
+  sum,
   attempt,
   commit,
   score,

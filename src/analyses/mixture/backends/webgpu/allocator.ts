@@ -11,7 +11,15 @@ import { type Encoding, encodingOf } from '../../../../backends/webgpu/encoding.
 import { allocateWords } from '../../../../backends/webgpu/structure.js';
 import type { Rows } from '../../../../data/types.js';
 import { powerOfTwoBelow, roundUp, sum } from '../../../../math/arrays.js';
-import type { Allocation, AllocationRequest, Allocator, RestrictedAllocation, RestrictedRequest } from '../types.js';
+import type {
+  Allocation,
+  AllocationRequest,
+  Allocator,
+  RestrictedAllocation,
+  RestrictedRequest,
+  SumRequest,
+  Totals,
+} from '../types.js';
 import { type Geometry, geometryOf, jobsPerThread, type Tuning } from './geometry.js';
 import { BINDING, CHUNK, LABEL_BITS, MAX_REQUESTS, REQUEST } from './layout.js';
 import { type Pipelines, pipelinesFor } from './pipelines.js';
@@ -76,7 +84,7 @@ export class GpuAllocator implements Allocator {
   readonly info;
   readonly traffic: Traffic = { submits: 0, uploaded: 0, downloaded: 0, deviceSeconds: null };
   private readonly pipelines: Pipelines;
-  private readonly makeJob: ReturnType<typeof jobMaker>;
+  private readonly jobs: ReturnType<typeof jobMaker>;
   private readonly querySet?: GPUQuerySet;
   private readonly scratch: GrowingBuffers<Scratch>;
   /** One per segment, until a buffer grows. */
@@ -95,7 +103,7 @@ export class GpuAllocator implements Allocator {
     this.info = gpu.info;
     this.scratch = new GrowingBuffers(gpu.device, () => (this.bindGroups = []));
     this.pipelines = pipelinesFor(gpu.device, encoding, geometry);
-    this.makeJob = jobMaker(rows, encoding, geometry);
+    this.jobs = jobMaker(rows, encoding, geometry);
     if (timestamps && gpu.device.features.has('timestamp-query')) {
       this.querySet = gpu.device.createQuerySet({ type: 'timestamp', count: 2 });
       this.traffic.deviceSeconds = 0;
@@ -103,12 +111,16 @@ export class GpuAllocator implements Allocator {
   }
 
   allocate(requests: AllocationRequest[]): Promise<Allocation[]> {
-    return this.run(requests, this.pipelines.draw);
+    return this.run(requests.map(this.jobs.allocate), this.pipelines.draw);
   }
 
   async restrict(requests: RestrictedRequest[]): Promise<RestrictedAllocation[]> {
-    const outcomes = await this.run(requests, this.pipelines.restrict);
+    const outcomes = await this.run(requests.map(this.jobs.restrict), this.pipelines.restrict);
     return outcomes.map(({ counts, sums, logLikelihood }) => ({ counts, sums, logProposal: logLikelihood }));
+  }
+
+  sum(requests: SumRequest[]): Promise<Totals[]> {
+    return this.run(requests.map(this.jobs.sum));
   }
 
   async labels(lane: number): Promise<Uint16Array> {
@@ -131,11 +143,10 @@ export class GpuAllocator implements Allocator {
     this.gpu.close();
   }
 
-  /** One round trip, unless the requests together overflow a binding. */
-  private async run(requests: (AllocationRequest | RestrictedRequest)[], label: Pipelines['draw']): Promise<Outcome[]> {
+  /** One round trip, unless the requests together overflow a binding. Without `label`, the rows are only summed. */
+  private async run(jobs: Job[], label?: Pipelines['draw']): Promise<Outcome[]> {
     const outcomes: Outcome[] = [];
     const capacity = this.geometry.bindingBytes / 4;
-    const jobs = requests.map(this.makeJob);
     while (outcomes.length < jobs.length) {
       const batch: Job[] = [];
       let words = 0;
@@ -144,17 +155,17 @@ export class GpuAllocator implements Allocator {
         batch.push(job);
       }
       if (!batch.length) throw new RangeError("one chain's parameters or sums do not fit in a buffer of the device");
-      const stages = await this.stages(batch, await label());
+      const stages = await this.stages(batch, await label?.());
       outcomes.push(...(await this.gpu.checked(() => this.roundTrip(batch, stages))));
     }
     return outcomes;
   }
 
-  private async stages(jobs: Job[], label: GPUComputePipeline): Promise<Stage[]> {
+  private async stages(jobs: Job[], label?: GPUComputePipeline): Promise<Stage[]> {
     const { geometry, encoding } = this;
     const { threads, tileRows, team } = geometry;
     const slices = tileRows / Math.min(...jobs.map((job) => job.sliceRows));
-    const stages: Stage[] = [[label, (tiles) => [tiles, slices]]];
+    const stages: Stage[] = label ? [[label, (tiles) => [tiles, slices]]] : [];
     if (jobs.some((job) => job.defers)) {
       const components = Math.max(...jobs.map((job) => job.components));
       const perThread = jobsPerThread(geometry, 8 + encoding.rowLoops + 2 * components * (1 + encoding.densityLoops));

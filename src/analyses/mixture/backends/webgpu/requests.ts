@@ -5,7 +5,7 @@ import type { Rows } from '../../../../data/types.js';
 import { deviceLog } from '../../../../families/device.js';
 import { layOut, powerOfTwoBelow, roundUp } from '../../../../math/arrays.js';
 import { type Plan, planner } from '../plan.js';
-import type { Allocation, AllocationRequest, RestrictedRequest } from '../types.js';
+import type { Allocation, AllocationRequest, RestrictedRequest, SumRequest } from '../types.js';
 import { type Geometry, jobsPerThread } from './geometry.js';
 import { type Fields, GROUP_PLAN, LIMBS, MODE, readTotal } from './layout.js';
 
@@ -30,7 +30,11 @@ export function jobMaker(
   rows: Rows,
   encoding: Encoding,
   geometry: Geometry,
-): (request: AllocationRequest | RestrictedRequest) => Job {
+): {
+  allocate(request: AllocationRequest): Job;
+  restrict(request: RestrictedRequest): Job;
+  sum(request: SumRequest): Job;
+} {
   const { parts, recordWords, totals, logShift } = encoding;
   const groups = rows.groupStart.length - 1;
   const { sumsSize } = parts[0].place;
@@ -51,11 +55,10 @@ export function jobMaker(
     return Math.min(tileRows, threads * blockRows * blocks);
   }
 
-  return (request) => {
+  function jobOf(request: SumRequest | RestrictedRequest, { order, heavy, light, logBound }: Plan): Job {
     const { slots, logWeights, lane, key } = request;
     const restricted = 'mode' in request;
-    const { order, heavy, light, logBound } = restricted ? restrictedPlan : planOf(request);
-    let [entries, mostHeavy, components] = [0, 0, 0];
+    let [entries, mostHeavy, components] = [0, 0, 1];
     for (let group = 0; group < groups; group++) {
       entries += heavy[group] + light[group];
       mostHeavy = Math.max(mostHeavy, heavy[group]);
@@ -138,5 +141,13 @@ export function jobMaker(
 
     const defers = light.some((count) => count > 0);
     return { parameterWords: parameters.size, resultWords: results.size, components, defers, sliceRows, pack, unpack };
+  }
+
+  // A pass that only sums weighs no component.
+  const emptyPlan = { ...restrictedPlan, heavy: restrictedPlan.light };
+  return {
+    allocate: (request) => jobOf(request, planOf(request)),
+    restrict: (request) => jobOf(request, restrictedPlan),
+    sum: (request) => jobOf(request, emptyPlan),
   };
 }

@@ -14,6 +14,8 @@ export class NormalSettings {
   logScale: usize;
   square: usize;
   observed: usize;
+  /** The further settings of a family that builds on this one. */
+  extension: usize;
 }
 
 export function settingsOf(part: Part): NormalSettings {
@@ -229,37 +231,44 @@ export function offsetsByRow(part: Part, bytes: usize): usize {
   return part.narrow(0);
 }
 
-/** Takes the columns in pairs, and so the triangle in blocks of two by two. */
-function addFullSums(part: Part): void {
-  const bytes: usize = 8 * part.columns;
-  const sumsBytes = Tile.table.sumsBytes;
-  const allSums = part.sums(0);
-  let offsets = offsetsByRow(part, bytes);
-  for (let at = Tile.slots, end = at + 4 * Tile.count; at < end; at += 4, offsets += bytes) {
-    const sums = allSums + load<u32>(at) * sumsBytes;
+export class Outer {
+  /** Adds a row of offsets, and their products, to a slot's sums. It takes the triangle in blocks of two by two. */
+  @inline static add(sums: usize, offsets: usize, bytes: usize, weighted: bool, weight: f64): void {
     let upper = sums + bytes;
     let i: usize = 0;
     for (; i + 8 < bytes; i += 16) {
       const lower = upper + i + 8;
       const pair = v128.load(offsets + i);
-      const first = v128.load64_splat(offsets + i);
-      const second = v128.load64_splat(offsets + i, 8);
+      const scaled = weighted ? f64x2.mul(pair, f64x2.splat(weight)) : pair;
+      const first = weighted ? f64x2.shuffle(scaled, scaled, 0, 0) : v128.load64_splat(offsets + i);
+      const second = weighted ? f64x2.shuffle(scaled, scaled, 1, 1) : v128.load64_splat(offsets + i, 8);
       for (let j: usize = 0; j < i; j += 16) {
         const earlier = v128.load(offsets + j);
         addPair(upper + j, f64x2.mul(first, earlier));
         addPair(lower + j, f64x2.mul(second, earlier));
       }
-      addPair(sums + i, pair);
-      add(upper + i, f64x2.extract_lane(f64x2.mul(first, first), 0));
+      addPair(sums + i, scaled);
+      add(upper + i, f64x2.extract_lane(f64x2.mul(first, pair), 0));
       addPair(lower + i, f64x2.mul(second, pair));
       upper = lower + i + 16;
     }
-    if (i == bytes) continue;
-    const last = load<f64>(offsets + i);
-    for (let j: usize = 0; j < i; j += 16) addPair(upper + j, f64x2.mul(f64x2.splat(last), v128.load(offsets + j)));
-    add(sums + i, last);
-    add(upper + i, last * last);
+    if (i < bytes) {
+      const last = load<f64>(offsets + i);
+      const scaled = weighted ? weight * last : last;
+      for (let j: usize = 0; j < i; j += 16) addPair(upper + j, f64x2.mul(f64x2.splat(scaled), v128.load(offsets + j)));
+      add(sums + i, scaled);
+      add(upper + i, scaled * last);
+    }
   }
+}
+
+function addFullSums(part: Part): void {
+  const bytes: usize = 8 * part.columns;
+  const sumsBytes = Tile.table.sumsBytes;
+  const allSums = part.sums(0);
+  let offsets = offsetsByRow(part, bytes);
+  for (let at = Tile.slots, end = at + 4 * Tile.count; at < end; at += 4, offsets += bytes)
+    Outer.add(allSums + load<u32>(at) * sumsBytes, offsets, bytes, false, 1);
 }
 
 export function addSums(part: Part): void {

@@ -1,7 +1,7 @@
 /** Where numeric columns lie, how far they spread, and how wide their clusters look, from a fixed subsample. */
-import { InputError } from '../../errors.js';
-import { range } from '../../math/arrays.js';
-import { counterUniform } from '../../math/counter.js';
+import { InputError } from '../errors.js';
+import { range } from '../math/arrays.js';
+import { counterUniform } from '../math/counter.js';
 
 export interface Spread {
   centre: number;

@@ -1,5 +1,5 @@
 /** Finds the step that a column was rounded to. */
-import { mean } from '../../math/arrays.js';
+import { mean } from '../math/arrays.js';
 
 /** Below this many rows per distinct value, a component on one value gains less than it costs. */
 const HEAVY_TIES = 5;
