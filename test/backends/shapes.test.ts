@@ -1,5 +1,6 @@
 // Every backend against the f64 reference, for every kind of row. test/long has more shapes, on more rows.
-import { SHAPES } from '../cpu/problems.js';
+import { LATENT_SHAPES, SHAPES } from '../cpu/problems.js';
 import { testShapes } from './support.js';
 
 testShapes(SHAPES, [5001, 0, 1, 1500, 4000, 0]);
+testShapes(LATENT_SHAPES, [2001, 0, 1, 700]);

@@ -1,39 +1,22 @@
 // What only the WebGPU backend has: shader variants, splitting, and traffic.
 import { describe, expect, test } from 'vitest';
-import { openGpuAllocator } from '../../src/analyses/mixture/backends/webgpu/allocator.js';
-import { listAdapters, openGpu } from '../../src/backends/webgpu/device.js';
+import { listAdapters } from '../../src/backends/webgpu/device.js';
 import { problem } from '../cpu/problems.js';
 import { gpuBackends } from '../support/backends.js';
-import { differences, expectRestricted, expectSweep, largestTwo } from './support.js';
+import { differences, expectVariant, withTuning } from './support.js';
 
 const adapters = await listAdapters();
 
 describe.each(gpuBackends)('$name', ({ name, options }) => {
   const adapter = adapters.find((adapter) => adapter.name.toLowerCase().includes(name.toLowerCase()))!;
 
-  async function using(rows, lanes, tuning, use) {
-    const gpu = await openGpu({ ...options, warn() {} });
-    const allocator = await openGpuAllocator(rows, lanes, gpu, tuning);
-    try {
-      return await use(allocator, gpu.device);
-    } finally {
-      allocator.close();
-    }
-  }
+  const using = (rows, lanes, tuning, use) => withTuning(options, rows, lanes, tuning, use);
 
   // Software adapters run the variants that graphics cards get, too.
   test.each([
     { team: 'workgroup', blockRows: 4, shape: { normal: 1 } },
     { team: adapter.subgroups ? 'subgroup' : 'workgroup', blockRows: 2, shape: { normal: 8, levels: [3] } },
-  ])('pools sums by $team, for $shape', async ({ shape, ...tuning }) => {
-    const { rows, request } = problem(shape, [2500, 1, 0, 700]);
-    await using(rows, 1, tuning, async (allocator) => {
-      // More heavy components than the draw keeps terms for.
-      const labels = await expectSweep(allocator, rows, { ...request(40), typicalLogDensity: -100 });
-      await expectRestricted(allocator, rows, request(2), largestTwo(labels));
-      await expectSweep(allocator, rows, { ...request(12), typicalLogDensity: 0 });
-    });
-  });
+  ])('pools sums by $team, for $shape', ({ shape, ...tuning }) => expectVariant(options, tuning, shape));
 
   test('gives the same results when rows, dispatches and lanes must be split', async () => {
     const { rows, request } = problem({ normal: 1 }, [6001, 3999]);

@@ -5,11 +5,14 @@ import { openReferenceAllocator } from '../../src/analyses/mixture/backends/refe
 import type { Part } from '../../src/data/types.js';
 import { normalRecord } from '../../src/families/normal/part.js';
 import { unitPart } from '../../src/families/repeated-measures/part.js';
+import { constantSlope, studentRecord } from '../../src/families/student/layout.js';
 import { range, sum } from '../../src/math/arrays.js';
 import { drawKey } from '../../src/math/counter.js';
+import { studentLogConstant } from '../../src/math/distributions.js';
 import { triangle } from '../../src/math/linear.js';
 import { Rng } from '../../src/math/rng.js';
-import { drawLogDirichlet, drawNormal, drawPoisson } from '../../src/math/variates.js';
+import { digamma, stirlingError } from '../../src/math/special.js';
+import { drawGamma, drawLogDirichlet, drawNormal, drawPoisson } from '../../src/math/variates.js';
 import { makePart, makeRows } from '../support/rows.js';
 
 export const SHAPES = {
@@ -23,6 +26,16 @@ export const SHAPES = {
   mixed: { normal: 2, counts: 1, levels: [3, 6] },
   'repeated measures': { measures: 3 },
 };
+
+/** The families without sufficient statistics. Their sums take f32 arithmetic on the CPU too. */
+export const LATENT_SHAPES = {
+  'one Student column': { student: 1, freedom: [1, 1e6], rounded: true },
+  'diagonal Student columns with gaps': { student: 3, covariance: 'diagonal', missing: 0.2, rounded: true },
+  'negative binomial counts with exposure and gaps': { overdispersed: 2, exposure: true, missing: 0.1 },
+  'one censored column with gaps': { censored: 1, missing: 0.1, rounded: true },
+  'three correlated columns with holes': { censored: 3, missing: 0.1 },
+};
+export const EVERY_FAMILY = { normal: 1, censored: 2, student: 2, counts: 1, overdispersed: 1, levels: [3] };
 
 export const failOnWarning = (message) => expect.fail(message);
 
@@ -44,26 +57,79 @@ interface RandomPart {
   coefficients?: number;
 }
 
+/** Continuous columns, and a normal record near them. `outliers` replace the first cells, in the columns' unit. */
+function continuous(
+  family,
+  size,
+  { covariance = 'full', origin = 0, unit = 1, outliers = [] },
+  { rng, gapped }: Tools,
+) {
+  const draw = () => origin + 2 * unit * drawNormal(rng);
+  const columns = range(size).map(() => gapped(draw));
+  outliers.forEach((value, row) => (columns[row % size][row] = origin + unit * value));
+  const part = makePart(family, columns, { covariance });
+  const layout = normalRecord(part);
+  function drawAtom() {
+    const atom = new Float64Array(layout.size);
+    for (let i = 0; i < size; i++) {
+      const diagonal = layout.whiten + (covariance === 'full' ? triangle(i + 1) - 1 : i);
+      atom[layout.mean + i] = draw();
+      atom[diagonal] = (0.3 + rng.uniform()) / unit;
+      if (covariance === 'full') for (let j = 1; j <= i; j++) atom[diagonal - j] = (0.2 * drawNormal(rng)) / unit;
+      atom[layout.logScale + i] = Math.log(atom[diagonal] / Math.sqrt(2 * Math.PI));
+    }
+    return [...atom];
+  }
+  return { part, drawAtom, typicalLogDensity: -size * (1 + Math.log(unit)) };
+}
+
+/** One of the two ends, or else log-uniform between them. */
+const spanning = (rng: Rng, [low, high]: number[]): number =>
+  low * (high / low) ** Math.max(0, Math.min(1, 1.2 * rng.uniform() - 0.1));
+
 /** One maker for each family, in the order of `families/list.ts`. It returns null unless the shape asks for it. */
 const RANDOM_PARTS: Record<string, (shape, tools: Tools) => RandomPart | null> = {
-  normal({ normal, covariance = 'full', origin = 0, unit = 1 }, { rng, gapped }) {
-    if (!normal) return null;
-    const draw = () => origin + 2 * unit * drawNormal(rng);
-    const columns = range(normal).map(() => gapped(draw));
-    const part = makePart('normal', columns, { covariance });
-    const layout = normalRecord(part);
+  normal: (shape, tools) => (shape.normal ? continuous('normal', shape.normal, shape, tools) : null),
+
+  /** The bounds are the cells' values, `reach` times as far from the origin. */
+  censored(shape, tools) {
+    const { censored: size, covariance = 'full', origin = 0, reach = 1, missing = 0, rounded } = shape;
+    if (!size) return null;
+    const { rng, column } = tools;
+    const made = continuous('censored', size, shape, { ...tools, gapped: column });
+    const { columns, extras } = made.part;
+    extras.push(...columns.map(() => column(() => 0)));
+    for (let row = 0; row < columns[0].length; row++)
+      for (const i of covariance === 'full' ? [rng.below(size)] : range(size)) {
+        if (rng.uniform() < missing) columns[i][row] = NaN;
+        else if (rng.uniform() < 0.4) {
+          extras[i][row] = 2 * rng.below(2) - 1;
+          columns[i][row] = origin + reach * (columns[i][row] - origin);
+        }
+      }
+    const { logScale } = normalRecord(made.part);
+    const drawAtom = () => made.drawAtom().map((x, at) => (rounded && at >= logScale ? x - rng.uniform() / 4 : x));
+    return { ...made, drawAtom };
+  },
+
+  student(shape, tools) {
+    const { student: size, freedom: freedoms = [1, 100], rounded } = shape;
+    if (!size) return null;
+    const made = continuous('student', size, shape, tools);
+    const layout = studentRecord(made.part);
     function drawAtom() {
       const atom = new Float64Array(layout.size);
-      for (let i = 0; i < normal; i++) {
-        const diagonal = layout.whiten + (covariance === 'full' ? triangle(i + 1) - 1 : i);
-        atom[layout.mean + i] = draw();
-        atom[diagonal] = (0.3 + rng.uniform()) / unit;
-        if (covariance === 'full') for (let j = 1; j <= i; j++) atom[diagonal - j] = (0.2 * drawNormal(rng)) / unit;
-        atom[layout.logScale + i] = Math.log(atom[diagonal] / Math.sqrt(2 * Math.PI));
+      atom.set(made.drawAtom());
+      const freedom = (atom[layout.freedom] = spanning(tools.rng, freedoms));
+      atom[layout.constant] = studentLogConstant(size, freedom);
+      for (const missing of range(layout.gapSlopes - layout.gapConstants)) {
+        atom[layout.gapConstants + missing] = studentLogConstant(size - missing, freedom) - atom[layout.constant];
+        atom[layout.gapSlopes + missing] = constantSlope(size - missing, freedom) - constantSlope(size, freedom);
       }
+      for (const i of range(rounded ? size : 0)) atom[layout.rounding + i] = tools.rng.uniform() / 2;
       return [...atom];
     }
-    return { part, drawAtom, typicalLogDensity: -normal * (1 + Math.log(unit)) };
+    return { ...made, drawAtom };
   },
 
   poisson({ counts, rate = 5, exposure }, { rng, column, gapped }) {
@@ -73,6 +139,26 @@ const RANDOM_PARTS: Record<string, (shape, tools: Tools) => RandomPart | null> =
       part: makePart('poisson', columns, null, exposure ? [column(() => 0.5 + rng.uniform())] : []),
       drawAtom: () => columns.map(() => rate + Math.sqrt(rate) * (3 * rng.uniform() - 1.5)),
       typicalLogDensity: -counts * Math.log(rate) * 0.5,
+    };
+  },
+
+  /** The counts have the dispersion `scatter`, and the atoms any in the range `dispersion`. */
+  'negative-binomial'(shape, { rng, column, gapped }) {
+    const { overdispersed, rate = 5, exposure, scatter = 0.5, dispersion = [0.01, 3], unit = 1, outliers = [] } = shape;
+    if (!overdispersed) return null;
+    const drawRate = () => rate * scatter * drawGamma(rng, 1 / scatter);
+    const columns = range(overdispersed).map(() => gapped(() => drawPoisson(rng, drawRate())));
+    outliers.forEach((value, row) => (columns[row % overdispersed][row] = Math.abs(value)));
+    function drawColumn() {
+      const [own, size] = [drawRate() / (exposure ? unit : 1), 1 / spanning(rng, dispersion)];
+      const slope = size > 100 ? -1 / (12 * size * size) : digamma(size) - Math.log(size) + 0.5 / size;
+      return [Math.log(own), -Math.log(size), own, size, stirlingError(size), slope];
+    }
+    const exposures = exposure ? [column(() => unit * (0.5 + rng.uniform()))] : [];
+    return {
+      part: makePart('negative-binomial', columns, null, exposures),
+      drawAtom: () => columns.flatMap(drawColumn),
+      typicalLogDensity: -overdispersed * Math.log(rate + scatter * rate * rate) * 0.5,
     };
   },
 

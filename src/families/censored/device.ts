@@ -16,7 +16,7 @@ export function censoredDevice(part: NormalPart): DevicePart {
   const excessAt = normalSums(part).size;
   const normal = normalDevice(part, { ownSums: () => 1, byColumn: true });
   const { frames, panels, panelSums } = normal;
-  const holes = diagonal ? null : soleHoles(part);
+  const holes = isFull(part) ? soleHoles(part) : null;
   const holeAt = roundUp(normal.rowWords, 4);
   /** What the device adds to the logarithm of a hole's precision root to give its share of the log density. */
   const holeConstant = (column: number): number => LOG_TWO_PI / 2 + Math.log(frames[column].scale);
@@ -42,17 +42,14 @@ export function censoredDevice(part: NormalPart): DevicePart {
 
     packRow(row, target, at) {
       normal.packRow(row, target, at);
-      if (!holes) {
-        for (let i = 0; i < columns; i++)
-          if (isCensored(part, i, row)) target[at + 2 * i + 1] = part.extras[i][row] * SIDE_MARK;
-        return;
-      }
-      const hole = holes[row];
-      if (hole < 0) return void (target[at + holeAt] = NO_HOLE);
-      const censored = isCensored(part, hole, row);
-      // A missing cell is one that is at least minus infinity.
-      if (!censored) target[at + 2 * hole] = -LARGEST_LOCATION;
-      target.set([hole, censored ? part.extras[hole][row] : 1, holeConstant(hole)], at + holeAt);
+      const hole = holes?.[row] ?? NO_HOLE;
+      // Under a full covariance, a missing cell is one that is at least minus infinity.
+      const missing = hole >= 0 && !isCensored(part, hole, row);
+      if (missing) target[at + 2 * hole] = -LARGEST_LOCATION;
+      const sideOf = (column: number): number => (missing ? 1 : part.extras[column][row]);
+      if (!diagonal) return target.set(hole < 0 ? [NO_HOLE] : [hole, sideOf(hole), holeConstant(hole)], at + holeAt);
+      for (let i = 0; i < columns; i++)
+        if (missing || isCensored(part, i, row)) target[at + 2 * i + 1] = sideOf(i) * SIDE_MARK;
     },
 
     packRecord(atoms, from, target, at, coefficients) {
