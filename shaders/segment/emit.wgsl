@@ -18,6 +18,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let at$r = place(block$r - job.firstBlock, first + $r - blockStart(block$r), 0u);
   let hosted$r = marks[min(first + $r, job.steps - 1u)] >> 1u;
   var quad$r = vec4f();
+#if ${weighted}
+  let copies$r = f32(marks[job.steps + min(first + $r, job.steps - 1u)]);
+#endif
   #endfor
 
   // The slots that only fill the last vector up repeat the last one. Their transitions are zero.
@@ -29,6 +32,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     #endfor
     if (next % 4u < 3u) { continue; }
     #for r in 0..${blockRows}
+#if ${weighted}
+    // The bound keeps the product finite.
+    quad$r = copies$r * max(quad$r, vec4f(-1e29));
+#endif
     if (hosted$r > 0u) { quad$r = parameter(job.hostDensities + (hosted$r - 1u) * QUADS + next / 4u); }
     if (drawn$r) { filtered[at$r + next / 4u * job.blocks] = quad$r; }
     #endfor

@@ -2,7 +2,7 @@
 ${structures}
 
 @group(0) @binding(${binding.job}) var<uniform> job: Job;
-// See `marksOf` in floors.ts.
+// See `marksOf` in floors.ts. Under weights, the steps' copies follow.
 @group(0) @binding(${binding.marks}) var<storage, read> marks: array<u32>;
 // Each step's log densities, which its filtered probabilities then replace. Those are negative where the density was
 // raised. Neighbouring blocks use neighbouring entries.

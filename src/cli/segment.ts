@@ -14,7 +14,7 @@ type SegmentFlags = RunFlags &
   SegmentColumns & { kernel?: string; truncation?: number; stickiness?: number };
 
 async function run(path: string, flags: SegmentFlags): Promise<void> {
-  const { sequence, exposure, truncation, stickiness } = flags;
+  const { sequence, exposure, weights, truncation, stickiness } = flags;
   const options = (await readSpec(
     flags,
     { truncation, stickiness, ...scaleOptions(flags) },
@@ -24,7 +24,7 @@ async function run(path: string, flags: SegmentFlags): Promise<void> {
   parseOptions(segmentSchema, options);
   await runAnalysis(
     flags,
-    { sources: [path], settings: { columns: { sequence, exposure } } },
+    { sources: [path], settings: { columns: { sequence, exposure, weights } } },
     async (controls, addWarnings) => {
       const [source, file] = openFile(path, flags);
       const { input, kernel, warnings } = await readSegmentInput(source, flags, { ...file, kernel: options.kernel });
@@ -45,6 +45,7 @@ export function addSegmentCommand(program: Command): void {
     .option('--sequence <column>', 'separate sequences, which share their states and transitions');
   addFamilyFlags(command)
     .option('--exposure <column>', 'multiplies the rates of the counts')
+    .option('--weights <column>', "how often each step's values count, scaled to a mean of one")
     .optionsGroup('Model:')
     .option('--kernel <type>', kernelHelp(false))
     .option('--truncation <n>', 'the most states (default: 20)', numeric)

@@ -8,8 +8,7 @@ import { logGamma, logRising, normaliseLogs } from '../../src/math/special.js';
 import { drawLogIndex, drawNormal, drawPoisson } from '../../src/math/variates.js';
 import { drawPriorAtoms } from '../../src/analyses/mixture/sampler/gibbs.js';
 import { segmentAnalysis } from '../../src/analyses/segment/analysis.js';
-import { Divider } from '../../src/analyses/segment/division.js';
-import { StateRegrouper } from '../../src/analyses/segment/split-merge.js';
+import { Observations } from '../../src/analyses/segment/observations.js';
 import { openPathBackend } from '../../src/analyses/segment/backends/open.js';
 import { emitter, openReferencePaths } from '../../src/analyses/segment/backends/reference.js';
 import { segment } from '../../src/analyses/segment/index.js';
@@ -18,60 +17,24 @@ import { Tallier } from '../../src/analyses/segment/tally.js';
 import { StickyPrior } from '../../src/analyses/segment/transitions.js';
 import { backends } from '../support/backends.js';
 import { chiSquareZ, meanZ, outliers, partitionZ, Z_LIMIT } from '../support/statistics.js';
+import { enumerate, paths, PRIOR, regroupAlone } from './enumerate.js';
 
-const paths = (steps, slots) =>
-  range(slots ** steps).map((code) => range(steps).map((step) => Math.floor(code / slots ** step) % slots));
 const warn = () => {};
 
-/** Three slots, with the sticks integrated by the midpoint rule, for counts under a Gamma(2, 1) base. */
-function enumerate(y, first, { concentration, stickiness, rootConcentration }) {
-  const grid = range(40).map((i) => 1 - (1 - (i + 0.5) / 40) ** (1 / rootConcentration));
-  const roots = grid.flatMap((u) => grid.map((v) => [u, (1 - u) * v, (1 - u) * (1 - v)]));
-  const all = paths(y.length, 3);
-  const weights = all.map((path) => {
-    const prior = roots.map((beta) => {
-      const seen = new Float64Array(12);
-      return path.reduce((chance, to, step) => {
-        if (first[step]) return chance * beta[to];
-        const from = path[step - 1];
-        const shape = concentration * ((1 - stickiness) * beta[to] + (from === to ? stickiness : 0));
-        return (chance * (shape + seen[3 * from + to]++)) / (concentration + seen[9 + from]++);
-      }, 1);
-    });
-    const evidence = range(3).map((slot) => {
-      const own = y.filter((value, step) => value !== null && path[step] === slot);
-      return logRising(2, sum(own)) - (2 + sum(own)) * Math.log(1 + own.length);
-    });
-    return sum(prior) * Math.exp(sum(evidence));
-  });
-  const chance = (event) => sum(weights.filter((_, i) => event(all[i]))) / sum(weights);
-  return {
-    similarity: y.map((_, i) => y.map((_, j) => chance((path) => path[i] === path[j]))),
-    clusterCount: range(4).map((count) => chance((path) => new Set(path).size === count)),
-  };
-}
-
 const tiny = { y: [0, 1, null, 6, 5, 0], sequence: [...'aaaabb'] };
-const model = {
-  ...{ concentration: 2, stickiness: 0.4, rootConcentration: 1.5, truncation: 3 },
-  kernel: { type: 'poisson', base: { shape: 2, rate: 1 } },
-};
-const FIRST = [1, 0, 0, 0, 1, 0];
-const exact = enumerate(tiny.y, FIRST, model);
+const kernel = { type: 'poisson', base: { shape: 2, rate: 1 } };
+const model = { ...PRIOR, kernel };
+
+function logEvidence(steps) {
+  const own = steps.map((step) => tiny.y[step]).filter((value) => value !== null);
+  return logRising(2, sum(own)) - (2 + sum(own)) * Math.log(1 + own.length);
+}
+const exact = enumerate(tiny.sequence, logEvidence);
 
 test.each([1.5, 6])('splits and merges alone give the enumerated posterior at a root concentration of %d', (gamma) => {
-  const options = { ...model, rootConcentration: gamma };
-  const { data, spec } = segmentAnalysis.prepare(tiny, options, warn);
-  const rng = new Rng('regroup');
-  const [steps, kernel, prior] = [stepsOf(data.rows, 3, 3), createKernel(spec.kernel, data), new StickyPrior(spec)];
-  const regrouper = new StateRegrouper(prior, kernel, new Divider(steps, data.rows, kernel));
-  const { tally } = new Tallier(steps, kernel).tally(rng, new Uint8Array(6), drawPriorAtoms(kernel, rng, 3));
-  let state = { ...prior.start(rng, Uint32Array.of(6, 0, 0)), ...tally };
-  const draws = range(100_000).map(() => {
-    prior.update(rng, state, state.counts);
-    return (state = regrouper.propose(rng, state)).labels;
-  });
-  expect(outliers(partitionZ(draws, enumerate(tiny.y, FIRST, options)))).toEqual({});
+  const prior = { ...PRIOR, rootConcentration: gamma };
+  const draws = regroupAlone(tiny, { ...prior, kernel }, 100_000);
+  expect(outliers(partitionZ(draws, enumerate(tiny.sequence, logEvidence, prior)))).toEqual({});
 });
 
 describe.each(backends)('$name', ({ options }) => {
@@ -152,9 +115,11 @@ describe.each(backends)('$name', ({ options }) => {
       // The same uniform numbers give the same labels, unless one falls within rounding of an edge.
       expect(labels.filter((label, step) => label !== reference[step]).length).toBeLessThan(5);
 
-      const [emit, emitted] = [emitter(steps), new Float64Array(23)];
-      const direct = sum(range(3000).map((step) => (emit(step, atoms, emitted), emitted[labels[step]])));
-      expect(new Tallier(steps, kernel).tally(rng, labels, atoms).logLikelihood / direct).toBeCloseTo(1, 6);
+      const [emit, emitted] = [emitter(steps, request), new Float64Array(23)];
+      const direct = sum(range(3000).map((step) => (emit(step, emitted), emitted[labels[step]])));
+      expect(
+        new Tallier(steps, new Observations(steps, kernel), kernel).tally(rng, labels, atoms).logLikelihood / direct,
+      ).toBeCloseTo(1, 6);
     },
     60_000,
   );

@@ -2,6 +2,7 @@
 export { withJacobian } from './jacobian.js';
 export { type ColumnChoices, type MixtureFile, readMixtureInput } from './read.js';
 export { drawPriorAtoms } from './sampler/gibbs.js';
+export { Patience } from './sampler/search.js';
 export { proposalsAt } from './sampler/split-merge.js';
 export { startChain } from './sampler/start.js';
 export { sizeOf } from './sampler/state.js';

@@ -1,8 +1,10 @@
 /** The sticky HDP-HMM as an analysis of the engine, and the library function. */
+import { sampledData } from '../../data/copies.js';
 import type { Dataset } from '../../data/types.js';
 import { analyse } from '../../engine/analyse.js';
 import type { Analysis, Controls } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
+import { GappedRows } from '../../families/gapped.js';
 import { UNIT_FAMILIES } from '../../families/list.js';
 import { prepareMixtureData } from '../../families/prepare.js';
 import { upgradeDataset } from '../../families/upgrade.js';
@@ -14,7 +16,7 @@ import { segmentSchema, type SegmentSpec, type SegmentSpecOptions } from './spec
 import { withBlankSteps } from './steps.js';
 import type { SegmentDraw, SegmentInput, SegmentState } from './types.js';
 
-const FIELDS = ['y', 'sequence', 'exposure', 'locate'];
+const FIELDS = ['y', 'sequence', 'exposure', 'weights', 'locate'];
 
 export const segmentAnalysis: Analysis<
   SegmentInput,
@@ -34,16 +36,21 @@ export const segmentAnalysis: Analysis<
     const stray = Object.entries(input).find(([name, value]) => value !== undefined && !FIELDS.includes(name));
     if (stray)
       throw new InputError(
-        `The input of segment has no ${JSON.stringify(stray[0])}. It takes y, sequence and exposure.`,
+        `The input of segment has no ${JSON.stringify(stray[0])}. It takes y, sequence, exposure and weights.`,
       );
     const { sequence: group, ...columns } = input;
     const { data, kernel, scales } = prepareMixtureData({ ...columns, group }, parsed.kernel, warn, {
       ...parsed,
       asSteps: true,
     });
+    if (data.weights && new GappedRows(data.rows).carried)
+      throw new InputError(
+        'Weights cannot be used where a step has a censored cell, and another that is censored, missing or a point mass at zero, in columns that are modelled together. ' +
+          'Without a trend, a diagonal covariance avoids that.',
+      );
     return { spec: { ...parsed, ...scales, kernel }, data: withBlankSteps(data) };
   },
-  open: async (spec, data, context) => withJacobian(await openSegmentSampler(spec, data, context), data),
+  open: async (spec, data, context) => withJacobian(await openSegmentSampler(spec, data, context), sampledData(data)),
   upgrade: upgradeDataset,
   conclude: (run) => new Segmentation(run),
 };

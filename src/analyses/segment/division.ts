@@ -1,12 +1,10 @@
 /** Divides the steps of one state between two slots, while all other steps keep theirs. */
-import type { Rows } from '../../data/types.js';
-import { likelihoodOf, type RowDensity, type RowLikelihood } from '../../families/likelihood.js';
-import { type Kernel, NO_COEFFICIENTS, type Statistics } from '../../families/types.js';
+import { type Atom, type Kernel, NO_COEFFICIENTS, type Statistics } from '../../families/types.js';
 import { range, sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { logRising } from '../../math/special.js';
+import { atomOf, type Observations } from './observations.js';
 import type { Steps } from './steps.js';
-import { atomOf } from './tally.js';
 import { shapeOf } from './transitions.js';
 import type { Hyperparameters, SegmentState } from './types.js';
 
@@ -40,17 +38,11 @@ const LEAST_COUNT = 0.01;
 const MOST_LOG_RATIO = 200;
 
 export class Divider {
-  private readonly density: RowDensity;
-  private readonly addSums: RowLikelihood['addSums'];
-
-  /** `rows` are those of `steps`, with their gaps filled in as the statistics have them. */
   constructor(
     private readonly steps: Steps,
-    rows: Rows,
+    private readonly observations: Observations,
     private readonly kernel: Kernel,
-  ) {
-    ({ logDensity: this.density, addSums: this.addSums } = likelihoodOf(rows));
-  }
+  ) {}
 
   unionOf(labels: Uint8Array, pair: Pair): Union {
     const members = new Uint32Array(labels.length);
@@ -78,7 +70,7 @@ export class Divider {
     const sides = new Uint8Array(union.steps.length);
     for (let pass = 0; pass < passes; pass++) {
       this.fitted(rng, union, { atoms, transitions }, sides);
-      for (const [side, own] of this.statistics(union, sides, atoms).entries())
+      for (const [side, own] of this.statistics(rng, union, sides, atoms).entries())
         if (own) kernel.proposeAtom(rng, own, NO_COEFFICIENTS, atomOf(kernel, atoms, side));
       const counts = this.counts(state.counts, union, sides);
       for (let from = 0; from <= slots; from++) {
@@ -93,6 +85,7 @@ export class Divider {
   /** The log probability of `sides` under a launch. With `rng`, they are first drawn, by backward sampling. */
   fitted(rng: Rng | null, { pair, steps, before, after }: Union, { atoms, transitions }: Launch, sides: Sides): number {
     const { slots, blank } = this.steps;
+    const { observations } = this;
     const [first, second] = pair;
     const chance = (from: number, to: number): number => transitions[from * slots + to];
     // The filtered odds of the first side.
@@ -101,7 +94,7 @@ export class Divider {
       const step = steps[i];
       const logRatio = blank[step]
         ? 0
-        : this.density(step, 0, atoms, 0, NO_COEFFICIENTS) - this.density(step, 0, atoms, 1, NO_COEFFICIENTS) || 0;
+        : observations.logDensity(step, atoms, 0) - observations.logDensity(step, atoms, 1) || 0;
       odds[i] = Math.exp(Math.max(-MOST_LOG_RATIO, Math.min(MOST_LOG_RATIO, logRatio)));
       odds[i] *=
         before[i] < 0
@@ -152,29 +145,15 @@ export class Divider {
     return counts;
   }
 
-  /** Each side's statistics, summed about its record in `atoms`. */
-  statistics({ steps }: Union, sides: Sides, atoms: Float64Array): (Statistics | null)[] {
-    const { kernel } = this;
-    const size = kernel.sumsSize;
-    const { blank } = this.steps;
-    const [rows, slots] = [new Uint32Array(steps.length), new Uint8Array(steps.length)];
-    const seen = [0, 0];
-    let count = 0;
-    for (let i = 0; i < steps.length; i++) {
-      if (blank[steps[i]]) continue;
-      rows[count] = steps[i];
-      seen[(slots[count++] = sides[i])]++;
-    }
-    const sums = new Float64Array(2 * size);
-    this.addSums(
-      { rows: rows.subarray(0, count), slots, group: 0, key: [0, 0] },
-      { atoms, coefficients: NO_COEFFICIENTS },
-      sums,
-    );
-    return seen.map((count, side) => {
-      const own = sums.subarray(side * size, (side + 1) * size);
-      return count ? kernel.statistics(count, own, atomOf(kernel, atoms, side), NO_COEFFICIENTS) : null;
-    });
+  /** Each side's statistics, summed under its record in `atoms`. */
+  statistics(rng: Rng, { steps }: Union, sides: Sides, atoms: Float64Array): (Statistics | null)[] {
+    const { observations } = this;
+    return observations.sum(rng, observations.membersOf(steps, sides, 2), atoms).statistics;
+  }
+
+  /** The statistics of the whole union, summed under one atom. */
+  wholeStatistics(rng: Rng, union: Union, atom: Atom): Statistics | null {
+    return this.statistics(rng, union, new Uint8Array(union.steps.length), atom)[0];
   }
 
   private sample(labels: Uint8Array, union: Union): Union {

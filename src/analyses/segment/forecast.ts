@@ -5,7 +5,7 @@ import { createKernel } from '../../families/kernel.js';
 import { type ColumnLaw, mixtureQuantile } from '../../families/law.js';
 import { range, sum } from '../../math/arrays.js';
 import type { MatchedDraw } from './estimate.js';
-import { atomOf } from './tally.js';
+import { atomOf } from './observations.js';
 import type { SegmentRun } from './types.js';
 
 /** The mean of a normal column, the rate of a count column, or the probability of a categorical column's level. */

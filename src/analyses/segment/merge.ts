@@ -1,8 +1,7 @@
 /** The greedy merges of warm-up. They are no exact moves. */
-import { likelihoodOf } from '../../families/likelihood.js';
-import { NO_COEFFICIENTS } from '../../families/types.js';
 import type { Rng } from '../../math/rng.js';
 import { logAdd } from '../../math/special.js';
+import { densityOf } from './backends/reference.js';
 import type { Pair } from './division.js';
 import { joinLabels, occupiedOf, type StateRegrouper } from './split-merge.js';
 import { slotSizes, type Steps } from './steps.js';
@@ -14,8 +13,9 @@ const MOST_COMPARED_STEPS = 20_000;
  * Whether the order of two states' steps tells them apart: by the BIC, a Markov chain between them beats independent
  * draws, with the path summed out. A single path pays for each uncertain change point, which hides states that overlap.
  */
-function differ({ rows, slots, blank }: Steps, state: SegmentState, pair: Pair): boolean {
-  const density = likelihoodOf(rows).logDensity;
+function differ(steps: Steps, state: SegmentState, pair: Pair): boolean {
+  const { rows, slots, blank } = steps;
+  const density = densityOf(steps, state);
   const [stayFirst, staySecond] = pair.map((slot, i) => {
     const [stays, moves] = [slot, pair[1 - i]].map((to) => state.counts[slot * slots + to] + 0.5);
     return stays / (stays + moves);
@@ -24,7 +24,7 @@ function differ({ rows, slots, blank }: Steps, state: SegmentState, pair: Pair):
   let [gain, compared, chance] = [0, 0, share];
   for (let step = 0; step < rows.count && compared < MOST_COMPARED_STEPS; step++) {
     if (!pair.includes(state.labels[step]) || blank[step]) continue;
-    const [first, second] = pair.map((slot) => density(step, 0, state.atoms, slot, NO_COEFFICIENTS));
+    const [first, second] = pair.map((slot) => density(step, slot));
     const mixed = (weight: number): number => logAdd(Math.log(weight) + first, Math.log1p(-weight) + second);
     const total = mixed(chance);
     gain += total - mixed(share);
@@ -60,8 +60,9 @@ export function mergeStates(steps: Steps, regrouper: StateRegrouper, rng: Rng, s
         return !different.has(name);
       });
     if (!offer) return best.state;
-    state = { ...offer.merged, labels: joinLabels(state.labels, offer.pair) };
-    gained += offer.gain;
+    const merged = regrouper.refit(rng, offer.merged, offer.pair);
+    gained += regrouper.logFit(merged, offer.pair) - regrouper.logFit(state, offer.pair);
+    state = { ...merged, labels: joinLabels(state.labels, offer.pair) };
     if (gained > best.gained) best = { state, gained };
   }
 }

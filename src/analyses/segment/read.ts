@@ -1,4 +1,5 @@
 /** From a file and a choice of its columns to the input of `segment`. */
+import type { Column } from '../../data/types.js';
 import type { KernelOptions } from '../../families/spec.js';
 import type { FileOptions, Source } from '../../files/types.js';
 import { type ColumnChoices, type MixtureFile, readMixtureInput } from '../mixture/index.js';
@@ -6,7 +7,7 @@ import type { SegmentInput } from './types.js';
 
 export type SegmentColumns = Pick<
   ColumnChoices,
-  'y' | 'normal' | 'student' | 'counts' | 'overdispersed' | 'categorical' | 'exposure'
+  'y' | 'normal' | 'student' | 'counts' | 'overdispersed' | 'categorical' | 'exposure' | 'weights'
 > & {
   sequence?: string;
 };
@@ -14,13 +15,22 @@ export type SegmentColumns = Pick<
 /** In a single sequence a blank row is a step without values. Among several it belongs to none, and is skipped. */
 export async function readSegmentInput(
   source: Source,
-  { sequence, y, normal, student, counts, overdispersed, categorical, exposure }: SegmentColumns,
+  { sequence, y, normal, student, counts, overdispersed, categorical, exposure, weights }: SegmentColumns,
   options: FileOptions & { kernel?: KernelOptions } = {},
 ): Promise<Omit<MixtureFile, 'input'> & { input: SegmentInput }> {
-  const choices = { y, normal, student, counts, overdispersed, categorical, exposure, group: sequence };
+  const choices = { y, normal, student, counts, overdispersed, categorical, exposure, weights, group: sequence };
   const { input, ...rest } = await readMixtureInput(source, choices, {
     ...options,
     keepBlankRows: sequence === undefined,
   });
-  return { ...rest, input: { y: input.y, sequence: input.group, exposure: input.exposure, locate: input.locate } };
+  return {
+    ...rest,
+    input: {
+      y: input.y,
+      sequence: input.group,
+      exposure: input.exposure,
+      weights: input.weights as Column | undefined,
+      locate: input.locate,
+    },
+  };
 }

@@ -1,4 +1,5 @@
 /** The blocked Gibbs sampler of the sticky HDP-HMM: hyperparameters, transitions and atoms, then the path. */
+import { copiesOf } from '../../data/copies.js';
 import type { Dataset } from '../../data/types.js';
 import type { Chain, Sampler, SamplerContext, Sweep } from '../../engine/types.js';
 import { createKernel } from '../../families/kernel.js';
@@ -8,12 +9,14 @@ import type { Rng } from '../../math/rng.js';
 import { learnt } from '../../priors/concentration.js';
 import { proposalsAt } from '../mixture/index.js';
 import { openPathBackend } from './backends/open.js';
+import { CarriedGaps } from './carried.js';
 import { Divider } from './division.js';
 import { mergeStates } from './merge.js';
+import { atomOf, Observations } from './observations.js';
 import { MAIN_SHARE, type SegmentSpec } from './spec.js';
 import { StateRegrouper } from './split-merge.js';
 import { slotSizes, stepsOf } from './steps.js';
-import { atomOf, Tallier } from './tally.js';
+import { Tallier } from './tally.js';
 import { StickyPrior } from './transitions.js';
 import type { Parameters, SegmentDraw, SegmentState } from './types.js';
 import { mergesAfter, startParameters } from './warmup.js';
@@ -24,22 +27,37 @@ export async function openSegmentSampler(
   context: SamplerContext,
 ): Promise<Sampler<SegmentState, SegmentDraw>> {
   const { truncation: slots, blockLength } = spec;
-  const steps = stepsOf(data.rows, slots, blockLength);
+  const steps = stepsOf(data.rows, slots, blockLength, copiesOf(data));
   const kernel = createKernel(spec.kernel, data);
   const prior = new StickyPrior(spec);
-  const tallier = new Tallier(steps, kernel);
-  const regrouper = new StateRegrouper(prior, kernel, new Divider(steps, tallier.filled, kernel));
+  const observations = new Observations(steps, kernel);
+  const carried = observations.gapped.carried ? new CarriedGaps(steps, observations, kernel) : null;
+  const tallier = new Tallier(steps, observations, kernel);
+  const regrouper = new StateRegrouper(prior, kernel, new Divider(steps, observations, kernel));
   const backend = await openPathBackend(steps, context);
 
   function drawPath(rng: Rng, parameters: Parameters, labels: Uint8Array, shift: number): Promise<Uint8Array> {
-    const request = { ...parameters, labels, shift, key: drawKey(rng) };
+    const request = {
+      ...parameters,
+      labels,
+      shift,
+      key: drawKey(rng),
+      ...(carried && { filled: observations.filled }),
+    };
     return backend.call((paths) => paths.draw(request));
+  }
+
+  function merge(rng: Rng, state: SegmentState): SegmentState {
+    // Such merges sum the steps again, and the gaps may still hold another chain's values.
+    if (!kernel.sufficient) state = { ...state, ...tallier.tally(rng, state.labels, state.atoms).tally };
+    return mergeStates(steps, regrouper, rng, state);
   }
 
   async function sweepChain(chain: Chain<SegmentState>, index: number): Promise<Sweep<SegmentDraw>> {
     const { rng } = chain;
     const merging = mergesAfter(index, spec.warmup) && index < spec.warmup;
-    const state = merging ? mergeStates(steps, regrouper, rng, chain.state) : chain.state;
+    carried?.load(chain.state.imputed!);
+    const state = merging ? merge(rng, chain.state) : chain.state;
     prior.update(rng, state, state.counts);
     const logTransitions = prior.drawLogTransitions(rng, state, state.counts);
     const atoms = state.atoms.slice();
@@ -48,9 +66,11 @@ export async function openSegmentSampler(
       else kernel.drawPriorAtom(rng, atomOf(kernel, atoms, slot));
     }
     const labels = await drawPath(rng, { logTransitions, atoms }, state.labels, rng.below(blockLength));
+    carried?.move(rng, labels, { logTransitions, atoms });
     const { tally, logLikelihood } = tallier.tally(rng, labels, atoms);
-    chain.state = { ...state, ...tally };
-    // The tallier still holds this chain's imputed values.
+    const stepped = index % (kernel.step?.period ?? 1) ? tally : tallier.stepAtoms(rng, tally);
+    chain.state = { ...state, ...stepped, ...(carried && { imputed: carried.save() }) };
+    // The observations still hold this chain's imputed values.
     if (merging) chain.state = regrouper.search(rng, chain.state);
     for (let i = proposalsAt(index, spec.splitMerge); i > 0; i--) chain.state = regrouper.propose(rng, chain.state);
 
@@ -73,12 +93,18 @@ export async function openSegmentSampler(
       return backend.current.info;
     },
     async start(_, rng) {
-      const parameters = await startParameters(steps, kernel, spec, rng, context.warn);
+      const parameters = await startParameters(observations, kernel, spec, rng, context.warn);
+      carried?.load(carried.start);
       // The second pass draws the steps that the first one held.
       let labels: Uint8Array = new Uint8Array(data.rows.count);
       for (const shift of [0, blockLength >> 1]) labels = await drawPath(rng, parameters, labels, shift);
+      carried?.draw(rng, labels, parameters.atoms);
       const { tally } = tallier.tally(rng, labels, parameters.atoms);
-      return { ...prior.start(rng, slotSizes(tally.counts, slots)), ...tally };
+      return {
+        ...prior.start(rng, slotSizes(tally.counts, slots)),
+        ...tally,
+        ...(carried && { imputed: carried.save() }),
+      };
     },
     async sweep(chains, index) {
       const sweeps = [];

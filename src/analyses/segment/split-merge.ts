@@ -4,15 +4,21 @@
  *
  * A split takes one of the K states and an empty slot, the latter in proportion to its root weight. A merge takes one
  * of the K(K − 1) ordered pairs. Both share the two slots' root weight out anew.
+ *
+ * Statistics that are not sufficient give no evidence, so then the move keeps the atoms, and prices them by their own
+ * likelihood. Each new atom is proposed from a *source*: statistics of its steps under some other atom. The parts' sources
+ * are summed under the atoms that divide the steps. The union's is summed under an atom that is proposed from the parts'
+ * own statistics together. Either direction makes all three, so their laws cancel.
  */
 import { type Atom, type Kernel, NO_COEFFICIENTS, type Statistics } from '../../families/types.js';
 import { range } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { logAdd, logSumExp } from '../../math/special.js';
 import { drawExponential, drawLogBeta, drawLogIndex } from '../../math/variates.js';
-import { type Divider, logBlindDivision, type Pair } from './division.js';
+import { Patience } from '../mixture/index.js';
+import { type Divider, logBlindDivision, type Pair, type Sides, type Union } from './division.js';
+import { atomOf } from './observations.js';
 import { slotSizes } from './steps.js';
-import { atomOf } from './tally.js';
 import type { StickyPrior } from './transitions.js';
 import type { SegmentState } from './types.js';
 
@@ -21,6 +27,9 @@ const PASSES = { exact: 6, search: 20 };
 const SEARCH_TRIES = 3;
 /** The emptied slot's share of the pair's root weight is Beta(this, 1) after a merge, and uniform after a split. */
 const EMPTY_SHAPE = 0.3;
+
+/** What the atoms of a pair of slots were proposed from. A slot without an observed step has none. */
+type Sources = (Statistics | null)[];
 
 const sizesOf = ({ counts, statistics }: SegmentState): Uint32Array => slotSizes(counts, statistics.length);
 
@@ -49,7 +58,7 @@ export class StateRegrouper {
     private readonly divider: Divider,
   ) {}
 
-  /** One proposal. The gaps of the divider's rows must be filled in as for `state`. */
+  /** One proposal. The observations' gaps must be filled in as for `state`. */
   propose(rng: Rng, state: SegmentState): SegmentState {
     const occupied = occupiedOf(state);
     const index = rng.below(occupied.length);
@@ -57,7 +66,10 @@ export class StateRegrouper {
     if (rng.uniform() < 0.5) return this.split(rng, state, occupied[index], passes);
     if (occupied.length < 2) return state;
     const other = occupied[(index + 1 + rng.below(occupied.length - 1)) % occupied.length];
-    return this.merge(rng, state, [occupied[index], other], passes);
+    const pair = [occupied[index], other] as const;
+    return this.kernel.sufficient
+      ? this.merge(rng, state, pair, passes)
+      : this.mergeWithAtoms(rng, state, pair, passes);
   }
 
   /** For warm-up only: tries patiently to split every state, and every new part. */
@@ -79,17 +91,35 @@ export class StateRegrouper {
     const counts = new Uint32Array(state.counts.length);
     for (let cell = 0; cell < counts.length; cell++)
       counts[target(Math.floor(cell / slots)) * slots + target(cell % slots)] += state.counts[cell];
-    const [first, second] = pair.map((slot) => state.statistics[slot]);
-    const union = first && second ? this.kernel.merge(first, second) : (first ?? second);
-    return this.withStatistics(rng, { ...reshared(state, pair, logShares), counts }, pair, [union, null]);
+    return this.withStatistics(rng, { ...reshared(state, pair, logShares), counts }, pair, [
+      this.pooled(state, pair),
+      null,
+    ]);
   }
 
-  /** The terms of the log joint density that a split or merge of the pair changes, but for the root weights' prior. */
-  logFit(state: SegmentState, pair: Pair): number {
+  /** For warm-up only: sums the steps that `together` joined under new atoms, for as long as that pays. */
+  refit(rng: Rng, together: SegmentState, pair: Pair): SegmentState {
+    if (this.kernel.sufficient) return together;
+    const union = this.divider.unionOf(together.labels, pair);
+    for (const fitting = new Patience(); ;) {
+      together = this.fitUnion(rng, together, union, together.statistics[pair[0]]);
+      if (fitting.isSpent(this.logFit(together, pair))) return together;
+    }
+  }
+
+  /**
+   * The terms of the log joint density that a split or merge of the pair changes, but for the root weights' prior. Without
+   * `sources`, it is only an estimate where the statistics are not sufficient.
+   */
+  logFit(state: SegmentState, pair: Pair, sources?: Sources): number {
+    const { kernel } = this;
     let total = this.prior.logPath(state.counts)(state);
-    for (const slot of pair) {
-      const statistics = state.statistics[slot];
-      if (statistics) total += this.kernel.logEvidence(statistics, NO_COEFFICIENTS, this.atom(state, slot));
+    for (const [side, slot] of pair.entries()) {
+      const [statistics, atom] = [state.statistics[slot], this.atom(state, slot)];
+      if (!statistics) continue;
+      total += sources
+        ? kernel.logImportance(sources[side]!, { statistics, atom }, NO_COEFFICIENTS)
+        : kernel.logEvidence(statistics, NO_COEFFICIENTS, atom);
     }
     return total;
   }
@@ -107,10 +137,16 @@ export class StateRegrouper {
     const logFitted = launch && divider.fitted(rng, union, launch, sides);
     if (!sides.includes(0) || !sides.includes(1)) return state;
 
-    const centres = launch?.atoms ?? Float64Array.of(...this.atom(state, slot), ...this.atom(state, slot));
     const counted = { ...shared, counts: divider.counts(state.counts, union, sides) };
-    const apart = this.withStatistics(rng, counted, pair, divider.statistics(union, sides, centres));
-    const logRatio = this.logSplit(apart, state, pair) - (logFitted ?? logBlindDivision(apart, pair));
+    const parts = divider.statistics(rng, union, sides, launch?.atoms ?? this.atoms(state, [slot, slot]));
+    const apart = this.withStatistics(rng, counted, pair, parts);
+    let sources;
+    if (!this.kernel.sufficient) {
+      const own = divider.statistics(rng, union, sides, this.atoms(apart, pair));
+      for (const side of [0, 1]) apart.statistics[pair[side]] = own[side];
+      sources = { parts, whole: this.unionSource(rng, apart, union) };
+    }
+    const logRatio = this.logSplit(apart, state, pair, sources) - (logFitted ?? logBlindDivision(apart, pair));
     if (!(-drawExponential(rng) < logRatio)) return state;
     const labels = state.labels.slice();
     union.steps.forEach((step, i) => (labels[step] = pair[sides[i]]));
@@ -127,20 +163,59 @@ export class StateRegrouper {
     if (passes) {
       const union = divider.unionOf(state.labels, pair);
       const launch = divider.launch(rng, state, union, together.statistics[pair[0]], passes);
-      const sides = Uint8Array.from(union.steps, (step) => Number(state.labels[step] === pair[1]));
-      logProposal = divider.fitted(null, union, launch, sides);
+      logProposal = divider.fitted(null, union, launch, sidesOf(state.labels, union));
     }
     return needed < logProposal ? { ...together, labels: joinLabels(state.labels, pair) } : state;
   }
 
+  private mergeWithAtoms(rng: Rng, state: SegmentState, pair: Pair, passes: number | null): SegmentState {
+    const { divider } = this;
+    const union = divider.unionOf(state.labels, pair);
+    const whole = this.unionSource(rng, state, union);
+    const joined = this.together(rng, state, pair, drawLogBeta(rng, EMPTY_SHAPE, 1));
+    const together = this.fitUnion(rng, joined, union, whole);
+    const launch = passes ? divider.launch(rng, state, union, together.statistics[pair[0]], passes) : null;
+    const sides = sidesOf(state.labels, union);
+    const parts = divider.statistics(rng, union, sides, launch?.atoms ?? this.atoms(together, [pair[0], pair[0]]));
+    const needed = this.logSplit(state, together, pair, { parts, whole }) - drawExponential(rng);
+    if (!(needed < 0)) return state;
+    const logProposal = launch ? divider.fitted(null, union, launch, sides) : logBlindDivision(state, pair);
+    return needed < logProposal ? { ...together, labels: joinLabels(state.labels, pair) } : state;
+  }
+
+  /** The statistics of the pair's steps together. */
+  private pooled({ statistics }: SegmentState, pair: Pair): Statistics | null {
+    const [first, second] = pair.map((slot) => statistics[slot]);
+    return first && second ? this.kernel.merge(first, second) : (first ?? second);
+  }
+
+  private unionSource(rng: Rng, apart: SegmentState, union: Union): Statistics | null {
+    return this.fitUnion(rng, apart, union, this.pooled(apart, union.pair)).statistics[union.pair[0]];
+  }
+
+  /** Gives the pair's first slot an atom from `source`, and the whole union's statistics under that atom. */
+  private fitUnion(rng: Rng, state: SegmentState, union: Union, source: Statistics | null): SegmentState {
+    const [kept] = union.pair;
+    const next = this.withStatistics(rng, state, union.pair, [source, null]);
+    next.statistics[kept] = this.divider.wholeStatistics(rng, union, this.atom(next, kept));
+    return next;
+  }
+
   /** A split's log acceptance ratio, but for the probability of its division. */
-  private logSplit(apart: SegmentState, together: SegmentState, pair: Pair): number {
-    const logTarget = (state: SegmentState): number => this.logFit(state, pair) + this.prior.logRoot(state.root);
+  private logSplit(
+    apart: SegmentState,
+    together: SegmentState,
+    pair: Pair,
+    sources?: { parts: Sources; whole: Statistics | null },
+  ): number {
+    const logTarget = (state: SegmentState, own?: Sources): number =>
+      this.logFit(state, pair, own) + this.prior.logRoot(state.root);
+    const logGain = logTarget(apart, sources?.parts) - logTarget(together, sources && [sources.whole]);
     const [kept, emptied] = pair.map((slot) => together.root.logWeights[slot]);
     const logShareDensity = Math.log(EMPTY_SHAPE) + (EMPTY_SHAPE - 1) * (emptied - logAdd(kept, emptied));
     const logSlotChoice = emptied - logSumExp(emptyWeights(together));
     const logPairChoice = -Math.log(occupiedOf(apart).length);
-    return logTarget(apart) - logTarget(together) + logShareDensity + logPairChoice - logSlotChoice;
+    return logGain + logShareDensity + logPairChoice - logSlotChoice;
   }
 
   private withStatistics(rng: Rng, state: SegmentState, pair: Pair, parts: (Statistics | null)[]): SegmentState {
@@ -156,6 +231,17 @@ export class StateRegrouper {
   private atom({ atoms }: SegmentState, slot: number): Atom {
     return atomOf(this.kernel, atoms, slot);
   }
+
+  /** Two slots' records, end to end. */
+  private atoms(state: SegmentState, [first, second]: Pair): Float64Array {
+    return Float64Array.of(...this.atom(state, first), ...this.atom(state, second));
+  }
+}
+
+function sidesOf(labels: Uint8Array, { pair, steps }: Union): Sides {
+  const sides = new Uint8Array(steps.length);
+  for (let i = 0; i < steps.length; i++) sides[i] = Number(labels[steps[i]] === pair[1]);
+  return sides;
 }
 
 export const joinLabels = (labels: Uint8Array, [kept, dropped]: Pair): Uint8Array =>

@@ -1,66 +1,65 @@
 /** From a path to its transition counts, its states' statistics, and the likelihood. */
-import { indicesOf } from '../../data/subset.js';
-import type { Rows } from '../../data/types.js';
-import { GappedRows } from '../../families/gapped.js';
-import { likelihoodOf, type RowLikelihood } from '../../families/likelihood.js';
-import { type Atom, type Kernel, NO_COEFFICIENTS } from '../../families/types.js';
-import { range } from '../../math/arrays.js';
+import { likelihoodOf, type RowDensity } from '../../families/likelihood.js';
+import { type Kernel, NO_COEFFICIENTS } from '../../families/types.js';
 import type { Rng } from '../../math/rng.js';
-import { drawGamma, drawNormal } from '../../math/variates.js';
+import { drawNoise } from './carried.js';
+import { atomOf, type Members, type Observations } from './observations.js';
 import { slotSizes, type Steps } from './steps.js';
 import type { SegmentState } from './types.js';
 
 export type Tally = Pick<SegmentState, 'labels' | 'counts' | 'statistics' | 'atoms'>;
 
-export const atomOf = ({ recordSize }: Kernel, atoms: Float64Array, slot: number): Atom =>
-  atoms.subarray(slot * recordSize, (slot + 1) * recordSize);
-
 export class Tallier {
-  /** The rows, with their gaps filled in afresh for each tally. */
-  readonly filled: Rows;
-  private readonly gapped: GappedRows;
-  private readonly likelihood: RowLikelihood;
   private readonly logConstant: number;
-  /** The steps that have a value. */
-  private readonly seen: Uint32Array;
+  /** Where gaps are carried: the density of a row's observed cells and bounds. */
+  private readonly boundedDensity?: RowDensity;
 
   constructor(
     private readonly steps: Steps,
+    private readonly observations: Observations,
     private readonly kernel: Kernel,
   ) {
-    this.gapped = new GappedRows(steps.rows);
-    this.filled = steps.gapped.length ? this.gapped.fillable() : steps.rows;
-    this.likelihood = likelihoodOf(this.filled);
-    this.logConstant = this.likelihood.logConstant();
-    this.seen = indicesOf(steps.blank, 0);
+    this.logConstant = observations.likelihood.logConstant();
+    if (observations.gapped.carried) this.boundedDensity = likelihoodOf(observations.rows).logDensity;
   }
 
-  /** `logLikelihood` is that of the observed values, given the path and the atoms. */
+  /** Draws the gaps, unless they are carried. `logLikelihood` is that of the observed values, given the path and the atoms. */
   tally(rng: Rng, labels: Uint8Array, atoms: Float64Array): { tally: Tally; logLikelihood: number } {
-    const { kernel, likelihood, seen } = this;
-    const { slots } = this.steps;
     const counts = this.countTransitions(labels);
-    const sizes = slotSizes(counts, slots);
-    let seenLabels = labels;
-    if (seen.length < labels.length) {
-      seenLabels = labels.filter((_, step) => !this.steps.blank[step]);
-      sizes.fill(0);
-      for (const label of seenLabels) sizes[label]++;
-    }
-    let logLikelihood = this.logConstant + this.impute(rng, labels, atoms);
-    const sums = new Float64Array(slots * kernel.sumsSize);
-    likelihood.addSums(
-      { rows: seen, slots: seenLabels, group: 0, key: [0, 0] },
-      { atoms, coefficients: NO_COEFFICIENTS },
-      sums,
+    const correction = this.impute(rng, labels, atoms);
+    const { statistics, logDensity } = this.observations.sum(rng, this.membersOf(labels, counts), atoms);
+    return { tally: { labels, counts, statistics, atoms }, logLikelihood: this.logConstant + correction + logDensity };
+  }
+
+  /** The kernel's Metropolis-Hastings step, for every state at once. The tally must be the last one made. */
+  stepAtoms(rng: Rng, tally: Tally): Tally {
+    const { kernel } = this;
+    const { step } = kernel;
+    if (!step) return tally;
+    const present = tally.statistics.map(
+      (statistics, slot) => statistics && { statistics, atom: atomOf(kernel, tally.atoms, slot) },
     );
-    const statistics = range(slots).map((slot) => {
-      if (!sizes[slot]) return null;
-      const own = sums.subarray(slot * kernel.sumsSize, (slot + 1) * kernel.sumsSize);
-      logLikelihood += likelihood.logDensityOfSums(sizes[slot], own, atomOf(kernel, atoms, slot));
-      return kernel.statistics(sizes[slot], own, atomOf(kernel, atoms, slot), NO_COEFFICIENTS);
+    const atoms = tally.atoms.slice();
+    for (const [slot, own] of present.entries()) if (own) atomOf(kernel, atoms, slot).set(step.propose(rng, own));
+    const proposed = this.observations.sum(rng, this.membersOf(tally.labels, tally.counts), atoms).statistics;
+    const statistics = present.map((own, slot) => {
+      if (!own) return null;
+      const atom = atomOf(kernel, atoms, slot);
+      const settled = step.settle(rng, own, { statistics: proposed[slot]!, atom });
+      atom.set(settled.atom);
+      return settled.statistics;
     });
-    return { tally: { labels, counts, statistics, atoms }, logLikelihood };
+    return { ...tally, statistics, atoms };
+  }
+
+  private membersOf(labels: Uint8Array, counts: Uint32Array): Members {
+    const { slots, copies } = this.steps;
+    const { seen } = this.observations;
+    // The commonest case needs no pass over the steps.
+    if (!copies && seen.length === labels.length) return { rows: seen, slots: labels, sizes: slotSizes(counts, slots) };
+    const seenLabels = new Uint8Array(seen.length);
+    for (let i = 0; i < seen.length; i++) seenLabels[i] = labels[seen[i]];
+    return this.observations.membersOf(seen, seenLabels, slots);
   }
 
   private countTransitions(labels: Uint8Array): Uint32Array {
@@ -71,19 +70,20 @@ export class Tallier {
     return counts;
   }
 
-  /** Draws the gaps, and returns what takes them out of the log density again. */
+  /** Returns what takes the gaps' values out of the log density again. */
   private impute(rng: Rng, labels: Uint8Array, atoms: Float64Array): number {
-    const noise = {
-      normal: () => drawNormal(rng),
-      uniform: () => rng.uniform(),
-      gamma: (shape: number) => drawGamma(rng, shape),
-    };
+    const { observations, boundedDensity } = this;
+    const noise = drawNoise(rng);
     let correction = 0;
     for (const step of this.steps.gapped) {
-      const component = this.gapped.component(step, atomOf(this.kernel, atoms, labels[step]));
-      component.impute(step, () => noise, this.filled);
-      correction +=
-        component.logDensity(step) - this.likelihood.logDensity(step, 0, atoms, labels[step], NO_COEFFICIENTS);
+      const [slot, first, end] = [labels[step], observations.firstRow(step), observations.firstRow(step + 1)];
+      if (boundedDensity) correction += boundedDensity(first, 0, atoms, slot, NO_COEFFICIENTS);
+      else {
+        const component = observations.gapped.component(first, atomOf(this.kernel, atoms, slot));
+        for (let row = first; row < end; row++) component.impute(row, noise, observations.filled);
+        correction += (end - first) * component.logDensity(first);
+      }
+      correction -= observations.logDensity(step, atoms, slot);
     }
     return correction;
   }

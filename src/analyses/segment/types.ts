@@ -8,6 +8,8 @@ import type { SegmentSpec } from './spec.js';
 /** One row per time step. The rows of a sequence are in time order, and need not be adjacent. */
 export interface SegmentInput extends Pick<MixtureInput, 'y' | 'exposure' | 'locate'> {
   sequence?: Column;
+  /** How often each step's values count. Only the ratios matter. */
+  weights?: Column;
 }
 
 export interface Hyperparameters {
@@ -33,9 +35,11 @@ export interface SegmentState extends Hyperparameters {
   labels: Uint8Array;
   /** A table of transitions. */
   counts: Uint32Array;
-  /** Per slot; null without an observed step. */
+  /** Per slot; null without an observed step. Unless they are sufficient, they were summed under `atoms`. */
   statistics: (Statistics | null)[];
   atoms: Float64Array;
+  /** The values of the gaps, if they are carried. */
+  imputed?: Float64Array;
 }
 
 export interface SegmentDraw extends Parameters {

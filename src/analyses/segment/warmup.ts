@@ -3,16 +3,15 @@
  * a chain begins with too many, and those that the order of the steps does not tell apart are merged.
  */
 import type { BackendOptions } from '../../backends/types.js';
-import { subsetRows } from '../../data/subset.js';
+import { indicesOf, observedRows, subsetRows } from '../../data/subset.js';
 import { type Kernel, NO_COEFFICIENTS } from '../../families/types.js';
 import { range, sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { createPrior } from '../../priors/create.js';
 import { resolvePrior } from '../../priors/spec.js';
 import { drawPriorAtoms, sizeOf, startChain } from '../mixture/index.js';
+import { atomOf, type Observations } from './observations.js';
 import type { SegmentSpec } from './spec.js';
-import type { Steps } from './steps.js';
-import { atomOf } from './tally.js';
 import type { Parameters } from './types.js';
 
 /** Sweeps go on from each round until the next, and the second half of warm-up is left to exact moves. */
@@ -25,18 +24,15 @@ export const mergesAfter = (sweeps: number, warmup: number): boolean =>
 
 /** The halves of the clusters that a mixture's search finds, with transitions that favour neither staying nor leaving. */
 export async function startParameters(
-  { rows, slots, blank }: Steps,
+  { rows }: Observations,
   kernel: Kernel,
   spec: SegmentSpec,
   rng: Rng,
   warn: BackendOptions['warn'],
 ): Promise<Parameters> {
-  const seen = blank.includes(1)
-    ? subsetRows(
-        rows,
-        range(rows.count).filter((step) => !blank[step]),
-      )
-    : rows;
+  const slots = spec.truncation;
+  const observed = observedRows(rows);
+  const seen = observed.includes(0) ? subsetRows(rows, indicesOf(observed, 1)) : rows;
   const prior = resolvePrior({ type: 'dp' }, { sizes: [seen.count], grouped: false });
   const { clusters } = await startChain(
     { prior: createPrior(prior, 1), kernel, groups: 1 },

@@ -19,7 +19,7 @@ const MOST_PASSES = 40;
 const SPLIT_MARGIN = 3;
 
 /** Follows the scores of a fit, pass by pass. */
-class Patience {
+export class Patience {
   private record = -Infinity;
   private stalled = 0;
   private passes = 0;

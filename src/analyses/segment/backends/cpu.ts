@@ -10,11 +10,11 @@ import { blockCount, type PathBackend } from './types.js';
 const TASK_STEPS = 4096;
 
 export async function openCpuPaths(steps: Steps, options: PoolOptions): Promise<PathBackend> {
-  const { rows, slots, blockLength } = steps;
+  const { rows, slots, blockLength, copies } = steps;
   const { count } = rows;
   const stride = strideOf(slots);
   const simd = simdRows(rows);
-  checkMemory(simd.bytes + 5 * count);
+  checkMemory(simd.bytes + (copies ? 9 : 5) * count);
   const pool = await Pool.open<{
     drawBlocks: Task;
     scratchBytes(table: number, stride: number, blockLength: number): number;
@@ -36,6 +36,7 @@ export async function openCpuPaths(steps: Steps, options: PoolOptions): Promise<
     blocksPerTask,
     table,
     marks: pool.store(marksOf(steps)),
+    copies: copies ? pool.store(copies) : 0,
     labels,
     outcomes,
     scratch: pool.reserve(pool.threads * scratchBytes),

@@ -43,15 +43,15 @@ export function raisedTransitions({ slots }: Steps, { logTransitions }: PathRequ
 }
 
 /** Rows of log₂ densities, less each row's largest: zeros for the blank steps, then a row for each gapped step. */
-export function hostDensities(steps: Steps, { atoms }: PathRequest): Float32Array {
+export function hostDensities(steps: Steps, request: PathRequest): Float32Array {
   const { slots, gapped } = steps;
   const stride = strideOf(slots);
   const table = new Float32Array((1 + gapped.length) * stride);
   if (!gapped.length) return table;
-  const emit = emitter(steps);
+  const emit = emitter(steps, request);
   const logs = new Float64Array(slots);
   for (const [i, step] of gapped.entries()) {
-    emit(step, atoms, logs);
+    emit(step, logs);
     const top = Math.max(...logs);
     for (let slot = 0; slot < slots; slot++) table[(1 + i) * stride + slot] = deviceLog(logs[slot] - top);
   }
@@ -64,11 +64,11 @@ function logAcceptance(steps: Steps, request: PathRequest, labels: Uint8Array, s
   const shortfall = (logValue: number): number => Math.min(0, logValue - Math.log(FLOOR));
   const arrival = (step: number): number =>
     shortfall(request.logTransitions[(first[step] ? slots : labels[step - 1]) * slots + labels[step]]);
-  const emit = emitter(steps);
+  const emit = emitter(steps, request);
   const emitted = new Float64Array(slots);
   let total = end < labels.length && !first[end] ? arrival(end) : 0;
   for (let step = start; step < end; step++) {
-    emit(step, request.atoms, emitted);
+    emit(step, emitted);
     total += arrival(step) + shortfall(emitted[labels[step]] - Math.max(...emitted));
   }
   return total;

@@ -1,5 +1,6 @@
 /** Forward filtering and backward sampling in f64: the reference, and the last resort of the other backends. */
-import { likelihoodOf } from '../../../families/likelihood.js';
+import type { Rows } from '../../../data/types.js';
+import { likelihoodOf, type RowDensity } from '../../../families/likelihood.js';
 import { NO_COEFFICIENTS } from '../../../families/types.js';
 import { counterUniform } from '../../../math/counter.js';
 import { logSumExp } from '../../../math/special.js';
@@ -9,14 +10,26 @@ import { blockCount, blockRange, type PathBackend, type PathRequest } from './ty
 /** A sum of products below this may have lost terms to underflow, so it is taken again in logarithms. */
 const SAFE = 1e-280;
 
-/** Writes a step's log density under each slot. */
-export type Emitter = (step: number, atoms: Float64Array, into: Float64Array) => void;
+/** Making a density may take a pass over the rows, and a sweep may need one for each block. */
+const densities = new WeakMap<Rows, RowDensity>();
 
-export function emitter({ rows, slots, blank }: Steps): Emitter {
-  const density = likelihoodOf(rows).logDensity;
-  return (step, atoms, into) => {
-    for (let slot = 0; slot < slots; slot++)
-      into[slot] = blank[step] ? 0 : density(step, 0, atoms, slot, NO_COEFFICIENTS);
+type Emission = Pick<PathRequest, 'atoms' | 'filled'>;
+
+/** Returns a step's log density under a slot, times its copies. */
+export function densityOf(steps: Steps, { atoms, filled }: Emission): (step: number, slot: number) => number {
+  const { blank, copies } = steps;
+  const rows = filled ?? steps.rows;
+  if (!densities.has(rows)) densities.set(rows, likelihoodOf(rows).logDensity);
+  const density = densities.get(rows)!;
+  return (step, slot) =>
+    blank[step] ? 0 : (copies ? copies[step] : 1) * density(step, 0, atoms, slot, NO_COEFFICIENTS);
+}
+
+/** Returns what writes those of all slots. */
+export function emitter(steps: Steps, emission: Emission): (step: number, into: Float64Array) => void {
+  const density = densityOf(steps, emission);
+  return (step, into) => {
+    for (let slot = 0; slot < steps.slots; slot++) into[slot] = density(step, slot);
   };
 }
 
@@ -35,8 +48,8 @@ export function blockDrawer(
   draw: number,
 ): (block: number, labels: Uint8Array) => void {
   const { rows, slots, first, blockLength } = steps;
-  const { logTransitions, atoms, key, shift } = request;
-  const emit = emitter(steps);
+  const { logTransitions, key, shift } = request;
+  const emit = emitter(steps, request);
   const transitions = logTransitions.map(Math.exp);
   const filtered = new Float64Array(Math.min(blockLength, rows.count) * slots);
   const [emitted, weights, terms] = [0, 1, 2].map(() => new Float64Array(slots));
@@ -52,7 +65,7 @@ export function blockDrawer(
   return (block, labels) => {
     const [start, end] = blockRange(steps, shift, block);
     for (let step = start, at = 0; step < end; step++, at += slots) {
-      emit(step, atoms, emitted);
+      emit(step, emitted);
       const known = first[step] ? slots : step === start ? labels[step - 1] : -1;
       const top = known < 0 ? exponentiate(filtered, at - slots, weights) : 0;
       for (let to = 0; to < slots; to++)

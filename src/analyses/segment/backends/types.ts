@@ -1,5 +1,6 @@
 /** What the sampler needs of a backend: parameters and a path in, a new path out. */
 import type { BackendInfo } from '../../../backends/types.js';
+import type { Rows } from '../../../data/types.js';
 import type { Key } from '../../../math/counter.js';
 import type { Steps } from '../steps.js';
 import type { Parameters } from '../types.js';
@@ -12,6 +13,8 @@ export interface PathRequest extends Parameters {
   labels: Uint8Array;
   key: Key;
   shift: number;
+  /** If gaps are carried: the rows with the chain's values in them, given which the path is drawn. */
+  filled?: Rows;
 }
 
 /** It keeps nothing between calls, and calls do not overlap. */

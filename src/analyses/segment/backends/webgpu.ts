@@ -33,7 +33,7 @@ const DISPATCH_STEPS = 2 ** 21;
 
 export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend> {
   const { device } = gpu;
-  const { rows, slots, blockLength } = steps;
+  const { rows, slots, blockLength, copies } = steps;
   const { count } = rows;
   const stride = strideOf(slots);
   const encoding = encodingOf(rows);
@@ -65,7 +65,7 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
   return gpu.checked(async () => {
     const buffers = {
       job: createBuffer(device, 'job', 4 * roundUp(JOB.words, 4), 'uniform'),
-      marks: createBuffer(device, 'marks', 4 * count),
+      marks: createBuffer(device, 'marks', (copies ? 8 : 4) * count),
       data: createBuffer(device, 'steps', 4 * roundUp(count, blockRows) * encoding.rowWords),
       parameters: createBuffer(device, 'parameters', 4 * at.size),
       table: createBuffer(device, 'table', 4 * (2 * slots + 1) * stride),
@@ -75,6 +75,7 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
     const { path } = buffers;
     const readback = createBuffer(device, 'readback', path.size, 'readback');
     device.queue.writeBuffer(buffers.marks, 0, marksOf(steps));
+    if (copies) device.queue.writeBuffer(buffers.marks, 4 * count, copies);
     device.queue.writeBuffer(buffers.data, 0, encodeSteps());
 
     /** Returns what adds a dispatch of so many threads to a pass. */
@@ -92,7 +93,10 @@ export async function openGpuPaths(gpu: Gpu, steps: Steps): Promise<PathBackend>
         pass.dispatchWorkgroups(Math.ceil(threads / WORKGROUP));
       };
     }
-    const emit = await stage('segment/emit', EMIT_BINDING, densityValues(encoding, blockRows));
+    const emit = await stage('segment/emit', EMIT_BINDING, {
+      ...densityValues(encoding, blockRows),
+      weighted: !!copies,
+    });
     const draw = await stage('segment/blocks', DRAW_BINDING, {});
     const words = new Uint32Array(count + mostBlocks);
 

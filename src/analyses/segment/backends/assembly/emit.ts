@@ -59,6 +59,11 @@ function transposeFour(at: usize, stride: u32, target: usize): u32 {
   return i32x4.bitmask(v128.and(numbers, f32x4.lt(f32x4.abs(top), f32x4.splat(FAR)))) ^ 15;
 }
 
+function multiply(terms: usize, bytes: usize, factor: f32): void {
+  for (let at = terms, end = terms + bytes; at < end; at += 16)
+    v128.store(at, f32x4.mul(v128.load(at), f32x4.splat(factor)));
+}
+
 function emitTile(job: PathJob, start: u32, count: u32, level: f64, target: usize): void {
   const row = 4 * job.stride;
   loadRun(start, count);
@@ -69,11 +74,15 @@ function emitTile(job: PathJob, start: u32, count: u32, level: f64, target: usiz
     const doubts = transposeFour(4 * first, job.stride, target + first * row);
     for (let step = first; step < min(count, first + 4); step++) {
       const hosted = load<u32>(job.marks + 4 * (start + step)) >> 1;
-      if (hosted) memory.copy(target + step * row, job.hostDensities + (hosted - 1) * row, row);
-      else if (doubts & (1 << (step - first))) {
+      if (hosted) {
+        memory.copy(target + step * row, job.hostDensities + (hosted - 1) * row, row);
+        continue;
+      }
+      if (doubts & (1 << (step - first))) {
         memory.fill(target + step * row, 0, row);
         writeExactly(job, step, target + step * row);
       }
+      if (job.copies) multiply(target + step * row, row, f32(load<u32>(job.copies + 4 * (start + step))));
     }
   }
 }

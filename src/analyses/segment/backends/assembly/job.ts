@@ -10,6 +10,8 @@ export class PathJob {
   blocksPerTask: u32;
   table: Table;
   marks: usize;
+  /** u32, per step. It is 0 without weights. */
+  copies: usize;
   labels: usize;
   outcomes: usize;
   /** Per thread, `scratchBytes` apart. */
