@@ -1,6 +1,7 @@
 /** The sections of the benchmark, in the order in which they run. */
 import { auto } from './auto.js';
 import { device } from './device.js';
+import { families } from './families.js';
 import { files } from './files.js';
 import { marginal } from './marginal.js';
 import { memory } from './memory.js';
@@ -17,6 +18,7 @@ export const SECTIONS: Section[] = [
   targets,
   scaling,
   priors,
+  families,
   weights,
   mixing,
   marginal,

@@ -5,10 +5,12 @@ import { Rng } from '../src/math/rng.js';
 import { mixtureAnalysis } from '../src/analyses/mixture/analysis.js';
 import type { MixtureDraw } from '../src/analyses/mixture/types.js';
 import type { BackendInfo } from '../src/backends/types.js';
-import type { Simulation } from '../src/simulate/index.js';
+import type { MixtureInput } from '../src/data/types.js';
 import type { MixtureOptions } from '../src/analyses/mixture/spec.js';
 
 export const ignore = (): void => {};
+
+export type Rows = Pick<MixtureInput, 'y' | 'group'>;
 
 export interface Sweeper {
   backend: BackendInfo;
@@ -25,7 +27,7 @@ export const holding = (clusters: number): MixtureOptions => ({
 
 /** Calls `use` with a started sampler. There is one chain unless the options say otherwise. */
 export async function withSweeper<T>(
-  { y, group }: Simulation,
+  { y, group }: Rows,
   options: MixtureOptions,
   use: (sweeper: Sweeper) => Promise<T>,
 ): Promise<T> {
@@ -73,8 +75,8 @@ export interface SweepTime {
   backend: BackendInfo;
 }
 
-export function timeSweeps(simulation: Simulation, options: MixtureOptions, seconds: number): Promise<SweepTime> {
-  return withSweeper(simulation, options, async ({ sweep, backend }) => {
+export function timeSweeps(rows: Rows, options: MixtureOptions, seconds: number): Promise<SweepTime> {
+  return withSweeper(rows, options, async ({ sweep, backend }) => {
     const occupied: number[] = [];
     const milliseconds = await timeCalls(async () => occupied.push((await sweep()).scalars().clusters), seconds);
     return { milliseconds, occupied: mean(occupied), backend };

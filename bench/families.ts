@@ -1,0 +1,80 @@
+/** The cost of a sweep under each family, beside that of the family that it stands in for. */
+import type { MixtureOptions } from '../src/analyses/mixture/spec.js';
+import { range } from '../src/math/arrays.js';
+import { Rng } from '../src/math/rng.js';
+import { drawGamma, drawNormal, drawPoisson } from '../src/math/variates.js';
+import type { Section, Table } from './section.js';
+import { holding, type Rows, timeSweeps } from './sweeps.js';
+
+const CLUSTERS = 10;
+const GROUPS = 5;
+/** The two kernels take turns, so that a change in the machine's load falls on both. */
+const ROUNDS = 2;
+
+type Kernel = MixtureOptions['kernel'] & object;
+
+interface Comparison {
+  plain: Kernel & { type: string };
+  robust: Kernel & { type: string };
+  cell(rng: Rng, level: number): number;
+}
+
+const COMPARISONS: Comparison[] = [
+  {
+    plain: { type: 'normal' },
+    robust: { type: 'student' },
+    cell: (rng, level) => 4 * level + drawNormal(rng) / Math.sqrt(drawGamma(rng, 4) / 4),
+  },
+  {
+    plain: { type: 'poisson' },
+    robust: { type: 'negative-binomial' },
+    cell: (rng, level) => drawPoisson(rng, (2 ** level * drawGamma(rng, 20)) / 20),
+  },
+];
+
+/** Each column orders the clusters in its own way. */
+function simulate({ cell }: Comparison, size: number, columns: number): Rows {
+  const rng = new Rng(1);
+  const cluster = range(size).map(() => rng.below(CLUSTERS));
+  return {
+    y: Object.fromEntries(
+      range(columns).map((j) => [`y${j + 1}`, Float64Array.from(cluster, (k) => cell(rng, (k * 3 ** j) % CLUSTERS))]),
+    ),
+    group: Uint32Array.from(cluster, (_, row) => row % GROUPS),
+  };
+}
+
+export const families: Section = {
+  name: 'families',
+  description: 'Student sweeps against normal ones, and negative binomial against Poisson',
+  async run({ backends, quick, log }) {
+    const rows: Table['rows'] = [];
+    for (const comparison of COMPARISONS) {
+      const { plain, robust } = comparison;
+      for (const columns of [1, 4]) {
+        const data = simulate(comparison, quick ? 2000 : 1e6, columns);
+        for (const { label, options } of backends.filter(({ options }) => options.backend !== 'reference')) {
+          log(`${robust.type}, ${columns} columns, ${label}`);
+          const least = [Infinity, Infinity];
+          for (let round = 0; round < (quick ? 1 : ROUNDS); round++) {
+            for (const [i, kernel] of [plain, robust].entries()) {
+              const time = await timeSweeps(data, { ...options, ...holding(CLUSTERS), kernel }, quick ? 0.02 : 2);
+              least[i] = Math.min(least[i], time.milliseconds);
+            }
+          }
+          rows.push({
+            Kernel: robust.type,
+            Against: plain.type,
+            Columns: columns,
+            Backend: label,
+            'ms per sweep': least[1],
+            'ms of the other': least[0],
+            Ratio: least[1] / least[0],
+          });
+        }
+      }
+    }
+    const note = `10⁶ rows of ${CLUSTERS} clusters in ${GROUPS} groups, one chain, Metropolis-Hastings passes included.`;
+    return [{ title: 'Cost of a sweep by family', note, rows }];
+  },
+};
