@@ -1,4 +1,8 @@
-/** Special functions that the families need, in f32 for four rows or in f64 for one. `shaders/families/math.wgsl` has their twins. */
+/**
+ * Special functions that the families need, in f32 for four rows or in f64 for one. `shaders/families/math.wgsl` has their twins.
+ *
+ * Loops that call them test their end last (`do … while`). Only then does V8 lift constants and scalar work out of the loop.
+ */
 import { Powers } from './powers';
 
 export class Four {
@@ -21,6 +25,21 @@ export class Four {
 
   @inline static log1p(x: v128): v128 {
     return Four.log(f32x4.add(x, f32x4.splat(1)), x);
+  }
+
+  /** log₂(1 + x) for x from 0 up, in fewer steps. It is NaN if x is huge. */
+  @inline static log2p(x: v128): v128 {
+    const one = f32x4.splat(1);
+    const u = f32x4.add(x, one);
+    // The power of two that is nearest to u.
+    const exponent = v128.and(i32x4.sub(u, i32x4.splat(0x3f3504f3)), i32x4.splat(0xff800000));
+    const nearest = i32x4.add(exponent, one);
+    const s = f32x4.div(f32x4.add(x, f32x4.sub(one, nearest)), f32x4.add(u, nearest));
+    const w = f32x4.mul(s, s);
+    const low = f32x4.add(f32x4.mul(w, f32x4.splat(f32(0.666666667 * Math.LOG2E))), f32x4.splat(f32(2 * Math.LOG2E)));
+    const high = f32x4.add(f32x4.mul(w, f32x4.splat(f32(0.2987 * Math.LOG2E))), f32x4.splat(f32(0.39976 * Math.LOG2E)));
+    const p = f32x4.add(low, f32x4.mul(high, f32x4.mul(w, w)));
+    return f32x4.add(f32x4.mul(s, p), f32x4.convert_i32x4_s(i32x4.shr_s(exponent, 23)));
   }
 
   /** For where only the absolute error matters. */

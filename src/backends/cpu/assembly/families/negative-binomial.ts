@@ -70,7 +70,10 @@ export function addTerms(part: Part, record: usize, target: usize): void {
     const size = f32x4.splat(f32(load<f64>(parameters, 8)));
     const perSize = f32x4.splat(f32(1 / load<f64>(parameters, 8)));
     const stirling = f32x4.splat(f32(load<f64>(parameters, 16)));
-    for (let at: usize = 0, end = Tile.span, counts = part.narrow(2 * j); at < end; at += 16) {
+    const end = Tile.span;
+    const counts = part.narrow(2 * j);
+    let at: usize = 0;
+    do {
       const y = v128.load(counts + at);
       const log = Kernel.of(
         y,
@@ -84,7 +87,7 @@ export function addTerms(part: Part, record: usize, target: usize): void {
         target + at,
         f32x4.add(v128.load(target + at), v128.and(f32x4.mul(log, f32x4.splat(f32(Math.LOG2E))), f32x4.eq(y, y))),
       );
-    }
+    } while ((at += 16) < end);
   }
 }
 
@@ -137,7 +140,8 @@ function addColumnSums(part: Part, column: u32): void {
     store<f32>(own + at, f32(load<f64>(parameters, 16)), 2 * NARROW);
     store<f32>(own + at, f32(load<f64>(parameters, 24)), 3 * NARROW);
   }
-  for (let at: usize = 0; at < end; at += 16) {
+  let at: usize = 0;
+  do {
     const y = v128.load(counts + at);
     const mean = v128.load(own + at);
     const size = v128.load(own + at, NARROW);
@@ -158,7 +162,7 @@ function addColumnSums(part: Part, column: u32): void {
     );
     v128.store(own + at, f32x4.mul(size, inverse), NARROW);
     v128.store(own + at, f32x4.neg(f32x4.mul(size, bySize)), 2 * NARROW);
-  }
+  } while ((at += 16) < end);
   for (
     let at: usize = 0,
       values = part.values(column),

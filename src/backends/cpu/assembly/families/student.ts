@@ -61,15 +61,18 @@ export function addDirectTerms(part: Part, record: usize, target: usize, previou
   const mean = f32x4.splat(normal.shift);
   const gain = f32x4.splat(f32(whiten / Math.sqrt(freedom)));
   const rounding = f32x4.splat(f32(load<f64>(record + settingsOf(part).rounding) / freedom));
-  const power = f32x4.splat(f32(((freedom + 1) / 2) * Math.LOG2E));
+  const power = f32x4.splat(f32((freedom + 1) / 2));
   const height = f32x4.splat(f32(logHeight * Math.LOG2E - ROUGH_SHIFT));
   // Two short loops keep more rows in flight than one long one.
-  for (let at: usize = 0, end = Tile.span; at < end; at += 16) {
+  const end = Tile.span;
+  let at: usize = 0;
+  do {
     const z = f32x4.mul(f32x4.sub(v128.load(source + at), mean), gain);
-    v128.store(target + at, f32x4.sub(height, f32x4.mul(power, Four.log1p(f32x4.add(f32x4.mul(z, z), rounding)))));
-  }
-  for (let at: usize = 0, end = Tile.span; at < end; at += 16)
-    v128.store(target + at, f32x4.add(v128.load(previous + at), Powers.roughExp2(v128.load(target + at))));
+    v128.store(target + at, f32x4.sub(height, f32x4.mul(power, Four.log2p(f32x4.add(f32x4.mul(z, z), rounding)))));
+  } while ((at += 16) < end);
+  at = 0;
+  do v128.store(target + at, f32x4.add(v128.load(previous + at), Powers.roughExp2(v128.load(target + at))));
+  while ((at += 16) < end);
 }
 
 /** Leaves −d² in `squares`, in the normal code's unit. A missing cell gives back the log scale that the height holds for it. */
@@ -110,7 +113,9 @@ export function addTerms(part: Part, record: usize, target: usize): void {
   const freedom = load<f64>(record + settings.freedom);
   const toX = f32x4.splat(f32(-2 / (Math.LOG2E * freedom)));
   const power = f32x4.splat(f32(((freedom + part.columns) / 2) * Math.LOG2E));
-  for (let at: usize = 0, end = Tile.span; at < end; at += 16) {
+  const end = Tile.span;
+  let at: usize = 0;
+  do {
     const gaps = v128.load(missing + at);
     const own = f32x4.sub(power, f32x4.mul(f32x4.convert_i32x4_s(gaps), f32x4.splat(f32(Math.LOG2E / 2))));
     v128.store(
@@ -122,7 +127,7 @@ export function addTerms(part: Part, record: usize, target: usize): void {
       const constant = load<f64>(record + settings.gapConstants + 8 * load<u32>(missing + row));
       store<f32>(target + row, load<f32>(target + row) + f32(constant * Math.LOG2E));
     }
-  }
+  } while ((at += 16) < end);
 }
 
 /** d² plus the rounding terms, from a row's offsets. */
@@ -156,7 +161,7 @@ export function addLogDensity(part: Part, record: usize, row: u32, total: f64): 
   );
 }
 
-/** From each row's d² in `X` and ν in `FREEDOM`, fills the last three scratch columns. */
+/** From each row's d² in `X` and ν in `FREEDOM`, fills the last three scratch columns, and uses up those two. */
 function drawWeights(part: Part): void {
   const one = f32x4.splat(1);
   const half = f32x4.splat(0.5);
@@ -164,15 +169,12 @@ function drawWeights(part: Part): void {
   const weights = scratch(part, WEIGHT);
   const freedoms = scratch(part, FREEDOM);
   const columns = i32x4.splat(part.columns);
-  for (
-    let at: usize = 0,
-      end: usize = 4 * Tile.count,
-      missing = scratch(part, MISSING),
-      logs = scratch(part, LOG_KERNEL),
-      slopes = scratch(part, SLOPE);
-    at < end;
-    at += 16
-  ) {
+  const end: usize = 4 * Tile.count;
+  const missing = scratch(part, MISSING);
+  const logs = scratch(part, LOG_KERNEL);
+  const slopes = scratch(part, SLOPE);
+  let at: usize = 0;
+  do {
     const freedom = v128.load(freedoms + at);
     const distance = f32x4.pmin(v128.load(xs + at), f32x4.splat(1e37));
     const power = f32x4.mul(
@@ -186,10 +188,9 @@ function drawWeights(part: Part): void {
     v128.store(slopes + at, f32x4.mul(f32x4.sub(f32x4.mul(f32x4.mul(x, inverseRate), power), log), half));
     v128.store(xs + at, inverseRate);
     v128.store(weights + at, f32x4.pmax(power, one));
-  }
-  drawGammas(weights, part.firstDraw);
-  for (let at: usize = 0, end: usize = 4 * Tile.count; at < end; at += 16)
-    v128.store(weights + at, f32x4.mul(v128.load(weights + at), v128.load(xs + at)));
+  } while ((at += 16) < end);
+  drawGammas(weights, freedoms, part.firstDraw);
+  for (at = 0; at < end; at += 16) v128.store(weights + at, f32x4.mul(v128.load(weights + at), v128.load(xs + at)));
 }
 
 /** One column under a full covariance, whose sums are Σ w d, Σ w d², the log kernel, the slope, and Σ w. */
