@@ -16,29 +16,38 @@ type Kernel = MixtureOptions['kernel'] & object;
 interface Comparison {
   plain: Kernel & { type: string };
   robust: Kernel & { type: string };
-  cell(rng: Rng, level: number): number;
+  /** `factor` has mean one. It is 1 for the plain kernel, which would otherwise open many more clusters. */
+  cell(rng: Rng, level: number, factor: number): number;
+  /** Of the factor's gamma law. */
+  shape: number;
 }
 
 const COMPARISONS: Comparison[] = [
   {
     plain: { type: 'normal' },
     robust: { type: 'student' },
-    cell: (rng, level) => 4 * level + drawNormal(rng) / Math.sqrt(drawGamma(rng, 4) / 4),
+    cell: (rng, level, factor) => 4 * level + drawNormal(rng) / Math.sqrt(factor),
+    shape: 4,
   },
   {
     plain: { type: 'poisson' },
     robust: { type: 'negative-binomial' },
-    cell: (rng, level) => drawPoisson(rng, (2 ** level * drawGamma(rng, 20)) / 20),
+    cell: (rng, level, factor) => drawPoisson(rng, 2 ** level * factor),
+    shape: 20,
   },
 ];
 
 /** Each column orders the clusters in its own way. */
-function simulate({ cell }: Comparison, size: number, columns: number): Rows {
+function simulate({ cell, shape }: Comparison, plain: boolean, size: number, columns: number): Rows {
   const rng = new Rng(1);
   const cluster = range(size).map(() => rng.below(CLUSTERS));
+  const factors = cluster.map(() => (plain ? 1 : drawGamma(rng, shape) / shape));
   return {
     y: Object.fromEntries(
-      range(columns).map((j) => [`y${j + 1}`, Float64Array.from(cluster, (k) => cell(rng, (k * 3 ** j) % CLUSTERS))]),
+      range(columns).map((j) => [
+        `y${j + 1}`,
+        Float64Array.from(cluster, (k, row) => cell(rng, (k * 3 ** j) % CLUSTERS, factors[row])),
+      ]),
     ),
     group: Uint32Array.from(cluster, (_, row) => row % GROUPS),
   };
@@ -52,13 +61,13 @@ export const families: Section = {
     for (const comparison of COMPARISONS) {
       const { plain, robust } = comparison;
       for (const columns of [1, 4]) {
-        const data = simulate(comparison, quick ? 2000 : 1e6, columns);
+        const data = [true, false].map((isPlain) => simulate(comparison, isPlain, quick ? 2000 : 1e6, columns));
         for (const { label, options } of backends.filter(({ options }) => options.backend !== 'reference')) {
           log(`${robust.type}, ${columns} columns, ${label}`);
           const least = [Infinity, Infinity];
           for (let round = 0; round < (quick ? 1 : ROUNDS); round++) {
             for (const [i, kernel] of [plain, robust].entries()) {
-              const time = await timeSweeps(data, { ...options, ...holding(CLUSTERS), kernel }, quick ? 0.02 : 2);
+              const time = await timeSweeps(data[i], { ...options, ...holding(CLUSTERS), kernel }, quick ? 0.02 : 2);
               least[i] = Math.min(least[i], time.milliseconds);
             }
           }
@@ -74,7 +83,7 @@ export const families: Section = {
         }
       }
     }
-    const note = `10⁶ rows of ${CLUSTERS} clusters in ${GROUPS} groups, one chain, Metropolis-Hastings passes included.`;
+    const note = `10⁶ rows of ${CLUSTERS} clusters of each kernel's own law in ${GROUPS} groups, one chain, Metropolis-Hastings passes included.`;
     return [{ title: 'Cost of a sweep by family', note, rows }];
   },
 };
