@@ -11,13 +11,13 @@ import { list, type RunFlags } from './flags.js';
 type SegmentFlags = RunFlags &
   ScaleFlags &
   FileFlags &
-  SegmentColumns & { kernel?: string; truncation?: number; stickiness?: number };
+  SegmentColumns & { kernel?: string; truncation?: number; stickiness?: number; trend?: boolean; lags?: number };
 
 async function run(path: string, flags: SegmentFlags): Promise<void> {
-  const { sequence, exposure, weights, truncation, stickiness } = flags;
+  const { sequence, exposure, weights, truncation, stickiness, trend, lags } = flags;
   const options = (await readSpec(
     flags,
-    { truncation, stickiness, ...scaleOptions(flags) },
+    { truncation, stickiness, trend, lags, ...scaleOptions(flags) },
     { kernel: flags.kernel },
   )) as SegmentSpecOptions;
   // A bad option should not have to wait for a long file.
@@ -48,6 +48,8 @@ export function addSegmentCommand(program: Command): void {
     .option('--weights <column>', "how often each step's values count, scaled to a mean of one")
     .optionsGroup('Model:')
     .option('--kernel <type>', kernelHelp(false))
+    .option('--trend', 'give each state a slope in time, in the continuous columns')
+    .option('--lags <n>', 'let the continuous columns depend on their last n values', numeric)
     .option('--truncation <n>', 'the most states (default: 20)', numeric)
     .option('--stickiness <share>', 'fix the extra weight on staying, from 0 to below 1 (default: learnt)', numeric);
   addFileFlags(addRunFlags(addScaleFlags(command)))
@@ -56,7 +58,8 @@ export function addSegmentCommand(program: Command): void {
       `
 Examples:
   stickbreak segment regimes.csv --y vibration,temperature --sequence machine
-  stickbreak segment weekly.csv --counts cases --out cases`,
+  stickbreak segment weekly.csv --counts cases --out cases
+  stickbreak segment prices.csv --y price --log price --lags 1 --kernel student`,
     )
     .action(run);
 }

@@ -171,6 +171,8 @@ export interface Family<P extends Part = Part, Spec = unknown> {
   readonly name: string;
   /** The kernel whose options describe it. */
   readonly kernel: string;
+  /** Whether it is chosen so that outliers stay in their cluster. */
+  readonly absorbsOutliers?: boolean;
   sizes(part: P): Sizes;
   likelihood(part: P, place: Place): Likelihood;
   /** The base measure and the updates of atoms. */
@@ -206,6 +208,12 @@ export type InputPart<P extends Part = Part> = Pick<
 export interface CensoredFamily<P extends Part = Part, Spec = unknown> extends Family<P, Spec> {
   /** Whether the backends can take a row of this part with a missing cell only under this family. */
   takesGaps(part: InputPart<P>): boolean;
+}
+
+/** It takes over from a family of continuous columns where they have covariates. */
+export interface RegressionFamily<P extends Part = Part, Spec = unknown> extends Family<P, Spec> {
+  /** That family's name. */
+  readonly plain: string;
 }
 
 /** A family that users can ask for by name, as `kernel.type`. */

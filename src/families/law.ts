@@ -83,9 +83,24 @@ export interface UnitLaws {
   plot(rows: number[], coefficients: number[][]): RowPlot;
 }
 
+/** The change in a column's mean for one unit of a covariate. */
+export interface Slope {
+  column: string;
+  covariate: string;
+  value: number;
+}
+
+/** For columns with covariates. An atom's laws are those at the covariates on which its record is centred. */
+export interface RegressionLaws {
+  slopes(atom: Atom): Slope[];
+  /** Centres a record on other values, in place. It still describes the same line. */
+  centreOn(atom: Atom, valueOf: (covariate: string) => number): void;
+}
+
 export interface Laws {
   columns: PartColumn[];
   units?: UnitLaws;
+  regression?: RegressionLaws;
   law(atom: Atom): PartLaw;
   /** Adds its parameters to those that `functional` shows. */
   describe(atom: Atom, parameters: AtomParameters): void;

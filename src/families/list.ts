@@ -2,10 +2,11 @@
 import type { Part } from '../data/types.js';
 import { categorical } from './categorical/index.js';
 import { censored } from './censored/index.js';
-import type { CensoredFamily, ColumnFamily, Family, UnitFamily } from './family.js';
+import type { CensoredFamily, ColumnFamily, Family, RegressionFamily, UnitFamily } from './family.js';
 import { negativeBinomial } from './negative-binomial/index.js';
 import { normal } from './normal/index.js';
 import { poisson } from './poisson/index.js';
+import { censoredRegression, normalRegression, studentRegression } from './regression/index.js';
 import { repeatedMeasures } from './repeated-measures/index.js';
 import { student } from './student/index.js';
 import { zeros } from './zeros/index.js';
@@ -19,6 +20,9 @@ export const FAMILIES = {
   categorical,
   zeros,
   'repeated-measures': repeatedMeasures,
+  'normal-regression': normalRegression,
+  'censored-regression': censoredRegression,
+  'student-regression': studentRegression,
 } satisfies Record<string, Family>;
 
 export const familyOf = ({ family }: Pick<Part, 'family'>): Family => FAMILIES[family as keyof typeof FAMILIES];
@@ -26,4 +30,5 @@ export const familyOf = ({ family }: Pick<Part, 'family'>): Family => FAMILIES[f
 const all: Family[] = Object.values(FAMILIES);
 export const COLUMN_FAMILIES = all.filter((family): family is ColumnFamily => 'read' in family);
 export const UNIT_FAMILIES = all.filter((family): family is UnitFamily => 'readUnits' in family);
+export const REGRESSION_FAMILIES = all.filter((family): family is RegressionFamily => 'plain' in family);
 export const CENSORED_FAMILIES = all.filter((family): family is CensoredFamily => 'takesGaps' in family);

@@ -14,6 +14,8 @@ export interface SimdMemory {
 export interface SimdPart {
   /** Its file. */
   code: (typeof SIMD_FAMILIES)[number];
+  /** The columns that its code reads, if that is not the number of the part's own. */
+  columns?: number;
   /** The columns that each tile gets a copy of. They are made one at a time, to save memory. */
   values: (() => Float64Array)[];
   codes: Int32Array[];

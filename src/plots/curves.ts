@@ -25,6 +25,7 @@ const xValues = (panel: CurvePanel): (ArrayLike<number> | undefined)[] => [
   ...panel.curves.map(({ x }) => x),
   panel.histogram?.edges,
   panel.points?.x,
+  panel.bounds?.x,
   panel.spans?.flatMap(({ from, to }) => [from, to]),
 ];
 
@@ -32,6 +33,7 @@ const yValues = (panel: CurvePanel): (ArrayLike<number> | undefined)[] => [
   ...panel.curves.flatMap(({ y, lower, upper }) => [y, lower, upper]),
   panel.histogram && [0, ...Array.from(panel.histogram.heights)],
   panel.points?.y,
+  panel.bounds?.y,
 ];
 
 function curveMarks(curve: Curve, colour: string, discrete: boolean): Plot.Markish {
@@ -51,7 +53,7 @@ function curveMarks(curve: Curve, colour: string, discrete: boolean): Plot.Marki
 
 function dataMarks(
   sheet: Sheet,
-  { curves, histogram, points, spans }: CurvePanel,
+  { curves, histogram, points, bounds, spans }: CurvePanel,
   floor: number,
   inset: number,
 ): Plot.Markish {
@@ -79,6 +81,16 @@ function dataMarks(
       ),
     points &&
       Plot.dot(range(points.x.length), { ...points, r: 1.8, fill: spans ? 'currentColor' : GREY, fillOpacity: 0.55 }),
+    bounds &&
+      Plot.dot(range(bounds.x.length), {
+        x: bounds.x,
+        y: bounds.y,
+        symbol: 'triangle',
+        rotate: Array.from(bounds.sides, (side) => (side < 0 ? 180 : 0)),
+        r: 2.6,
+        stroke: spans ? 'currentColor' : GREY,
+        strokeWidth: 0.8,
+      }),
   ];
 }
 

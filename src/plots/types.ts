@@ -26,6 +26,8 @@ export interface CurvePanel {
   histogram?: { edges: Numbers; heights: Numbers };
   /** Grey dots behind the curves. */
   points?: { x: Numbers; y: Numbers };
+  /** Values that are only bounds, as triangles that point to the side, −1 or 1, on which the true value lies. */
+  bounds?: { x: Numbers; y: Numbers; sides: Numbers };
   /** Stretches of x, shaded in their cluster's colour: a timeline. */
   spans?: { from: number; to: number; cluster: number }[];
 }

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { adjustedRandIndex, segment } from 'stickbreak';
 import { mean } from '../../src/math/arrays.js';
 import { plantRegimes } from '../segment/planted.js';
+import { series } from '../segment/series.js';
 import { backends } from '../support/backends.js';
 import { differenceZ, outliers } from '../support/statistics.js';
 
@@ -42,3 +43,9 @@ test('regimes that differ in spread alone are found by every chain', async () =>
   for (const trace of result.trace('mainStates')) expect(Math.round(mean(trace))).toBe(3);
   expect(adjustedRandIndex(result.states().state, truth)).toBeGreaterThan(0.8);
 });
+
+test.each(series.flatMap((own) => [1, 2, 3].map((seed) => ({ ...own, seed }))))(
+  '$file has $count changes at the default lengths, from seed $seed',
+  async ({ y, options, count, seed }) =>
+    expect((await segment({ y }, { ...options, seed })).changePoints()).toHaveLength(count),
+);

@@ -40,3 +40,18 @@ test('a blank line in one sequence is a step', async () => {
   const { stdout } = await run(['segment', 'blank.csv', '--warmup', '10', '--draws', '10', '--no-report']);
   expect(stdout).toContain('5 steps in 1 sequence');
 });
+
+test('a trend, lags and weights reach the model, and its coefficients the files', async () => {
+  const rows = readFileSync(join(ROOT, 'test/fixtures/series/trend.csv'), 'utf8').trim().split('\n');
+  writeFileSync(path('weighted.csv'), rows.map((line, i) => `${line},${i ? 1 + (i % 3) : 'w'}`).join('\n'));
+  const model = ['--y', 'y', '--trend', '--lags', '1', '--weights', 'w'];
+  const lengths = ['--chains', '1', '--warmup', '50', '--draws', '10'];
+  const { stdout } = await run(['segment', 'weighted.csv', ...model, ...lengths, '--out', 'run', '--force']);
+  expect(stdout).toContain('pseudo-posterior');
+  expect(
+    cells('coefficients.csv')
+      .slice(0, 3)
+      .map((row) => row.slice(0, 3).join()),
+  ).toEqual(['state,column,covariate', '1,y,trend', '1,y,y lag 1']);
+  expect(text('run', 'report.html')).toContain('y on y lag 1');
+});

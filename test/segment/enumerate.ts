@@ -2,6 +2,7 @@
 import { segmentAnalysis } from '../../src/analyses/segment/analysis.js';
 import { CarriedGaps } from '../../src/analyses/segment/carried.js';
 import { Divider } from '../../src/analyses/segment/division.js';
+import { modelledData } from '../../src/analyses/segment/dynamics.js';
 import { Observations } from '../../src/analyses/segment/observations.js';
 import { StateRegrouper } from '../../src/analyses/segment/split-merge.js';
 import { stepsOf } from '../../src/analyses/segment/steps.js';
@@ -56,7 +57,8 @@ export function enumerate(sequence, logEvidence, prior = PRIOR) {
 
 /** The paths of a chain whose labels change only by splits and merges. Its gaps are drawn again before each. */
 export function regroupAlone(input, options, draws) {
-  const { data, spec } = segmentAnalysis.prepare(input, options, () => {});
+  const { data: given, spec } = segmentAnalysis.prepare(input, options, () => {});
+  const data = modelledData(spec, given);
   const rng = new Rng('regroup');
   const steps = stepsOf(data.rows, 3, 3, copiesOf(data));
   const [kernel, prior] = [createKernel(spec.kernel, data), new StickyPrior(spec)];

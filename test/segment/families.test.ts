@@ -9,9 +9,11 @@ testSweeps(
     'negative binomial, exposure',
     'censored, full, rows with no exact cell',
     'zeros, full',
+    'trend and lags, student, mixed',
+    'lags, full, a missing cell',
     'weights, full, missing cells',
   ),
-  6000,
+  4000,
   0,
 );
-testSplitMerge(casesNamed('student, a blank step', 'negative binomial, exposure'), 15_000);
+testSplitMerge(casesNamed('student, a blank step', 'negative binomial, exposure', 'lags, full'), 10_000);

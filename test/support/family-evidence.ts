@@ -113,11 +113,11 @@ function halfLineRule(count) {
 const NODES = [0, 48, 40, 32, 20, 13];
 
 /** Normal rows, whose censored cells, written like '<-1.5' and '>2', are integrated over. Five of them are affordable. */
-export function normalEvidence(columns, base): Evidence {
+export function normalEvidence(columns, base, model = conjugate): Evidence {
   const ones = new Float64Array(columns[0].length).fill(1);
   return memoised((rows) => {
     const filled = columns.map((column) => column.map((cell) => (typeof cell === 'string' ? 0 : cell)));
-    const evidence = conjugate(filled, base, rows);
+    const evidence = model(filled, base, rows);
     const latent = columns.flatMap((column, i) =>
       rows
         .filter((row) => typeof column[row] === 'string')
@@ -185,10 +185,10 @@ function gammaRule(shape, points) {
 }
 
 /** Up to six multivariate t rows: the normal evidence, averaged over each row's gamma weight by a lattice rule. */
-export function studentEvidence(columns, base, degreesOfFreedom): Evidence {
+export function studentEvidence(columns, base, degreesOfFreedom, model = conjugate): Evidence {
   const nodes = logNormalRule(degreesOfFreedom, 1, 1).map((node) => ({ ...node, rules: [] }));
   return memoised((rows) => {
-    const evidence = conjugate(columns, base, rows);
+    const evidence = model(columns, base, rows);
     const w = new Float64Array(columns[0].length);
     let total = 0;
     for (const { value, weight, rules } of nodes) {

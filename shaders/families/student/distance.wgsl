@@ -36,7 +36,7 @@ fn distances${id}(record: u32) -> Distances${id} {
 #endif
   #for r in 0..${blockRows}
   found.x[$r] = (tail.z - squares[$r]) * tail.x;
-  found.power[$r] = tail.y + 0.5 * f32(${columns}u - found.missing[$r]);
+  found.power[$r] = tail.y + 0.5 * f32(${responses}u - found.missing[$r]);
   #endfor
   return found;
 }

@@ -5,14 +5,15 @@ import { analyse } from '../../engine/analyse.js';
 import type { Analysis, Controls } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
 import { GappedRows } from '../../families/gapped.js';
-import { UNIT_FAMILIES } from '../../families/list.js';
+import { familyOf, UNIT_FAMILIES } from '../../families/list.js';
 import { prepareMixtureData } from '../../families/prepare.js';
 import { upgradeDataset } from '../../families/upgrade.js';
 import { parseOptions } from '../../spec/parse.js';
 import { withJacobian } from '../mixture/index.js';
+import { modelledData, resolveDynamics } from './dynamics.js';
 import { Segmentation } from './result.js';
 import { openSegmentSampler } from './sampler.js';
-import { segmentSchema, type SegmentSpec, type SegmentSpecOptions } from './spec.js';
+import { CONCENTRATION_PRIORS, segmentSchema, type SegmentSpec, type SegmentSpecOptions } from './spec.js';
 import { withBlankSteps } from './steps.js';
 import type { SegmentDraw, SegmentInput, SegmentState } from './types.js';
 
@@ -43,14 +44,23 @@ export const segmentAnalysis: Analysis<
       ...parsed,
       asSteps: true,
     });
-    if (data.weights && new GappedRows(data.rows).carried)
+    const steps = withBlankSteps(data);
+    const { slopePrior, ...plain } = parsed;
+    const heavyTails = data.rows.parts.some((part) => familyOf(part).absorbsOutliers);
+    const { concentration = { ...CONCENTRATION_PRIORS[heavyTails ? 'withHeavyTails' : 'usual'] } } = parsed;
+    const given = { kernel: parsed.kernel, slopePrior };
+    const spec = resolveDynamics({ ...plain, ...scales, kernel, concentration }, given, steps, warn);
+    if (data.weights && new GappedRows(modelledData(spec, steps).rows).carried)
       throw new InputError(
         'Weights cannot be used where a step has a censored cell, and another that is censored, missing or a point mass at zero, in columns that are modelled together. ' +
           'Without a trend, a diagonal covariance avoids that.',
       );
-    return { spec: { ...parsed, ...scales, kernel }, data: withBlankSteps(data) };
+    return { spec, data: steps };
   },
-  open: async (spec, data, context) => withJacobian(await openSegmentSampler(spec, data, context), sampledData(data)),
+  async open(spec, data, context) {
+    const modelled = modelledData(spec, data);
+    return withJacobian(await openSegmentSampler(spec, modelled, context), sampledData(modelled));
+  },
   upgrade: upgradeDataset,
   conclude: (run) => new Segmentation(run),
 };

@@ -1,6 +1,5 @@
 /** What a page shows of a segmentation. */
-import { isObserved } from '../../data/subset.js';
-import { modelColumns } from '../../families/columns.js';
+import { type ModelColumn, modelColumns, valueAt } from '../../families/columns.js';
 import { range } from '../../math/arrays.js';
 import { formatShare } from '../../plots/text.js';
 import type { CurvePanel, Figure, Findings, FindingsOptions, TextTable } from '../../plots/types.js';
@@ -9,10 +8,12 @@ import { describeLaw, lawOf } from '../../results/estimate.js';
 import { counted } from '../../words.js';
 import { type ReportedPath, reportPath } from './estimate.js';
 import {
+  coefficientName,
   expectationName,
   formatDwell,
   formatValue,
   pathOf,
+  PSEUDO_POSTERIOR,
   type Regime,
   regimesOf,
   type Segmentation,
@@ -27,11 +28,33 @@ const STEPS_BEFORE_FORECAST = 40;
 const SHOWN_VALUES = 6;
 const QUICK_BUDGET = 1e6;
 const MEMBERS = 1000;
+const SHOWN_COEFFICIENTS = 40;
+const BOUNDS_NOTE = ' A triangle is a censored cell: its value lies beyond, in the direction that it points.';
+
+/** The marks of those steps that have a value, which is in the data's units. */
+function marksOf(
+  column: ModelColumn,
+  steps: number[],
+  x: (step: number) => number,
+  y: (value: number, step: number) => number,
+): Pick<CurvePanel, 'points' | 'bounds'> {
+  const seen = steps.filter((step) => !Number.isNaN(valueAt(column, step)));
+  const [exact, censored] = [false, true].map((wanted) => seen.filter((step) => !!column.sides?.[step] === wanted));
+  const place = (own: number[]): { x: number[]; y: number[] } => ({
+    x: own.map(x),
+    y: own.map((step) => y(valueAt(column, step), step)),
+  });
+  const sides = censored.map((step) => column.sides![step]);
+  return { points: place(exact), ...(censored.length && { bounds: { ...place(censored), sides } }) };
+}
+
+const boundsNote = (panels: CurvePanel[]): string => (panels.some(({ bounds }) => bounds) ? BOUNDS_NOTE : '');
 
 function timelineFigure({ data }: SegmentRun, { states }: ReportedPath): Figure {
   const { rows, groups, grouped } = data;
-  const [{ name, values, type }] = modelColumns(data);
-  const [column, coded] = [values!, type === 'category'];
+  const [column] = modelColumns(data);
+  const { name } = column;
+  const coded = column.type === 'category';
   let cut = groups.length > SEQUENCES;
   const panels = groups.slice(0, SEQUENCES).map((sequence, group): CurvePanel => {
     const [start, end] = rows.groupStart.subarray(group, group + 2);
@@ -43,15 +66,19 @@ function timelineFigure({ data }: SegmentRun, { states }: ReportedPath): Figure 
       if (spans.at(-1)?.cluster === cluster) spans.at(-1)!.to++;
       else spans.push({ from: at + 0.5, to: at + 1.5, cluster });
     }
-    const seen = shown.filter((at) => isObserved(column, start + at));
-    const points = { x: seen.map((at) => at + 1), y: seen.map((at) => column[start + at] + Number(coded)) };
-    return { title: grouped ? sequence : undefined, curves: [], points, spans };
+    const marks = marksOf(
+      column,
+      shown.map((at) => start + at),
+      (step) => step - start + 1,
+      (value) => value + Number(coded),
+    );
+    return { title: grouped ? sequence : undefined, curves: [], ...marks, spans };
   });
   const limit = ` At most the first ${counted(SHOWN_STEPS, 'step')} of the first ${SEQUENCES} sequences are shown.`;
   return {
     id: 'timeline',
     title: 'Timeline',
-    caption: `The values of ${name}, shaded by each step's most probable state.${cut ? limit : ''}`,
+    caption: `The values of ${name}, shaded by each step's most probable state.${boundsNote(panels)}${cut ? limit : ''}`,
     chart: { type: 'curves', xLabel: 'step', yLabel: coded ? `${name} (level number)` : name, panels },
     wide: true,
   };
@@ -60,14 +87,12 @@ function timelineFigure({ data }: SegmentRun, { states }: ReportedPath): Figure 
 /** For the first numeric column, if there is one. */
 function forecastFigures(result: Segmentation): Figure[] {
   const { rows, groups, grouped } = result.run.data;
-  const [{ name, values, type, exposure }] = modelColumns(result.run.data);
+  const [column] = modelColumns(result.run.data);
+  const { name, type, exposure } = column;
   if (type === 'category') return [];
-  const column = values!;
   const panels = groups.slice(0, SEQUENCES).map((sequence, group): CurvePanel => {
     const [start, end] = rows.groupStart.subarray(group, group + 2);
-    const seen = range(Math.min(end - start, STEPS_BEFORE_FORECAST))
-      .map((back) => end - 1 - back)
-      .filter((step) => !Number.isNaN(column[step]));
+    const last = range(Math.min(end - start, STEPS_BEFORE_FORECAST)).map((back) => end - 1 - back);
     const coming = result.forecast({ sequences: [sequence] }).map(({ expected }) => expected[0]);
     const curve = {
       x: coming.map((_, i) => i + 1),
@@ -75,14 +100,16 @@ function forecastFigures(result: Segmentation): Figure[] {
       lower: coming.map(({ lower }) => lower!),
       upper: coming.map(({ upper }) => upper!),
     };
-    const points = {
-      x: seen.map((step) => step + 1 - end),
-      y: seen.map((step) => column[step] / (exposure?.[step] ?? 1)),
-    };
-    return { title: grouped ? sequence : undefined, curves: [curve], points };
+    const marks = marksOf(
+      column,
+      last,
+      (step) => step + 1 - end,
+      (value, step) => value / (exposure?.[step] ?? 1),
+    );
+    return { title: grouped ? sequence : undefined, curves: [curve], ...marks };
   });
   const yLabel = exposure ? `${name} per unit of exposure` : name;
-  const caption = `The last values of ${name}, then their expected course, with 95% intervals for single values.`;
+  const caption = `The last values of ${name}, then their expected course, with 95% intervals for single values.${boundsNote(panels)}`;
   const chart = { type: 'curves', xLabel: 'steps after the last', yLabel, panels } as const;
   return [{ id: 'forecast', title: 'Forecast', caption, chart, wide: true }];
 }
@@ -97,9 +124,9 @@ function transitionsFigure(values: number[][]): Figure {
   };
 }
 
-const listRegimes = (regimes: Regime[], steps: number): TextTable => ({
+const listRegimes = (regimes: Regime[], steps: number, transformed: boolean): TextTable => ({
   title: 'States',
-  caption: 'Dwell is the expected length of a stay, with its 95% interval. The rest are means, rates or probabilities.',
+  caption: `Dwell is the expected length of a stay, with its 95% interval. The rest are means, rates or probabilities${transformed ? ', and medians for transformed columns' : ''}.`,
   header: ['State', 'Share', 'Dwell', ...regimes[0].expected.slice(0, SHOWN_VALUES).map(expectationName)],
   rows: regimes.map(({ state, share, dwell, expected }) => [
     state,
@@ -108,6 +135,24 @@ const listRegimes = (regimes: Regime[], steps: number): TextTable => ({
     ...expected.slice(0, SHOWN_VALUES).map(({ value }) => formatValue(value)),
   ]),
 });
+
+function listCoefficients(regimes: Regime[], transformed: boolean): TextTable[] {
+  const rows = regimes.flatMap(({ state, coefficients = [] }) =>
+    coefficients.map((own) => [
+      state,
+      coefficientName(own),
+      formatValue(own.mean),
+      `${formatValue(own.lower)} to ${formatValue(own.upper)}`,
+    ]),
+  );
+  if (!rows.length) return [];
+  const caption =
+    'The change in a column for one step of time, or for one unit of an earlier value.' +
+    (transformed ? ' Transformed columns are on their transformed scale.' : '') +
+    (rows.length > SHOWN_COEFFICIENTS ? ` These are the first ${SHOWN_COEFFICIENTS}; coefficients.csv has all.` : '');
+  const header = ['State', 'Coefficient', 'Mean', '95% interval'];
+  return [{ title: 'Trend and lags', caption, header, rows: rows.slice(0, SHOWN_COEFFICIENTS) }];
+}
 
 export function segmentFindings(result: Segmentation, { quick }: FindingsOptions = {}): Findings {
   const { run } = result;
@@ -122,6 +167,7 @@ export function segmentFindings(result: Segmentation, { quick }: FindingsOptions
   const sentences = [
     `States with over ${formatShare(MAIN_SHARE)} of the steps: ${describeLaw(main)}. Counting tiny ones too: ${describeLaw(occupied)}.`,
   ];
+  if (run.data.weights) sentences.push(PSEUDO_POSTERIOR);
   const figures = [timelineFigure(run, path), clusterCountFigure(result, 'states')];
   if (!quick) {
     sentences.push(`The most probable state changes ${counted(result.changePoints().length, 'time')}.`);
@@ -129,5 +175,8 @@ export function segmentFindings(result: Segmentation, { quick }: FindingsOptions
   }
   const members = Math.min(MEMBERS, count);
   const membership = range(members).map((i) => path.states[Math.floor((i * count) / members)] + 1);
-  return { model, headline, sentences, figures, tables: [listRegimes(regimesOf(run, path), count)], membership };
+  const regimes = regimesOf(run, path);
+  const transformed = modelColumns(run.data).some(({ transform }) => transform);
+  const tables = [listRegimes(regimes, count, transformed), ...listCoefficients(regimes, transformed)];
+  return { model, headline, sentences, figures, tables, membership };
 }

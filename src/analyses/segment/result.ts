@@ -5,6 +5,8 @@ import { groupsOfRows } from '../../data/subset.js';
 import type { OutputTable } from '../../data/types.js';
 import { InputError } from '../../errors.js';
 import { modelColumns } from '../../families/columns.js';
+import { slopesOf } from '../../families/covariates.js';
+import { layoutOf } from '../../families/layout.js';
 import { mean, range, sum } from '../../math/arrays.js';
 import { formatCount, formatShare } from '../../plots/text.js';
 import { affordable, spread } from '../../results/draws.js';
@@ -12,10 +14,17 @@ import { describeLaw, estimate, type Estimate, type Law, lawOf } from '../../res
 import { RunResult, type RunSummary } from '../../results/result.js';
 import { integer, numberWhere, parseOptions } from '../../spec/parse.js';
 import { counted } from '../../words.js';
-import { type ReportedPath, reportPath, slotsOf, transitionRows } from './estimate.js';
-import { blender, type Expectation, expectations, type Forecast, forecasts } from './forecast.js';
+import { type MatchedDraw, type ReportedPath, reportPath, slotsOf, transitionRows } from './estimate.js';
+import { blender, type Expectation, expectations, type Forecast, forecasts, modelledOf } from './forecast.js';
 import { MAIN_SHARE } from './spec.js';
 import type { SegmentRun } from './types.js';
+
+/** The change in a column for one step of time, or for one unit of an earlier value. It is on the model's scale. */
+export interface Coefficient extends Pick<Estimate, 'mean' | 'lower' | 'upper'> {
+  column: string;
+  /** "trend", or a column's name and a lag, as in "price lag 1". */
+  covariate: string;
+}
 
 export interface Regime {
   state: number;
@@ -24,6 +33,8 @@ export interface Regime {
   /** The expected length of a stay, 1 / (1 − the chance of staying). */
   dwell: Pick<Estimate, 'median' | 'lower' | 'upper'>;
   expected: Expectation[];
+  /** Present with a trend or lags. */
+  coefficients?: Coefficient[];
 }
 
 export interface ChangePoint {
@@ -80,6 +91,28 @@ const tableOf = <Row>(rows: Row[], fields: (keyof Row & string)[]): OutputTable 
   columns: fields.map((field) => rows.map((row) => row[field] as number | string)),
 });
 
+export const coefficientName = ({ column, covariate }: Coefficient): string => `${column} on ${covariate}`;
+
+export const PSEUDO_POSTERIOR =
+  "Each step's values count as often as its weight, so this is a pseudo-posterior, whose intervals may be too narrow.";
+
+/** Every one of `draws` must have the state. */
+function coefficientsOf(run: SegmentRun, draws: MatchedDraw[], state: number): Coefficient[] {
+  const data = modelledOf(run);
+  const { recordSize } = layoutOf(data.rows);
+  const drawn = draws.map((draw) =>
+    slotsOf(draw, state).map(({ slot, weight }) => ({
+      weight,
+      slopes: slopesOf(data, draw.atoms.subarray(slot * recordSize, (slot + 1) * recordSize)),
+    })),
+  );
+  return drawn[0][0].slopes.map(({ column, covariate }, i) => {
+    const values = drawn.map((slots) => sum(slots.map(({ weight, slopes }) => weight * slopes[i].value)));
+    const { mean, lower, upper } = estimate(values);
+    return { column, covariate, mean, lower, upper };
+  });
+}
+
 export function regimesOf(run: SegmentRun, path: ReportedPath): Regime[] {
   return path.sizes.map((size, state) => {
     const draws = path.draws.filter(({ stateOf }) => stateOf.includes(state));
@@ -91,7 +124,13 @@ export function regimesOf(run: SegmentRun, path: ReportedPath): Regime[] {
     const stays = transitionRows(path, state).map((row) => 1 / Math.max(LEAST_LEAVING, sum(row.with(state, 0))));
     const { median, lower, upper } = estimate(stays);
     const expected = blender(run, draws)(weights).flatMap(expectations);
-    return { state: state + 1, share: size / run.data.rows.count, dwell: { median, lower, upper }, expected };
+    return {
+      state: state + 1,
+      share: size / run.data.rows.count,
+      dwell: { median, lower, upper },
+      expected,
+      ...(run.spec.slopePrior && { coefficients: coefficientsOf(run, draws, state) }),
+    };
   });
 }
 
@@ -171,7 +210,8 @@ export class Segmentation extends RunResult<SegmentRun> {
     const { draws, sizes } = this.path();
     const cells = horizon * groups.length * modelColumns(data).length;
     const used = spread(draws, affordable(4e4, cells, 10, 1000));
-    return forecasts(this.run, used, { groups, states: sizes.length, horizon, level });
+    const courses = affordable(1e5, cells, 50, 2000);
+    return forecasts(this.run, used, { groups, states: sizes.length, horizon, level, courses });
   }
 
   override warnings(): string[] {
@@ -211,6 +251,13 @@ export class Segmentation extends RunResult<SegmentRun> {
           this.regimes().map(({ state, share, dwell }) => ({ state, share, ...dwell })),
           ['state', 'share', 'median', 'lower', 'upper'],
         ),
+      ...(this.run.spec.slopePrior && {
+        'coefficients.csv': () =>
+          tableOf(
+            this.regimes().flatMap(({ state, coefficients }) => coefficients!.map((own) => ({ state, ...own }))),
+            ['state', 'column', 'covariate', 'mean', 'lower', 'upper'],
+          ),
+      }),
       'forecast.csv': () => this.forecastTable(),
     };
   }
@@ -223,14 +270,15 @@ export class Segmentation extends RunResult<SegmentRun> {
     const { rows, sequences, mainStateCount, clusterCount, states } = this.summary();
     const data = `Data: ${counted(rows, 'step')} in ${counted(sequences, 'sequence')}.`;
     if (!states.length) return [data];
-    const line = ({ state, share, dwell, expected }: Regime): string =>
+    const line = ({ state, share, dwell, expected, coefficients = [] }: Regime): string =>
       `${String(state).padStart(4)} ${formatShare(share).padStart(5)}  dwell ${formatDwell(dwell.median, rows)}; ` +
-      expected
-        .slice(0, 4)
-        .map((cell) => `${expectationName(cell)} ${formatValue(cell.value)}`)
-        .join(', ');
+      [
+        ...expected.slice(0, 4).map((cell) => `${expectationName(cell)} ${formatValue(cell.value)}`),
+        ...coefficients.slice(0, 4).map((own) => `${coefficientName(own)} ${formatValue(own.mean)}`),
+      ].join(', ');
     return [
       data,
+      ...(this.run.data.weights ? [PSEUDO_POSTERIOR] : []),
       `States with over ${formatShare(MAIN_SHARE)} of the steps: ${describeLaw(mainStateCount)}.`,
       `Counting tiny ones too: ${describeLaw(clusterCount)}.`,
       `Point estimate: ${counted(states.length, 'state')}.`,

@@ -44,11 +44,11 @@ export function simdRows(rows: Rows): SimdRows {
     refresh(pool);
     const codes = pool.reserve(4 * count * all.codes);
     parts.flatMap((part) => part.codes).forEach((column, j) => pool.u32.set(column, codes / 4 + j * count));
-    const firstPart = parts.reduceRight((next, { code, settings }, i) => {
+    const firstPart = parts.reduceRight((next, { code, columns, settings }, i) => {
       const [first, { part, place }] = [columnsBefore(i), placed[i]];
       return pool.storeStruct('Part', {
         family: SIMD_FAMILIES.indexOf(code),
-        columns: part.columns.length,
+        columns: columns ?? part.columns.length,
         firstValue: first.values,
         firstCode: first.codes,
         firstNarrow: first.narrow,

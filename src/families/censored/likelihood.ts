@@ -94,7 +94,7 @@ export function censoredLikelihood(part: NormalPart, place: Place): Likelihood {
     logPeak(atoms, at) {
       // A hole takes a factor out of the density: under a full covariance, at most that of its own entry of `whiten`.
       let [peak, mostGain] = [0, 0];
-      for (let i = 0; i < columns.length; i++) {
+      for (let i = part.settings.given ?? 0; i < columns.length; i++) {
         const logScale = atoms[at + record.logScale + i];
         peak += full ? logScale : Math.max(0, logScale);
         if (full) mostGain = Math.max(mostGain, LOG_TWO_PI / 2 - Math.log(atoms[at + record.whiten + packed(i, i)]));

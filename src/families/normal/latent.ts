@@ -9,6 +9,9 @@ import type { Likelihood } from '../family.js';
 import { type Atom, NO_COEFFICIENTS, type Statistics, type Summed } from '../types.js';
 import type { NormalBlock } from './block.js';
 
+/** A normal block, or one that adds covariates to it. */
+export type NormalGivenLatents = Pick<NormalBlock, keyof NormalBlock>;
+
 /** The statistics that it has beyond those of its normal blocks. */
 export const LATENT_STATISTICS = 2;
 
@@ -24,7 +27,7 @@ export class LatentNormal implements Block {
   private readonly excessAt: number;
 
   constructor(
-    protected readonly blocks: NormalBlock[],
+    protected readonly blocks: NormalGivenLatents[],
     private readonly likelihood: Likelihood,
   ) {
     this.columns = sum(blocks.map((block) => block.columns));
@@ -77,7 +80,7 @@ export class LatentNormal implements Block {
     halveBlocks(rng, this.blocks, statistics, [first, second], NO_COEFFICIENTS);
   }
 
-  private total(term: (block: NormalBlock) => number): number {
+  private total(term: (block: NormalGivenLatents) => number): number {
     return sum(this.blocks.map(term));
   }
 }

@@ -7,7 +7,10 @@ import { triangle } from '../../math/linear.js';
 import type { InputPart, Reading, Warn } from '../family.js';
 import type { NormalOptions } from './options.js';
 
-export type NormalPart = Part<{ covariance: 'full' | 'diagonal' }, Float64Array>;
+/** The first `given` columns, if any, are covariates that the others are conditioned on: see `regression/part.ts`. */
+export type NormalPart = Part<{ covariance: 'full' | 'diagonal'; given?: number }, Float64Array>;
+
+export const responsesOf = ({ columns, settings }: NormalPart): number => columns.length - (settings.given ?? 0);
 
 export const isFull = ({ settings }: NormalPart): boolean => settings.covariance === 'full';
 

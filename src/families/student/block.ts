@@ -10,8 +10,8 @@ import { LOG_TWO_PI, trigamma } from '../../math/special.js';
 import type { BlockStep } from '../block.js';
 import type { BlockContext } from '../family.js';
 import { LogParameter, QUADRATIC_SIZE } from '../log-parameter.js';
-import { normalBlocks } from '../normal/base.js';
-import { LATENT_STATISTICS, LatentNormal } from '../normal/latent.js';
+import { normalBlocks, type Weighting } from '../normal/base.js';
+import { LATENT_STATISTICS, LatentNormal, type NormalGivenLatents } from '../normal/latent.js';
 import { isFull, type NormalPart, normalRecord, normalSums } from '../normal/part.js';
 import type { Atom, Statistics, Summed } from '../types.js';
 import type { StudentSpec } from './index.js';
@@ -27,21 +27,30 @@ export class StudentBlock extends LatentNormal {
   override readonly end: number;
   readonly step?: BlockStep;
   private readonly full: boolean;
+  /** The number of covariates, which come first in the record. */
+  private readonly covariates: number;
   private readonly record: ReturnType<typeof normalRecord> & ReturnType<typeof studentRecord>;
   private readonly sums: ReturnType<typeof studentSums>;
   /** Where the statistics hold each normal block's number of rows. */
   private readonly rowsAt: number;
   private readonly logExcess: LogParameter;
 
-  constructor(part: NormalPart, spec: StudentSpec, context: BlockContext) {
+  constructor(
+    part: NormalPart,
+    spec: StudentSpec,
+    context: BlockContext,
+    makeBlocks = (later: BlockContext, weighting: Weighting): NormalGivenLatents[] =>
+      normalBlocks(part, spec, later, weighting),
+  ) {
     const { place, statistics: rowsAt } = context;
     const full = isFull(part);
     const sums = shifted(studentSums(part), place.sums);
     const observed = full ? sums.further : place.sums + normalSums(part).observed;
     const later = { ...context, statistics: rowsAt + (full ? 1 : part.columns.length) };
-    const blocks = normalBlocks(part, spec, later, (i) => ({ observed: observed + i, rows: rowsAt + i }));
+    const blocks = makeBlocks(later, (i) => ({ observed: observed + i, rows: rowsAt + i }));
     super(blocks, studentLikelihood(part, place));
     [this.full, this.sums, this.rowsAt] = [full, sums, rowsAt];
+    this.covariates = part.settings.given ?? 0;
     this.record = { ...shifted(normalRecord(part), place.record), ...shifted(studentRecord(part), place.record) };
 
     const quadraticAt = this.logLikelihoodAt + LATENT_STATISTICS;
@@ -130,7 +139,7 @@ export class StudentBlock extends LatentNormal {
   /** A normal block leaves its term for rounded values in `logScale`. Here a row's weight multiplies that term. */
   private separateRounding(atom: Atom): void {
     const { whiten, logScale, rounding } = this.record;
-    for (let i = 0; i < this.columns; i++) {
+    for (let i = this.covariates; i < this.covariates + this.columns; i++) {
       const plain = Math.log(atom[whiten + (this.full ? packed(i, i) : i)]) - LOG_TWO_PI / 2;
       atom[rounding + i] = 2 * (plain - atom[logScale + i]);
       atom[logScale + i] = plain;

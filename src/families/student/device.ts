@@ -2,7 +2,7 @@
 import { layOut, roundUp, shifted, sum } from '../../math/arrays.js';
 import { clamp, type DevicePart } from '../device.js';
 import { MOST_UNROLLED, normalDevice, ROOT_HALF_LOG2E } from '../normal/device.js';
-import { isFull, type NormalPart, normalSums } from '../normal/part.js';
+import { isFull, type NormalPart, normalSums, responsesOf } from '../normal/part.js';
 import { studentRecord, studentSums } from './layout.js';
 
 /** The sums of a panel that follow the normal ones. With gaps, each column's observed cells come after them. */
@@ -32,6 +32,7 @@ export function studentDevice(part: NormalPart): DevicePart {
     shaders: 'student',
     values: {
       ...normal.values,
+      responses: responsesOf(part),
       gapped: gaps,
       heldVectors: columns <= MOST_UNROLLED ? at.rounding / 4 : 0,
       record: {

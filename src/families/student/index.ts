@@ -4,7 +4,7 @@ import type { ColumnFamily } from '../family.js';
 import { fixedOrLearnt, type LogNormal, withDefaults } from '../log-parameter.js';
 import { resolveNormal } from '../normal/defaults.js';
 import { normalOptions, type NormalSpec } from '../normal/options.js';
-import { isFull, type NormalPart, readNormal } from '../normal/part.js';
+import { isFull, type NormalPart, readNormal, responsesOf } from '../normal/part.js';
 import { normalSimd } from '../normal/simd.js';
 import { StudentBlock } from './block.js';
 import { studentDevice } from './device.js';
@@ -32,6 +32,7 @@ export const student: ColumnFamily<NormalPart, typeof options, StudentSpec> = {
   name: 'student',
   kernel: 'student',
   flag: { name: 'student', help: 'model these as Student t, for heavy tails and outliers' },
+  absorbsOutliers: true,
   columnType: 'continuous',
   reads: ['frequency', 'weights'],
   options,
@@ -49,6 +50,7 @@ export const student: ColumnFamily<NormalPart, typeof options, StudentSpec> = {
     const [record, sums] = [studentRecord(part), studentSums(part)];
     const normal = normalSimd(part, (memory) =>
       memory.storeStruct('StudentSettings', {
+        responses: responsesOf(part),
         freedom: 8 * record.freedom,
         constant: 8 * record.constant,
         gapConstants: 8 * record.gapConstants,

@@ -7,12 +7,13 @@ import { addOuter } from '../../math/linear.js';
 import type { GappedComponent, Likelihood, Place } from '../family.js';
 import { GappedNormal, missingCellGaps, missingColumns } from '../normal/gaps.js';
 import { normalLikelihood } from '../normal/likelihood.js';
-import { isFull, type NormalPart, normalRecord, normalSums } from '../normal/part.js';
+import { isFull, type NormalPart, normalRecord, normalSums, responsesOf } from '../normal/part.js';
 import { studentRecord, studentSums } from './layout.js';
 
 export function studentLikelihood(part: NormalPart, place: Place): Likelihood {
   const { columns } = part;
   const size = columns.length;
+  const responses = responsesOf(part);
   const full = isFull(part);
   const normal = normalLikelihood(part, place);
   const record = { ...shifted(normalRecord(part), place.record), ...shifted(studentRecord(part), place.record) };
@@ -24,7 +25,9 @@ export function studentLikelihood(part: NormalPart, place: Place): Likelihood {
 
   /** Fills `offsets`, and returns x. That is NaN for a row with gaps under a full covariance. */
   function measure(row: number, atoms: Float64Array, at: number): number {
-    let distance = (observed = logScale = 0);
+    let distance = (logScale = 0);
+    // Covariates are no observed cells.
+    observed = responses - size;
     for (let i = 0, entry = at + record.whiten; i < size; i++) {
       offsets[i] = columns[i][row] - atoms[at + record.mean + i];
       let z = 0;
@@ -40,7 +43,7 @@ export function studentLikelihood(part: NormalPart, place: Place): Likelihood {
   const gapped = (missing: number[], atoms: Float64Array, at = 0): GappedComponent =>
     gappedStudent(
       new GappedNormal(columns, missing, record).under(atoms, at),
-      size - missing.length,
+      responses - missing.length,
       atoms[at + record.freedom],
       sum(atoms.subarray(at + record.rounding, at + record.rounding + size)),
     );

@@ -6,9 +6,11 @@ import { Lanes, Powers, ROUGH_SHIFT } from '../powers';
 import { Part, Tile } from '../tile';
 import * as normal from './normal';
 
-/** In bytes, within the part's record and sums. The slope follows the log kernel. */
+/** The slope follows the log kernel. */
 @unmanaged
 export class StudentSettings {
+  /** The columns that are not covariates. The other fields are in bytes, within the part's record and sums. */
+  responses: u32;
   freedom: usize;
   constant: usize;
   gapConstants: usize;
@@ -112,7 +114,7 @@ export function addTerms(part: Part, record: usize, target: usize): void {
 
   const freedom = load<f64>(record + settings.freedom);
   const toX = f32x4.splat(f32(-2 / (Math.LOG2E * freedom)));
-  const power = f32x4.splat(f32(((freedom + part.columns) / 2) * Math.LOG2E));
+  const power = f32x4.splat(f32(((freedom + settings.responses) / 2) * Math.LOG2E));
   const end = Tile.span;
   let at: usize = 0;
   do {
@@ -155,7 +157,7 @@ export function addLogDensity(part: Part, record: usize, row: u32, total: f64): 
   }
   if (!isFull(part)) total += load<f64>(record + settings.gapConstants + 8 * missing);
   const freedom = load<f64>(record + settings.freedom);
-  const power = (freedom + part.columns - missing) / 2;
+  const power = (freedom + settings.responses - missing) / 2;
   return (
     total + load<f64>(record + settings.constant) - power * Math.log1p(distanceOf(part, record, offsets) / freedom)
   );
@@ -168,7 +170,7 @@ function drawWeights(part: Part): void {
   const xs = scratch(part, X);
   const weights = scratch(part, WEIGHT);
   const freedoms = scratch(part, FREEDOM);
-  const columns = i32x4.splat(part.columns);
+  const columns = i32x4.splat(settingsOf(part).responses);
   const end: usize = 4 * Tile.count;
   const missing = scratch(part, MISSING);
   const logs = scratch(part, LOG_KERNEL);
