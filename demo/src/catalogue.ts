@@ -36,6 +36,8 @@ export interface Analysis {
   accepts: string;
   severalFiles?: boolean;
   roles: Choices;
+  /** The roles whose columns can be transformed, or have a point mass at zero. */
+  scalable?: string[];
   /** The roles that any number of columns may have. */
   lists: string[];
   /** A run on a table needs a column in one of these roles. */

@@ -1,11 +1,22 @@
 /** A file's first rows, with a menu over each column for its role, and the settings that say how to read the file. */
 import type { FileOptions } from 'stickbreak';
 import type { Analysis } from './catalogue.js';
-import { element, options, scrollingTable, setText } from './dom.js';
+import { type Choices, element, options, scrollingTable, setText } from './dom.js';
 import { Form } from './form.js';
-import type { Preview, Roles } from './types.js';
+import { type Preview, type Roles, SCALE_ROLES } from './types.js';
 
 const MOST_COLUMNS = 300;
+
+/** Each value lists the `SCALE_ROLES` that it gives a column. */
+const SCALES: Choices = [
+  ['', 'As it is'],
+  ['log', 'Log'],
+  ['asinh', 'Asinh'],
+  ['zeros', 'Mass at zero'],
+  ['log zeros', 'Log, mass at zero'],
+  ['asinh zeros', 'Asinh, mass at zero'],
+];
+const SCALE_LABELS: Record<string, string> = { log: 'Log', asinh: 'Asinh', zeros: 'Mass at zero' };
 
 export class Columns {
   private readonly name = element('strong');
@@ -56,7 +67,7 @@ export class Columns {
     this.notes,
     this.reading.root,
   );
-  private menus: [name: string, menu: HTMLSelectElement][] = [];
+  private menus: [name: string, menu: HTMLSelectElement, scale: HTMLSelectElement][] = [];
 
   constructor(
     private readonly analysis: Analysis,
@@ -88,11 +99,14 @@ export class Columns {
         { ariaLabel: `Role of ${name}` },
         ...options([['', 'Not used'], ...this.analysis.roles]),
       );
-      menu.value = Object.keys(roles).find((role) => roles[role].includes(name)) ?? '';
-      return [name, menu];
+      const scale = element('select', { ariaLabel: `Scale of ${name}` }, ...options(SCALES));
+      const has = (role: string): boolean => roles[role]?.includes(name) ?? false;
+      menu.value = this.analysis.roles.find(([role]) => has(role))?.[0] ?? '';
+      scale.value = SCALE_ROLES.filter(has).join(' ');
+      return [name, menu, scale];
     });
     const header = columns.map(({ name }, at) =>
-      element('div', {}, element('span', { title: name }, name), this.menus[at]?.[1]),
+      element('div', {}, element('span', { title: name }, name), this.menus[at]?.[1], this.menus[at]?.[2]),
     );
     const rows = preview?.rows.map((row) => columns.map((_, at) => element('td', {}, row[at].slice(0, 200))));
     this.table.replaceChildren(...(rows ? [scrollingTable('First rows of the file', header, rows)] : []));
@@ -113,6 +127,9 @@ export class Columns {
     const pairs = this.analysis.roles.map(
       ([role]) => [role, this.menus.filter(([, { value }]) => value === role).map(([name]) => name)] as const,
     );
+    const scaled = this.menus.filter(([, { value }]) => this.analysis.scalable?.includes(value));
+    for (const role of SCALE_ROLES)
+      pairs.push([role, scaled.filter(([, , { value }]) => value.split(' ').includes(role)).map(([name]) => name)]);
     return Object.fromEntries(pairs.filter(([, names]) => names.length));
   }
 
@@ -128,7 +145,8 @@ export class Columns {
 
   private describe(): void {
     const roles = this.roles();
-    const parts = this.analysis.roles
+    for (const [, { value }, scale] of this.menus) scale.hidden = !this.analysis.scalable?.includes(value);
+    const parts = [...this.analysis.roles, ...Object.entries(SCALE_LABELS)]
       .filter(([role]) => roles[role])
       .map(([role, label]) => `${label}: ${roles[role].join(', ')}`);
     setText(this.chosen, parts.join(' · '));

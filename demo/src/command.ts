@@ -2,7 +2,7 @@
 import { corpusFiles } from './corpus.js';
 import type { Job } from './types.js';
 
-const SPEC_FLAGS = ['chains', 'warmup', 'draws', 'thin', 'seed', 'backend'];
+const SPEC_FLAGS = ['chains', 'warmup', 'draws', 'thin', 'seed', 'backend', 'cofactor', 'lags'];
 
 const quoted = (word: string): string => (/^[\w.,/+:@%-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
@@ -33,8 +33,12 @@ export function commandOf(command: string, lists: string[], { files, fileOptions
   const rest: Job['spec'] = {};
   for (const [name, value] of Object.entries(spec)) {
     const typeAlone =
-      command === 'fit' && ['prior', 'kernel'].includes(name) && Object.keys(value ?? {}).join() === 'type';
+      ['fit', 'segment'].includes(command) &&
+      ['prior', 'kernel'].includes(name) &&
+      Object.keys(value ?? {}).join() === 'type';
     if (typeAlone) words.push(flag(name, String((value as { type: string }).type)));
+    else if (name === 'limits' && Array.isArray(value)) words.push(flag(name, value.join(',')));
+    else if (name === 'trend' && value === true) words.push('--trend');
     else if (SPEC_FLAGS.includes(name)) words.push(flag(name, String(value)));
     else rest[name] = value;
   }

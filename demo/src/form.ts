@@ -42,15 +42,16 @@ function merge(base: unknown, over: unknown): unknown {
   return { ...base, ...Object.fromEntries(Object.entries(over).map(([key, value]) => [key, merge(base[key], value)])) };
 }
 
-/** Text that is no number passes as it is, so that the library can name the allowed range. `json` overrides the rest. */
+/** Text that is no number passes as it is, so that the library can name the allowed range. */
+const valueOf = (text: string): unknown => text === 'true' || (Number.isFinite(Number(text)) ? Number(text) : text);
+
+/** `json` overrides the rest. */
 export function specOf(values: Values, json = ''): Spec {
-  const parts: unknown[] = Object.entries(values)
+  const { 'limits.0': low, 'limits.1': high, ...single } = values;
+  const parts: unknown[] = Object.entries(single)
     .filter(([, text]) => text !== '')
-    .map(([path, text]) =>
-      path
-        .split('.')
-        .reduceRight<unknown>((value, key) => ({ [key]: value }), Number.isNaN(Number(text)) ? text : Number(text)),
-    );
+    .map(([path, text]) => path.split('.').reduceRight((value, key) => ({ [key]: value }), valueOf(text)));
+  if (low || high) parts.push({ limits: [low, high].map((text) => (text ? valueOf(text) : null)) });
   if (json.trim()) {
     try {
       parts.push(JSON.parse(json));

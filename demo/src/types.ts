@@ -6,6 +6,9 @@ export type Kind = 'mixture' | 'topics' | 'segment';
 /** The columns of each role. Roles are named after the command's flags. */
 export type Roles = Record<string, string[]>;
 
+/** The roles that a column can have beside its main one. They are options of the spec too. */
+export const SCALE_ROLES = ['log', 'asinh', 'zeros'];
+
 export type Spec = Record<string, unknown>;
 
 export interface DataChoice {

@@ -79,6 +79,8 @@ export async function readSpec(
   if (part && 'type' in spec) spec = { [part]: spec };
   for (const [key, type] of Object.entries(types)) spec = withType(spec, key, type);
   const { chains, warmup, draws, thin, seed, chainId, backend, adapter, threads } = flags;
+  if (adapter !== undefined && (backend === 'cpu' || backend === 'reference'))
+    throw new InputError(`--adapter chooses a GPU, so it cannot be used with --backend ${backend}.`);
   const given = { chains, warmup, draws, thin, seed, chainId, backend, adapter, threads, ...overrides };
   for (const [path, value] of Object.entries(given))
     if (value !== undefined) spec = withOption(spec, path.split('.'), value);

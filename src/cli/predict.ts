@@ -38,6 +38,8 @@ const predictMixture: Predictor<Posterior> = async (posterior, path, flags, sett
   const group = flags.newGroup ? undefined : (flags.group ?? fitted.group);
   if (data.grouped && group === undefined && !flags.newGroup)
     throw new InputError('Name the column of groups with --group, or put all rows in one new group with --new-group.');
+  if (!data.grouped && (group !== undefined || flags.newGroup))
+    throw new InputError(`The fit has no groups, so ${flags.newGroup ? '--new-group' : '--group'} does not apply.`);
   const [source, file] = openFile(path, flags);
   const { input, warnings } = await readNewRows(source, data, { group, exposure, unit, covariates }, file).catch(
     (cause: Error) => {

@@ -73,6 +73,8 @@ export interface Scale {
   transform?: { type: 'log' } | { type: 'asinh'; cofactor: number };
   /** Values at or beyond these are censored there. */
   limits?: [low: number | null, high: number | null];
+  /** How far short of each limit a value may have been that was rounded to it. */
+  margins?: [low: number, high: number];
   /** Whether its zeros are a point mass. */
   zeros?: boolean;
 }

@@ -15,7 +15,14 @@ import {
   type UnitLaws,
 } from './law.js';
 import { layoutOf } from './layout.js';
-import { inDataUnits, type Transform, transformedLaw, transformOf, withZeros } from './transform.js';
+import {
+  inDataUnits,
+  momentsInDataUnits,
+  type Transform,
+  transformedLaw,
+  transformOf,
+  withZeros,
+} from './transform.js';
 import type { Atom, AtomParameters } from './types.js';
 import { zeros } from './zeros/index.js';
 
@@ -135,7 +142,15 @@ export function readGiven(data: Dataset, given: Record<string, number | string> 
 export function describeAtom(data: Dataset, atom: Atom): AtomParameters {
   const parameters: AtomParameters = { mean: [], covariance: [], rate: [], probabilities: [] };
   for (const laws of lawsOf(data)) laws.describe(atom, parameters);
-  return parameters;
+  if (!data.scales?.some(({ transform }) => transform)) return parameters;
+  const columns = modelColumns(data).filter(({ type }) => type === 'continuous');
+  const { mean, covariance } = parameters;
+  return {
+    ...parameters,
+    ...momentsInDataUnits(parameters, columns),
+    median: columns.map(({ transform }, i) => transform?.toData(mean[i]) ?? mean[i]),
+    transformed: { mean, covariance },
+  };
 }
 
 /** The parameters of a cluster that a draw holds in one or more components, of these sizes. */

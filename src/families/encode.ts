@@ -15,22 +15,26 @@ import { mean, sum } from '../math/arrays.js';
 import type { InputPart, Warn } from './family.js';
 import { CENSORED_FAMILIES } from './list.js';
 import type { Assignment } from './roles.js';
-import { readScaled } from './scale.js';
+import { readScaled, type ScaledColumn } from './scale.js';
 import { zeros, zerosPart } from './zeros/index.js';
 
-/** How to read the continuous columns. `steps` gives those that are known to be rounded, and gains those that look it. */
+/**
+ * How to read the continuous columns. `steps` gives those that are known to be rounded, and gains those that look it.
+ * Scales with limits gain their margins.
+ */
 export interface Scaling {
   scales: Scale[];
   steps: Map<string, number>;
 }
 
-type NamedInputPart = InputPart & Pick<Part, 'family' | 'names'> & { coded: boolean };
+type NamedInputPart = InputPart & Pick<Part, 'family' | 'names'> & { coded: boolean; scaled?: ScaledColumn[] };
 
 /** The parts in the order of the input's rows. */
 function readParts(
   source: Source,
   assignments: Assignment[],
   { scales, steps }: Scaling,
+  frequency: ArrayLike<number> | undefined,
   warn: Warn,
   fitted?: Dataset,
 ): NamedInputPart[] {
@@ -43,18 +47,18 @@ function readParts(
 
     const scaled = given.map((column) => {
       const { name } = column;
-      const own = readScaled(
-        column,
-        scales.find((scale) => scale.column === name),
-        steps.get(name),
-        source.y.indexOf(column),
-      );
+      const scale = scales.find((scale) => scale.column === name);
+      const own = readScaled(column, scale, { step: steps.get(name), index: source.y.indexOf(column), frequency });
+      if (own.margins) scale!.margins = own.margins;
+      if (!fitted && own.sides?.every((side, row) => side || Number.isNaN(own.values[row])))
+        warn(`Every value of ${column.title} is censored${scale?.limits ? ': none lies between its limits' : ''}.`);
       if (own.step !== undefined) steps.set(name, own.step);
       if (own.isZero) zeroColumns.set(name, own.isZero);
       return own;
     });
     const part = {
       ...named,
+      scaled,
       ...family.read({
         ...reading,
         columns: given.map((column, i) => ({ ...column, values: scaled[i].values, sides: undefined })),
@@ -89,27 +93,31 @@ export function encodeRows(
   warn: Warn,
   fitted?: Dataset,
 ): Dataset {
-  const read = readParts(source, assignments, scaling, warn, fitted);
+  const frequency = source.frequency && readFrequency(source.frequency, source.y.length);
+  const read = readParts(source, assignments, scaling, frequency, warn, fitted);
   const observed = new Uint8Array(source.length);
   for (const { columns, coded } of read)
     for (const column of columns)
       for (let row = 0; row < column.length; row++)
         if (coded ? column[row] >= 0 : !Number.isNaN(column[row])) observed[row] = 1;
 
-  const frequency = source.frequency && readFrequency(source.frequency, source.y.length);
   const copies = (row: number): number => (frequency ? observed[row] * frequency[row] : observed[row]);
   const { codes: rowOf, levels: groups } = readGroups(source, fitted);
   const groupStart = placeByGroup(rowOf, groups.length, copies);
   const count = groupStart[groups.length];
 
-  function place<Values extends Cells>(column: ArrayLike<number>, placed: Values): Values {
+  function place<Values extends Cells>(column: ArrayLike<number>, placed: Values, scaled?: ScaledColumn): Values {
+    const unrounded = scaled?.unrounded;
     for (let row = 0; row < rowOf.length; row++)
-      for (let copy = copies(row) - 1; copy >= 0; copy--) placed[rowOf[row] + copy] = column[row];
+      for (let copy = copies(row) - 1; copy >= 0; copy--)
+        placed[rowOf[row] + copy] = unrounded ? unrounded(row, copy) : column[row];
     return placed;
   }
-  const parts = read.map(({ coded, columns, extras, ...part }) => ({
+  const parts = read.map(({ coded, scaled, columns, extras, ...part }) => ({
     ...part,
-    columns: columns.map((column) => place(column, coded ? new Int32Array(count) : new Float64Array(count))),
+    columns: columns.map((column, i) =>
+      place(column, coded ? new Int32Array(count) : new Float64Array(count), scaled?.[i]),
+    ),
     extras: extras.map((extra) => place(extra, new Float64Array(count))),
   }));
   const { scales } = scaling;

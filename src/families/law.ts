@@ -6,6 +6,18 @@ import type { Atom, AtomParameters } from './types.js';
 
 export type ColumnType = 'continuous' | 'count' | 'category';
 
+/** Between the data's units and the scale that a column is modelled on. Both ways rise. */
+export interface Rescaling {
+  toModel(y: number): number;
+  toData(x: number): number;
+}
+
+/** Halfway on the model's scale, since a transformed law may span hundreds of orders of magnitude. */
+export function midpoint(low: number, high: number, rescaling?: Rescaling): number {
+  const middle = rescaling ? rescaling.toData((rescaling.toModel(low) + rescaling.toModel(high)) / 2) : NaN;
+  return middle > low && middle < high ? middle : (low + high) / 2;
+}
+
 /** One column under one atom. Counts are at an exposure of one. */
 export interface ColumnLaw {
   /** Levels have none, and give 0. */
@@ -15,6 +27,10 @@ export interface ColumnLaw {
   /** For counts and categories, the probability. */
   density(x: number): number;
   cdf(x: number): number;
+  /** If the column is transformed. */
+  readonly rescaling?: Rescaling;
+  /** If zeros are a point mass, which `density` leaves out. */
+  readonly zeroProbability?: number;
 }
 
 export interface PartColumn {
@@ -28,6 +44,8 @@ export interface PartColumn {
   exposure?: Float64Array;
   /** Whether it depends on its part's other columns within a cluster. */
   correlated?: boolean;
+  /** Whether its tails are so heavy that it has no moments once a transform is undone. */
+  heavyTailed?: boolean;
 }
 
 /** The value of one of a part's columns; for a category, the index of its level. */
@@ -137,7 +155,7 @@ export function mixtureQuantile(laws: ColumnLaw[], weights: Float64Array, probab
     laws.reduce((t, law, h) => t + weights[h] * value(law), 0);
   const excessAt = (x: number): number => total((law) => law.cdf(x)) - probability;
   // The jump of a point mass at zero would take a thousand bisections to find.
-  if (!whole && excessAt(0) >= 0 && excessAt(-Number.MIN_VALUE) < 0) return 0;
+  if (laws[0].zeroProbability !== undefined && excessAt(0) >= 0 && excessAt(-Number.MIN_VALUE) < 0) return 0;
   const z = normalQuantile(probability);
   let low = whole ? -1 : laws.reduce((least, law) => Math.min(least, law.at(z - 1)), Infinity);
   let high = laws.reduce((most, law) => Math.max(most, whole ? Math.ceil(law.at(z + 1)) : law.at(z + 1)), -Infinity);
@@ -146,7 +164,8 @@ export function mixtureQuantile(laws: ColumnLaw[], weights: Float64Array, probab
   for (let reach = width; !whole && reach < 1e300 && excessAt(low) >= 0; reach *= 4) low -= reach;
   for (let reach = width; reach < 1e300 && excessAt(high) < 0; reach *= 4) high += reach;
   for (let step = 0, x = NaN; ; step++) {
-    if (!(x > low && x < high) || step % 8 === 7) x = whole ? Math.floor((low + high) / 2) : (low + high) / 2;
+    if (!(x > low && x < high) || step % 8 === 7)
+      x = whole ? Math.floor((low + high) / 2) : midpoint(low, high, laws[0].rescaling);
     if (!(x > low && x < high)) return high;
     const excess = excessAt(x);
     if (excess >= 0) high = x;

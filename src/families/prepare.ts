@@ -1,5 +1,5 @@
 /** Turns users' input into a data set, and fills in the kernel's defaults from it. */
-import { COUNT, listSome, quote, readNumbers } from '../data/columns.js';
+import { COUNT, listNames, listSome, quote, readNumbers } from '../data/columns.js';
 import { checkInput, type Source } from '../data/source.js';
 import { isObserved } from '../data/subset.js';
 import type { Cells, Dataset, MixtureInput, Scale } from '../data/types.js';
@@ -9,7 +9,7 @@ import { encodeRows } from './encode.js';
 import type { Warn } from './family.js';
 import { COLUMN_FAMILIES, familyOf, UNIT_FAMILIES } from './list.js';
 import { assignColumns, checkRoles, chooseKernel } from './roles.js';
-import { type ScaleOptions, scalesOf, scaleSpec } from './scale-options.js';
+import { type ScaleOptions, scalesOf, scaleSpec, withKnownNames } from './scale-options.js';
 import type { KernelOptions, KernelSpec } from './spec.js';
 
 /**
@@ -21,14 +21,18 @@ export function prepareMixtureData(
   input: MixtureInput,
   kernelOptions: KernelOptions | undefined,
   warn: Warn,
-  { asSteps = false, ...scaleOptions }: ScaleOptions & { asSteps?: boolean } = {},
+  { asSteps = false, ...given }: ScaleOptions & { asSteps?: boolean } = {},
 ): { data: Dataset; kernel: KernelSpec; scales: ScaleOptions } {
   const source = checkInput(input, asSteps ? 'sequence' : 'group');
+  const scaleOptions = withKnownNames(
+    given,
+    source.y.map(({ name }) => name),
+  );
   const options = chooseKernel(source, kernelOptions ?? {}, warn);
   const unitFamily = UNIT_FAMILIES.find(({ name }) => name === options.type);
   if (unitFamily) {
     checkRoles(source, [unitFamily]);
-    scalesOf(scaleOptions, [], source.y);
+    scalesOf(scaleOptions, []);
     const data = unitFamily.readUnits(source, options);
     checkObserved(source, data, warn);
     const spec = unitFamily.resolve(options, data.rows.parts[0], 'kernel', warn) as object;
@@ -41,7 +45,10 @@ export function prepareMixtureData(
     assignments.map(({ family }) => family),
   );
   const continuous = assignments.flatMap(({ family, names }) => (family.columnType === 'continuous' ? names : []));
-  const scales = scalesOf(scaleOptions, continuous, source.y);
+  const scales = scalesOf(scaleOptions, continuous);
+  const counts = assignments.flatMap(({ family, names }) => (family.columnType === 'count' ? names : []));
+  if (Array.isArray(scaleOptions.limits) && counts.length)
+    warn(`The limits apply to ${listNames(continuous)}, and not to the counts ${listNames(counts)}.`);
   const { rounding = {} } = scaleOptions;
   const rounded = scales.filter(({ transform, limits }) => transform ?? limits);
   const steps = new Map(
@@ -88,7 +95,7 @@ export function encodeLike(input: MixtureInput, data: Dataset): Dataset {
     return family ? [{ family, names: part.names, options: {} }] : [];
   });
   const { scales = [] } = data;
-  // New values are taken as they are.
+  // New values are taken as exact, but keep the fit's margins at the limits.
   const steps = new Map(scales.map(({ column }) => [column, 0]));
   checkRoles(
     source,

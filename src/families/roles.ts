@@ -61,9 +61,16 @@ export function assignColumns(source: Source, { type, ...rest }: TypedOptions): 
     const kernel = holdsNumbers(column) ? numbers : labels;
     assignments.find(({ family }) => family.name === kernel)!.names.push(column.name);
   }
-  for (const { family, names } of assignments)
-    if (given[family.name] && !names.length && family.name !== numbers && family.name !== labels)
+  for (const { family, names, options } of assignments) {
+    if (!given[family.name] || names.length) continue;
+    if (family.name !== numbers && family.name !== labels)
       throw new InputError(`The option kernel.${family.name}.columns must name the ${family.columnType} columns.`);
+    const [unused] = given[family.name]!.columns ? [] : Object.keys(options);
+    if (unused !== undefined)
+      throw new InputError(
+        `The kernel's option ${unused} is for ${family.name} columns, and there are none. Give it to another part of the mixed kernel.`,
+      );
+  }
   return assignments.filter(({ names }) => names.length);
 }
 

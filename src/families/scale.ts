@@ -4,6 +4,7 @@ import { roundingStep } from '../data/rounding.js';
 import { spreadOf } from '../data/spread.js';
 import type { Scale } from '../data/types.js';
 import type { InputError } from '../errors.js';
+import { sum } from '../math/arrays.js';
 import { counterUniform } from '../math/counter.js';
 import { transformOf } from './transform.js';
 
@@ -16,14 +17,23 @@ export interface ScaledColumn {
   isZero?: Int32Array;
   /** The step that the column was taken to be rounded to, if that mattered. */
   step?: number;
+  margins?: Scale['margins'];
+  /** Rounded values lie on no grid once they are transformed, so each copy of a row takes a random place in its interval. */
+  unrounded?: (row: number, copy: number) => number;
 }
 
-/** `step` is the one that the values were rounded to, or undefined to look for one. `index` numbers the column. */
+export interface ScaleReading {
+  /** The one that the values were rounded to, or undefined to look for one. */
+  step?: number;
+  /** Numbers the column. */
+  index: number;
+  frequency?: ArrayLike<number>;
+}
+
 export function readScaled(
   column: NamedColumn,
   scale: Scale | undefined,
-  step: number | undefined,
-  index: number,
+  { step, index, frequency }: ScaleReading,
 ): ScaledColumn {
   const read = readBounded(column);
   if (!scale) return read;
@@ -32,22 +42,32 @@ export function readScaled(
   const isZero = scale.zeros ? setZerosAside(values, sides) : undefined;
   const transform = transformOf(scale);
   const [low, high] = [scale.limits?.[0] ?? -Infinity, scale.limits?.[1] ?? Infinity];
-  if (transform || scale.limits) step ??= stepOf(values, sides, column);
-  // A value that was rounded to a limit may have been up to half a step short of it.
-  const reach = (limit: number): number => (step && high - low > step && values.includes(limit) ? step / 2 : 0);
-  const bounds = [low + reach(low), high - reach(high)];
+  if (transform || scale.limits) step ??= stepOf(values, sides, column, frequency);
+  const margin = (limit: number): number => (step && high - low > step && values.includes(limit) ? step / 2 : 0);
+  const margins = scale.margins ?? [margin(low), margin(high)];
+  const bounds = [low + margins[0], high - margins[1]];
 
   for (let row = 0; row < values.length; row++) {
     const side = values[row] <= low && sides[row] <= 0 ? -1 : values[row] >= high && sides[row] >= 0 ? 1 : 0;
     if (side) [sides[row], values[row]] = [side, bounds[(side + 1) / 2]];
     if (!transform || Number.isNaN(values[row])) continue;
-    if (!Number.isFinite(transform.toModel(values[row]))) throw logError(column, row, read.values[row], side);
-    // Rounded values lie on no grid once they are transformed, so each is moved to a random place in its interval.
-    const noise = step && !sides[row] ? step * (counterUniform([index, 0], row, 0) - 0.5) : 0;
-    const moved = transform.toModel(values[row] + noise);
-    values[row] = Number.isFinite(moved) ? moved : transform.toModel(values[row]);
+    values[row] = transform.toModel(values[row]);
+    if (!Number.isFinite(values[row])) throw logError(column, row, read.values[row], sides[row]);
   }
-  return { values, isZero, ...(sides.some(Boolean) && { sides }), ...((transform ?? scale.limits) && { step }) };
+
+  function unrounded(row: number, copy: number): number {
+    if (sides[row] || Number.isNaN(values[row])) return values[row];
+    const moved = transform!.toModel(read.values[row] + step! * (counterUniform([index, 0], row, copy) - 0.5));
+    return Number.isFinite(moved) ? moved : values[row];
+  }
+  return {
+    values,
+    isZero,
+    step,
+    ...(sides.some(Boolean) && { sides }),
+    ...(scale.limits && { margins }),
+    ...(transform && step && { unrounded }),
+  };
 }
 
 function setZerosAside(values: Float64Array, sides: Int8Array): Int32Array {
@@ -59,14 +79,16 @@ function setZerosAside(values: Float64Array, sides: Int8Array): Int32Array {
   });
 }
 
-function stepOf(values: Float64Array, sides: Int8Array, { title }: NamedColumn): number {
-  const exact = values.map((value, row) => (sides[row] ? NaN : value));
+function stepOf(values: Float64Array, sides: Int8Array, { title }: NamedColumn, frequency?: ArrayLike<number>): number {
+  const exact = new Float64Array(frequency ? sum(frequency) : values.length);
+  for (let row = 0, next = 0; row < values.length; row++)
+    for (let copy = frequency?.[row] ?? 1; copy > 0; copy--) exact[next++] = sides[row] ? NaN : values[row];
   return exact.every(Number.isNaN) ? 0 : roundingStep(spreadOf(exact, title).sorted);
 }
 
 function logError(column: NamedColumn, row: number, value: number, side: number): InputError {
   const advice = side
-    ? 'It is censored at a limit, which must be above 0 too.'
+    ? 'It is censored, and its bound or limit must be above 0 too.'
     : value === 0
       ? 'Give the column a point mass with --zeros, or use --asinh.'
       : 'Use --asinh for a column with negative values.';

@@ -2,76 +2,99 @@
 import type { Scale } from '../data/types.js';
 import { logAdd } from '../math/special.js';
 import { clamp } from './device.js';
-import type { ColumnLaw, ParameterValue } from './law.js';
+import type { ColumnLaw, ParameterValue, Rescaling } from './law.js';
+import type { AtomParameters } from './types.js';
 
-export interface Transform {
-  toModel(y: number): number;
-  toData(x: number): number;
+export interface Transform extends Rescaling {
   /** log |dx / dy|, at a value x on the model's scale. */
   logSlope(x: number): number;
-  /** The mean and the sd, in the data's units, where x is normal. */
-  moments(mean: number, sd: number): [number, number];
 }
 
 /** Keeps the far tails of a diffuse component finite. */
 const MOST_EXPONENT = 230;
+const MOST_VARIANCE = 100;
 const exp = (x: number): number => Math.exp(Math.min(MOST_EXPONENT, x));
 
-const LOG: Transform = {
-  toModel: Math.log,
-  toData: exp,
-  logSlope: (x) => -x,
-  moments(mean, sd) {
-    const expected = exp(mean + (sd * sd) / 2);
-    return [expected, expected * Math.sqrt(Math.expm1(Math.min(MOST_EXPONENT, sd * sd)))];
-  },
-};
+const LOG: Transform = { toModel: Math.log, toData: exp, logSlope: (x) => -x };
 
 const asinh = (cofactor: number): Transform => ({
   toModel: (y) => Math.asinh(y / cofactor),
   toData: (x) => cofactor * Math.sinh(clamp(x, MOST_EXPONENT)),
   logSlope: (x) => Math.LN2 - logAdd(x, -x) - Math.log(cofactor),
-  moments(mean, sd) {
-    const variance = Math.min(MOST_EXPONENT / 2, sd * sd);
-    const squared =
-      (Math.expm1(variance) * (Math.exp(variance) * Math.cosh(2 * clamp(mean, MOST_EXPONENT / 2)) + 1)) / 2;
-    return [
-      cofactor * Math.sinh(clamp(mean, MOST_EXPONENT / 2)) * Math.exp(variance / 2),
-      cofactor * Math.sqrt(squared),
-    ];
-  },
 });
 
-export const transformOf = (scale?: Scale): Transform | undefined =>
+export const transformOf = (scale?: Pick<Scale, 'transform'>): Transform | undefined =>
   scale?.transform && (scale.transform.type === 'log' ? LOG : asinh(scale.transform.cofactor));
 
 /** The law in the data's units. Its `mean` is its median, since a mixture's mean would be that of its most diffuse atom. */
-export function transformedLaw(law: ColumnLaw, { toModel, toData, logSlope }: Transform): ColumnLaw {
+export function transformedLaw(law: ColumnLaw, transform: Transform): ColumnLaw {
+  const { toModel, toData, logSlope } = transform;
   return {
+    rescaling: transform,
     mean: toData(law.mean),
     at: (z) => toData(law.at(z)),
     density(y) {
       const x = toModel(y);
       return Number.isFinite(x) ? law.density(x) * exp(logSlope(x)) : 0;
     },
-    cdf: (y) => (Number.isFinite(toModel(y)) ? law.cdf(toModel(y)) : 0),
+    cdf: (y) => (Number.isFinite(toModel(y)) ? law.cdf(toModel(y)) : Number(y > 0)),
   };
 }
 
 /** A point mass at zero, and otherwise `law`. The density leaves the point mass out, and `at` does too. */
 export const withZeros = (law: ColumnLaw, probability: number): ColumnLaw => ({
+  rescaling: law.rescaling,
+  zeroProbability: probability,
   mean: (1 - probability) * law.mean,
   at: (z) => law.at(z),
   density: (y) => (1 - probability) * law.density(y),
   cdf: (y) => (1 - probability) * law.cdf(y) + (y >= 0 ? probability : 0),
 });
 
+/** A continuous column, for its moments. */
+interface Shape {
+  transform?: Transform;
+  heavyTailed?: boolean;
+}
+
+/**
+ * The moments in the data's units of columns that are jointly normal on the model's scale. Both transforms' inverses
+ * equal their own second derivatives, so the Hermite series of a covariance sums to a sinh and a cosh. A heavy-tailed
+ * column has no such moments, and keeps its median and the spread that the slope there implies.
+ */
+export function momentsInDataUnits(
+  { mean, covariance }: Pick<AtomParameters, 'mean' | 'covariance'>,
+  columns: Shape[],
+): Pick<AtomParameters, 'mean' | 'covariance'> {
+  const terms = columns.map(({ transform, heavyTailed }, i) => {
+    if (!transform) return { value: mean[i], slope: 1, curved: false };
+    const growth = heavyTailed ? 1 : Math.exp(Math.min(MOST_VARIANCE, covariance[i][i]) / 2);
+    const slope = exp(-transform.logSlope(mean[i])) * growth;
+    return { value: transform.toData(mean[i]) * growth, slope, curved: !heavyTailed };
+  });
+  return {
+    mean: terms.map(({ value }) => value),
+    covariance: terms.map((first, i) =>
+      terms.map((second, j) => {
+        if (!first.curved || !second.curved) return first.slope * second.slope * covariance[i][j];
+        const shared = clamp(covariance[i][j], MOST_VARIANCE);
+        return (
+          first.slope * second.slope * Math.sinh(shared) + first.value * second.value * 2 * Math.sinh(shared / 2) ** 2
+        );
+      }),
+    ),
+  };
+}
+
 /** Puts a transformed column's parameters in the data's units. Those on the model's scale become `location` and `scale`. */
 export function inDataUnits(values: ParameterValue[], column: string, transform: Transform): ParameterValue[] {
   const at = values.findIndex((own) => own.column === column && own.parameter === 'mean');
   const [location, spread] = values.slice(at, at + 2);
   // The exponential of a Student t has no moments.
-  const moments = spread.parameter === 'sd' ? transform.moments(location.value, spread.value) : [];
+  const { mean, covariance } = momentsInDataUnits({ mean: [location.value], covariance: [[spread.value ** 2]] }, [
+    { transform },
+  ]);
+  const moments = spread.parameter === 'sd' ? [mean[0], Math.sqrt(covariance[0][0])] : [];
   return values.toSpliced(
     at,
     2,

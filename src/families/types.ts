@@ -13,9 +13,12 @@ export const NO_COEFFICIENTS: Coefficients = new Float64Array(0);
 
 /** An atom as users read it. Entries follow the order of the data set's column names. */
 export interface AtomParameters {
-  /** Of the normal columns, or the one intercept of repeated measures. */
+  /** Of the continuous columns, any point mass at zero aside, or the one intercept of repeated measures. */
   mean: number[];
   covariance: number[][];
+  /** If a column is transformed: the same columns' medians, and their `mean` and `covariance` on the model's scale. */
+  median?: number[];
+  transformed?: { mean: number[]; covariance: number[][] };
   rate: number[];
   /** Of Student columns, whose `mean` and `covariance` are their location and their scale matrix. */
   degreesOfFreedom?: number;

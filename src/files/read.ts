@@ -23,6 +23,19 @@ const fileSchema = z.looseObject({
   missing: z.array(z.string()).optional(),
 });
 
+/** The formats that each option says something about. */
+const APPLIES_TO: Partial<Record<keyof FileOptions, Format[]>> = {
+  sheet: ['xlsx'],
+  delimiter: ['csv'],
+  encoding: ['csv', 'json', 'jsonl'],
+};
+
+function checkApplicable(options: FileOptions, format: Format): void {
+  for (const [name, formats] of Object.entries(APPLIES_TO))
+    if (options[name as keyof FileOptions] !== undefined && !formats.includes(format))
+      throw new InputError(`--${name} does not apply, since the file's format is ${format}.`);
+}
+
 interface Session {
   context: ReadContext;
   warnings(): string[];
@@ -48,7 +61,11 @@ async function withSource<T>(
   try {
     const stream = await openBytes(source);
     streams.push(stream);
-    const open = (): Promise<[Format, OpenTable]> => openFormat(stream, context, (text) => streams.push(text));
+    const open = async (): Promise<[Format, OpenTable]> => {
+      const opened = await openFormat(stream, context, (text) => streams.push(text));
+      checkApplicable(options, opened[0]);
+      return opened;
+    };
     return await use({ context, stream, open, warnings: () => [...warnings.values()] });
   } catch (cause) {
     if (!(cause instanceof InputError)) throw cause;

@@ -61,3 +61,7 @@ export const looseName = (name: string): string =>
     .toLowerCase()
     .replace(/[\s_]+/g, ' ')
     .trim();
+
+/** How `names` spell `name`: exactly so or, failing that, whatever the letter case, spaces and underscores. */
+export const spelling = (names: string[], name: string): string | undefined =>
+  names.find((other) => other === name) ?? names.find((other) => looseName(other) === looseName(name));

@@ -53,3 +53,11 @@ export const shifted = <Field extends string>(layout: Layout<Field>, by: number)
 export const allIndices = (count: number): Uint32Array => new Uint32Array(count).map((_, i) => i);
 
 export const powerOfTwoBelow = (value: number): number => 2 ** Math.floor(Math.log2(value));
+
+/** The finite values in order, without a few that lie so far out that a plot would squeeze the rest into a corner. */
+export function withoutStrays(values: Iterable<number>): Float64Array {
+  const sorted = Float64Array.from(values).filter(Number.isFinite).sort();
+  const skipped = Math.floor(sorted.length / 50);
+  const [low, high] = [sorted[skipped], sorted[sorted.length - 1 - skipped]];
+  return high > low ? sorted.filter((value) => value > 2 * low - high && value < 2 * high - low) : sorted;
+}

@@ -1,7 +1,9 @@
 /** Draws lines with credible bands over the data: densities, probability functions, regressions and timelines. */
 import * as Plot from '@observablehq/plot';
 import { range } from '../math/arrays.js';
+import { boundArrows, isBound } from './bounds.js';
 import { ACCENT, GREY } from './palette.js';
+import { scaledTicks } from './scaled-ticks.js';
 import {
   AXIS_HEIGHT,
   extent,
@@ -10,7 +12,6 @@ import {
   leftMargin,
   namedTicks,
   type Sheet,
-  ticksOf,
   xAxis,
   yAxis,
   yLabel,
@@ -26,6 +27,7 @@ const xValues = (panel: CurvePanel): (ArrayLike<number> | undefined)[] => [
   panel.histogram?.edges,
   panel.points?.x,
   panel.bounds?.x,
+  panel.notes?.map(({ x }) => x),
   panel.spans?.flatMap(({ from, to }) => [from, to]),
 ];
 
@@ -57,6 +59,7 @@ function dataMarks(
   floor: number,
   inset: number,
 ): Plot.Markish {
+  const pointColour = spans ? 'currentColor' : GREY;
   return [
     spans &&
       Plot.rect(spans, {
@@ -79,8 +82,6 @@ function dataMarks(
           ...(curves.length ? { fill: GREY, fillOpacity: 0.34 } : { fill: sheet.colour(1) }),
         },
       ),
-    points &&
-      Plot.dot(range(points.x.length), { ...points, r: 1.8, fill: spans ? 'currentColor' : GREY, fillOpacity: 0.55 }),
     bounds &&
       Plot.dot(range(bounds.x.length), {
         x: bounds.x,
@@ -88,11 +89,37 @@ function dataMarks(
         symbol: 'triangle',
         rotate: Array.from(bounds.sides, (side) => (side < 0 ? 180 : 0)),
         r: 2.6,
-        stroke: spans ? 'currentColor' : GREY,
+        stroke: pointColour,
         strokeWidth: 0.8,
       }),
+    points && [
+      Plot.dot(
+        range(points.x.length).filter((at) => !isBound(points, at)),
+        { x: (at) => points.x[at], y: (at) => points.y[at], r: 1.8, fill: pointColour, fillOpacity: 0.55 },
+      ),
+      boundArrows(points, range(points.x.length), pointColour),
+    ],
   ];
 }
+
+const NOTE_HEIGHT = 12;
+
+/** Each note has a line of its own above the panel, on whichever side of its rule has more room. */
+const noteMarks = ({ notes = [] }: CurvePanel, [low, high]: [number, number]): Plot.Markish =>
+  notes.map(({ x, text }, line) => {
+    const [left, rise] = [x > (low + high) / 2, NOTE_HEIGHT * (notes.length - line)];
+    return [
+      Plot.ruleX([x], { insetTop: -rise, strokeDasharray: '3 2', strokeOpacity: 0.7 }),
+      Plot.text([text], {
+        x,
+        frameAnchor: 'top',
+        dy: -rise,
+        dx: left ? -4 : 4,
+        textAnchor: left ? 'end' : 'start',
+        fontSize: 10,
+      }),
+    ];
+  });
 
 export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
   const { panels, xNames, logX, logY, discrete = false } = chart;
@@ -101,13 +128,13 @@ export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
   const xDomain = extent(panels.flatMap(xValues), logX);
   const yDomains = panels.map((panel) => extent((chart.freeY ? [panel] : panels).flatMap(yValues), logY));
   const yTicks = yDomains.map((domain) =>
-    ticksOf(domain, inner, { spacing: Math.min(36, Math.max(14, inner / 3.2)), log: logY }),
+    scaledTicks(domain, inner, chart.yScale, { spacing: Math.min(36, Math.max(14, inner / 3.2)), log: logY }),
   );
   const marginLeft = leftMargin(...yTicks);
   const length = sheet.width - marginLeft;
   const xTicks = xNames
     ? namedTicks(xNames, Math.floor(length / xNames.length / CHARACTER) - 1)
-    : ticksOf(xDomain, length, { whole: discrete, log: logX });
+    : scaledTicks(xDomain, length, chart.xScale, { whole: discrete, log: logX });
 
   const legend = new Map<string, string>();
   for (const curve of panels.flatMap(({ curves }) => curves))
@@ -128,11 +155,12 @@ export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
   panels.forEach((panel, index) => {
     const last = index === panels.length - 1;
     const marginBottom = last ? AXIS_HEIGHT : 0;
+    const marginTop = gap + NOTE_HEIGHT * (panel.notes?.length ?? 0);
     if (panel.title !== undefined)
       sheet.add('text', { x: marginLeft, y: sheet.height + 17, 'font-weight': 600 }, shorten(panel.title, 44));
     sheet.plot({
-      height: gap + inner + marginBottom,
-      marginTop: gap,
+      height: marginTop + inner + marginBottom,
+      marginTop,
       marginBottom,
       marginLeft,
       x: { domain: xDomain, type: logX ? 'log' : 'linear', axis: null, inset: discrete ? 4 : 0 },
@@ -143,6 +171,7 @@ export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
         dataMarks(sheet, panel, yDomains[index][0], xNames ? (0.12 * length) / xNames.length : 0.35),
         Plot.frame({ anchor: 'bottom', strokeOpacity: 0.35 }),
         panel.curves.map((curve) => curveMarks(curve, colourOf(sheet, curve), discrete)),
+        noteMarks(panel, xDomain),
         last ? xAxis(sheet, chart.xLabel, xTicks) : null,
       ],
     });

@@ -1,19 +1,10 @@
 /** Draws rows as dots in their clusters' colours, with each cluster's number at its centre. */
 import * as Plot from '@observablehq/plot';
-import { range } from '../math/arrays.js';
+import { range, withoutStrays } from '../math/arrays.js';
+import { boundArrows, isBound } from './bounds.js';
 import { PALETTE_SIZE, placeOf } from './palette.js';
-import {
-  AXIS_HEIGHT,
-  extent,
-  HEIGHT,
-  leftMargin,
-  namedTicks,
-  type Sheet,
-  ticksOf,
-  xAxis,
-  yAxis,
-  yLabel,
-} from './sheet.js';
+import { scaledTicks } from './scaled-ticks.js';
+import { AXIS_HEIGHT, extent, HEIGHT, leftMargin, namedTicks, type Sheet, xAxis, yAxis, yLabel } from './sheet.js';
 import type { ScatterChart } from './types.js';
 
 /** Clusters that share a colour differ in shape. */
@@ -24,16 +15,10 @@ const MOST_DISCS = 12;
 
 const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
-/** The range of the values, without a few that lie so far out that they would squeeze the rest into a corner. */
-function bulk(values: Iterable<number>): [number, number] {
-  const sorted = Float64Array.from(values).filter(Number.isFinite).sort();
-  const skipped = Math.floor(sorted.length / 50);
-  const [low, high] = [sorted[skipped], sorted[sorted.length - 1 - skipped]];
-  return extent([high > low ? sorted.filter((value) => value > 2 * low - high && value < 2 * high - low) : sorted]);
-}
+const bulk = (values: Iterable<number>): [number, number] => extent([withoutStrays(values)]);
 
 export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
-  const { x, y, yNames } = chart;
+  const { x, y, yNames, weights } = chart;
   const xDomain = bulk(x);
   const yDomain: [number, number] = yNames ? [yNames.length - 0.5, -0.5] : bulk(y);
   const complete = range(x.length).filter((row) => Number.isFinite(x[row] + y[row]));
@@ -55,7 +40,9 @@ export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
       y: median(rows.map((row) => y[row])),
     }));
 
-  const yTicks = yNames ? namedTicks(yNames, 12) : ticksOf(yDomain, HEIGHT - AXIS_HEIGHT, { spacing: 32 });
+  const yTicks = yNames
+    ? namedTicks(yNames, 12)
+    : scaledTicks(yDomain, HEIGHT - AXIS_HEIGHT, chart.yScale, { spacing: 32 });
   const marginLeft = leftMargin(yTicks);
   const discs = centres.length <= MOST_DISCS;
   const top = sheet.height;
@@ -65,23 +52,28 @@ export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
     marginTop: 8,
     marginBottom: AXIS_HEIGHT,
     marginLeft,
-    inset: 9,
+    inset: chart.xSides || chart.ySides ? 14 : 9,
     x: { domain: xDomain, axis: null },
     y: { domain: yDomain, axis: null },
     color: { type: 'identity' },
+    r: { type: 'identity' },
     marks: [
       yAxis(yTicks),
-      xAxis(sheet, chart.xLabel, ticksOf(xDomain, sheet.width - marginLeft)),
+      xAxis(sheet, chart.xLabel, scaledTicks(xDomain, sheet.width - marginLeft, chart.xScale)),
       Plot.frame({ anchor: 'bottom', strokeOpacity: 0.35 }),
+      clusters.map(([cluster, rows]) => boundArrows(chart, rows, sheet.colour(cluster))),
       clusters.map(([cluster, rows]) =>
-        Plot.dot(rows, {
-          x: (row) => x[row],
-          y: (row) => y[row],
-          r,
-          fill: sheet.colour(cluster),
-          fillOpacity: 0.75,
-          symbol: SYMBOLS[Math.floor(Math.max(0, placeOf(cluster, sheet.places)) / PALETTE_SIZE) % SYMBOLS.length],
-        }),
+        Plot.dot(
+          rows.filter((row) => !isBound(chart, row)),
+          {
+            x: (row) => x[row],
+            y: (row) => y[row],
+            r: weights ? (row) => r * Math.min(4, Math.max(0.4, Math.sqrt(weights[row]))) : r,
+            fill: sheet.colour(cluster),
+            fillOpacity: 0.75,
+            symbol: SYMBOLS[Math.floor(Math.max(0, placeOf(cluster, sheet.places)) / PALETTE_SIZE) % SYMBOLS.length],
+          },
+        ),
       ),
       Plot.dot(discs ? centres : [], {
         x: 'x',

@@ -3,7 +3,24 @@
  * makes a chart keeps it small (a few thousand marks), however large the data.
  */
 
+import type { Scale } from '../data/types.js';
+
 type Numbers = ArrayLike<number> & Iterable<number>;
+
+/** An axis whose numbers are transformed values. Its ticks are labelled in the data's units. */
+export interface AxisScale {
+  transform: NonNullable<Scale['transform']>;
+  /** A place below the other values that stands for 0, which has no logarithm. */
+  zeroAt?: number;
+}
+
+export interface Points {
+  x: Numbers;
+  y: Numbers;
+  /** −1 or 1 where a coordinate is only an upper or a lower bound. Such a point is an arrow, and not a dot. */
+  xSides?: Numbers;
+  ySides?: Numbers;
+}
 
 export interface Curve {
   x: Numbers;
@@ -25,9 +42,11 @@ export interface CurvePanel {
   /** Bars, which are grey behind any curves. There is one more edge than there are heights. */
   histogram?: { edges: Numbers; heights: Numbers };
   /** Grey dots behind the curves. */
-  points?: { x: Numbers; y: Numbers };
+  points?: Points;
   /** Values that are only bounds, as triangles that point to the side, −1 or 1, on which the true value lies. */
   bounds?: { x: Numbers; y: Numbers; sides: Numbers };
+  /** Dashed lines with a few words, for what lies at or beyond one x and so has no bar. */
+  notes?: { x: number; text: string }[];
   /** Stretches of x, shaded in their cluster's colour: a timeline. */
   spans?: { from: number; to: number; cluster: number }[];
 }
@@ -46,15 +65,19 @@ export interface CurvesChart {
   xNames?: string[];
   logX?: boolean;
   logY?: boolean;
+  xScale?: AxisScale;
+  yScale?: AxisScale;
 }
 
-export interface ScatterChart {
+export interface ScatterChart extends Points {
   type: 'scatter';
   xLabel: string;
   yLabel: string;
-  x: Numbers;
-  y: Numbers;
   cluster: Numbers;
+  /** Scales each dot's area. The mean should be about one. */
+  weights?: Numbers;
+  xScale?: AxisScale;
+  yScale?: AxisScale;
   /** Names the whole numbers 0, 1, … of the y axis. */
   yNames?: string[];
 }

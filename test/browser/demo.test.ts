@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import type { Browser } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { CLI, workspace } from '../cli/support.js';
+import { awkwardCsv } from '../shapes/support.js';
 import { enumerate } from '../support/enumerate.js';
 import { frequencyZ, outliers } from '../support/statistics.js';
 import { executablePath, launch, serveDemo, type Site, Visit } from './harness.js';
@@ -47,6 +48,24 @@ describe.skipIf(!executablePath)('the demo', () => {
     await open(host, fragment);
     await visit.upload({ [name]: content });
     await visit.reach('ready');
+  }
+
+  /** The finished run's spec, which the page's command must give too. */
+  async function repeatedSpec(name, content) {
+    await visit.press('Export');
+    await visit.press('Copy command');
+    const command = await visit.page.evaluate(() => navigator.clipboard.readText());
+    const { spec } = JSON.parse(await visit.download('summary.json'));
+    writeFileSync(shell.path(name), content);
+    await shell.exec('sh', [
+      '-c',
+      `stickbreak() { "$0" '${CLI}' "$@"; }; ${command} --no-report --out run --force`,
+      process.execPath,
+    ]);
+    const rounded = (spec) =>
+      JSON.parse(JSON.stringify(spec, (_, value) => (typeof value === 'number' ? value.toPrecision(10) : value)));
+    expect(rounded(JSON.parse(shell.text('run/summary.json')).spec)).toEqual(rounded(spec));
+    return spec;
   }
 
   async function benchmark(host) {
@@ -115,20 +134,8 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(await visit.find('.results :is(img, script, b)').count()).toBe(0);
       expect(await visit.find('.results svg').first().textContent()).toContain(COLUMN);
 
-      await visit.press('Export');
-      await visit.press('Copy command');
-      const command = await visit.page.evaluate(() => navigator.clipboard.readText());
-      const summary = JSON.parse(await visit.download('summary.json'));
-      expect(summary.spec).toMatchObject({ seed: 7, draws: 100, prior: { type: 'hmfm', lambda: 3 } });
-      writeFileSync(shell.path('my data.csv'), TABLE);
-      await shell.exec('sh', [
-        '-c',
-        `stickbreak() { "$0" '${CLI}' "$@"; }; ${command} --no-report --out run`,
-        process.execPath,
-      ]);
-      const rounded = (spec) =>
-        JSON.parse(JSON.stringify(spec, (_, value) => (typeof value === 'number' ? value.toPrecision(10) : value)));
-      expect(rounded(JSON.parse(shell.text('run/summary.json')).spec)).toEqual(rounded(summary.spec));
+      const spec = await repeatedSpec('my data.csv', TABLE);
+      expect(spec).toMatchObject({ seed: 7, draws: 100, prior: { type: 'hmfm', lambda: 3 } });
 
       // The report opens offline, and its plots download as well-formed SVG.
       const report = await visit.download('report.html');
@@ -158,6 +165,27 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(await visit.download('draws.csv')).toBe(extended);
       await visit.run({ Seed: 2 });
       expect(await visit.download('draws.csv')).not.toBe(extended);
+    });
+
+    it('has controls for transforms, limits, zeros, overdispersed counts and weights', async () => {
+      const table = awkwardCsv();
+      await openFile('plain', 'shapes.csv', table);
+      await visit.choose('Scale of income', 'Log');
+      await visit.choose('Scale of marker', 'Asinh');
+      await visit.choose('Scale of spend', 'Log, mass at zero');
+      await visit.choose('Role of visits', 'Overdispersed count');
+      await visit.choose('Role of weight', 'Survey weight');
+      await visit.run({ Chains: 1, 'Warm-up': 30, Draws: 20, 'Cofactor of asinh': 2, 'Censored at or below': -4 });
+      expect(await visit.text('.summary')).toContain('pseudo-posterior');
+      expect(await repeatedSpec('shapes.csv', table)).toMatchObject({
+        kernel: { type: 'mixed', 'negative-binomial': { columns: ['visits'] } },
+        log: ['income', 'spend'],
+        asinh: ['marker'],
+        cofactor: 2,
+        zeros: ['spend'],
+        limits: { marker: [-4, null] },
+      });
+      expect(JSON.parse(shell.text('run/summary.json')).pseudoPosterior).toBe(true);
     });
 
     it("shows the command's message for a bad file or option, and goes on", async () => {

@@ -29,6 +29,12 @@ describe('the spec of the settings', () => {
     expect(specOf(values)).toEqual({ prior: { type: 'hdp', concentration: 2 }, draws: 'many' });
   });
 
+  it('pairs the limits, of which one may be empty', () => {
+    expect(specOf({ 'limits.0': '', 'limits.1': '1023' })).toEqual({ limits: [null, 1023] });
+    expect(specOf({ 'limits.0': '0', 'limits.1': '' })).toEqual({ limits: [0, null] });
+    expect(specOf({ 'limits.0': '', 'limits.1': '' })).toEqual({});
+  });
+
   it('takes further options on top', () => {
     const values = { 'prior.type': 'hdp', 'prior.concentration': '2' };
     expect(specOf(values, '{"prior": {"truncation": 9}}')).toEqual({
@@ -50,5 +56,14 @@ it('quotes a command for the shell', () => {
   };
   expect(commandOf('fit', ['y'], job)).toBe(
     `stickbreak fit './-a b.csv' --y 'x,"a,b"' --group='-o'\\''k' --delimiter ';' --no-header --prior hdp --seed 3 --spec '{"kernel":{"covariance":"full"}}'`,
+  );
+});
+
+it('gives the settings of regimes their flags', () => {
+  const spec = specOf({ 'kernel.type': 'normal', trend: 'true', lags: '2', 'limits.0': '-5', 'limits.1': '' });
+  const roles = { y: ['a', 'b'], weights: ['w'], asinh: ['a', 'b'] };
+  const job = { kind: 'segment' as const, files: [new File([], 'a.csv')], fileOptions: {}, roles, spec };
+  expect(commandOf('segment', ['y', 'asinh'], job)).toBe(
+    'stickbreak segment a.csv --y a,b --weights w --asinh a,b --kernel normal --trend --lags 2 --limits=-5,',
   );
 });

@@ -33,6 +33,34 @@ it('turns the kinds of columns into a kernel', async () => {
   expect(cells(input.y.code)).toEqual(['7', '8']);
 });
 
+it.each([
+  [{ counts: ['eggs', 'code'] }, { type: 'negative-binomial' }, { type: 'negative-binomial' }],
+  [{ student: ['mass', 'code'] }, { covariance: 'diagonal' }, { type: 'student', covariance: 'diagonal' }],
+  [{ y: ['eggs', 'code'], counts: ['eggs'] }, { type: 'poisson' }, { type: 'poisson' }],
+  [
+    { y: ['mass', 'colour'], counts: ['eggs'] },
+    { type: 'negative-binomial', dispersion: 1 },
+    { type: 'mixed', 'negative-binomial': { columns: ['eggs'], dispersion: 1 } },
+  ],
+  [
+    { y: ['mass'], categorical: ['code'], counts: ['eggs'] },
+    { type: 'student' },
+    {
+      type: 'mixed',
+      student: { columns: ['mass'] },
+      categorical: { columns: ['code'] },
+      poisson: { columns: ['eggs'] },
+    },
+  ],
+  [
+    { y: ['mass'], counts: ['eggs'] },
+    { type: 'mixed', 'negative-binomial': { columns: ['eggs'] } },
+    { type: 'mixed', 'negative-binomial': { columns: ['eggs'] } },
+  ],
+])('combines the kinds %j with the kernel %j', async (choices, kernel, expected) =>
+  expect((await read(choices, kernel)).kernel).toEqual(expected),
+);
+
 it('reads covariates as numbers or labels', async () => {
   const { input } = await read({
     y: ['mass'],
@@ -49,9 +77,13 @@ it.each([
   [{ y: ['mass', 'mass'] }, undefined, /"mass" twice/],
   [{ counts: ['eggs'], categorical: ['eggs'] }, undefined, /both poisson and categorical/],
   [{ counts: ['eggs'] }, { type: 'normal' }, /--kernel mixed/],
+  [{ counts: ['eggs'], unit: 'site' }, undefined, /--counts cannot be used with --unit/],
   [{ y: ['colour'] }, { type: 'normal' }, /"red" at line 2/],
   [{ y: Array.from({ length: 300 }, (_, i) => `c${i}`) }, undefined, /Too many columns: 300/],
 ])('refuses bad choice %#', (choices, kernel, message) => expect(read(choices, kernel)).rejects.toThrow(message));
+
+it('refuses an option of another format', () =>
+  expect(readMixtureInput(file, { y: ['mass'] }, { sheet: 'two' })).rejects.toThrow(/--sheet does not apply/));
 
 it('says how to keep a group that is called NA', async () => {
   const choices = { y: ['y'], group: 'region' };

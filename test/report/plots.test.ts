@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { type Chart, clusterColour, figureSvg } from '../../src/plots/index.js';
 import { ticksOf } from '../../src/plots/sheet.js';
 import { formatNumber, formatShare } from '../../src/plots/text.js';
-import { binEdges, histogram, spread } from '../../src/analyses/mixture/report/histogram.js';
+import { binEdges, clipEdges, histogram, spread } from '../../src/analyses/mixture/report/histogram.js';
 
 const NAME = '<x>&"\u0000';
 const charts = (x: number[]): Chart[] => [
@@ -88,13 +88,22 @@ it('formats numbers and shares', () => {
 describe('a histogram', () => {
   it('of evenly spread whole numbers is flat', () => {
     const values = Float64Array.from({ length: 6000 }, (_, i) => i % 60);
-    const { heights } = histogram(values, binEdges(values, [0, 59], 25), Infinity);
+    const { heights } = histogram(
+      values,
+      values.map(() => 1),
+      values.length,
+      binEdges(values, [0, 59], 25),
+    );
     for (const height of heights) expect(height).toBeCloseTo(1 / 60, 12);
   });
 
-  it('counts values beyond its bins in the total, and missing ones not at all', () => {
-    expect(histogram([0.5, 1.5, 1.5, 9, NaN], [0, 1, 2], Infinity).heights).toEqual([0.25, 0.5]);
-    expect(histogram(Int32Array.of(0, 1, -1), [-0.5, 0.5, 1.5], Infinity).heights).toEqual([0.5, 0.5]);
+  it('weighs its values, and keeps those beyond its bins in the total', () => {
+    expect(histogram([0.5, 1.5, 2.5, 9], [1, 2, 2, 3], 8, [0, 1, 3]).heights).toEqual([0.125, 0.25]);
+  });
+
+  it('ends at a bound, without a sliver', () => {
+    expect(clipEdges([0, 1, 2, 3, 4], -Infinity, 3.1)).toEqual([0, 1, 2, 3.1]);
+    expect(clipEdges([0, 1, 2, 3, 4], 0.25, Infinity)).toEqual([0.25, 1, 2, 3, 4]);
   });
 
   it('samples rows that alternate without favouring either', () => {

@@ -1,6 +1,7 @@
 /** The mixtures' view. */
 /// <reference types="vite/client" />
 import { type Analysis, type Field, numericColumns, shipped } from '../catalogue.js';
+import { SCALE_ROLES } from '../types.js';
 
 const priorIs =
   (...types: string[]): NonNullable<Field['when']> =>
@@ -18,16 +19,29 @@ export const kernelFields = (kernels: [string, string][]): Field[] => [
       ['diagonal', 'Diagonal'],
     ],
     when: (values, { y = [] }) =>
-      y.length > 1 && (parent === 'kernel' ? ['', 'normal'] : ['mixed']).includes(values['kernel.type']),
+      y.length > 1 && (parent === 'kernel' ? ['', 'normal', 'student'] : ['mixed']).includes(values['kernel.type']),
   })),
+  ...['Censored at or below', 'Censored at or above'].map((label, side): Field => ({
+    path: `limits.${side}`,
+    label,
+    placeholder: 'no limit',
+    when: (values, { y, unit }) => Boolean(y) && !unit && ['', 'normal', 'mixed'].includes(values['kernel.type']),
+  })),
+  { path: 'cofactor', label: 'Cofactor of asinh', placeholder: '5', when: (_, { asinh }) => Boolean(asinh) },
 ];
 
 export const COLUMN_KERNELS: [string, string][] = [
   ['normal', 'Normal'],
+  ['student', 'Student t (heavy tails)'],
   ['poisson', 'Poisson counts'],
+  ['negative-binomial', 'Negative binomial counts'],
   ['categorical', 'Categorical'],
   ['mixed', 'Mixed'],
 ];
+
+/** The roles of the columns that are modelled. */
+export const MODELLED = ['y', 'student', 'counts', 'overdispersed', 'categorical'];
+export const SCALABLE = ['y', 'student'];
 
 const fields: Field[] = [
   {
@@ -90,16 +104,20 @@ export const mixture: Analysis = {
   accepts: 'CSV, xlsx, JSON, Parquet or Arrow',
   roles: [
     ['y', 'Cluster'],
+    ['student', 'Student t'],
     ['counts', 'Cluster as count'],
+    ['overdispersed', 'Overdispersed count'],
     ['categorical', 'Cluster as category'],
     ['group', 'Group'],
     ['frequency', 'Frequency'],
+    ['weights', 'Survey weight'],
     ['exposure', 'Exposure'],
     ['unit', 'Repeated unit'],
     ['covariates', 'Covariate'],
   ],
-  lists: ['y', 'counts', 'categorical', 'covariates'],
-  needs: ['y', 'counts', 'categorical'],
+  scalable: SCALABLE,
+  lists: [...MODELLED, ...SCALE_ROLES, 'covariates'],
+  needs: MODELLED,
   guessRoles(preview) {
     const named = (role: string): string[] =>
       preview.columns

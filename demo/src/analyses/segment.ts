@@ -1,6 +1,7 @@
 /** The regimes' view. */
 import { type Analysis, numericColumns, shipped } from '../catalogue.js';
-import { COLUMN_KERNELS, kernelFields } from './mixture.js';
+import { SCALE_ROLES } from '../types.js';
+import { COLUMN_KERNELS, kernelFields, MODELLED, SCALABLE } from './mixture.js';
 
 export const segment: Analysis = {
   kind: 'segment',
@@ -9,13 +10,17 @@ export const segment: Analysis = {
   accepts: 'A row per time step, in CSV, xlsx, JSON, Parquet or Arrow',
   roles: [
     ['y', 'Observed'],
+    ['student', 'Student t'],
     ['counts', 'Observed count'],
+    ['overdispersed', 'Overdispersed count'],
     ['categorical', 'Observed category'],
     ['sequence', 'Sequence'],
+    ['weights', 'Weight'],
     ['exposure', 'Exposure'],
   ],
-  lists: ['y', 'counts', 'categorical'],
-  needs: ['y', 'counts', 'categorical'],
+  scalable: SCALABLE,
+  lists: [...MODELLED, ...SCALE_ROLES],
+  needs: MODELLED,
   guessRoles: (preview) => ({
     y: numericColumns(preview)
       .filter((name) => !/^(t|time|step|second|minute|hour|day|week|month|year|sequence)$/i.test(name))
@@ -32,6 +37,15 @@ export const segment: Analysis = {
   ],
   fields: [
     ...kernelFields(COLUMN_KERNELS),
+    {
+      path: 'trend',
+      label: 'Trend',
+      choices: [
+        ['', 'None'],
+        ['true', 'A slope in each regime'],
+      ],
+    },
+    { path: 'lags', label: 'Lags', placeholder: '0' },
     { path: 'stickiness', label: 'Stickiness', placeholder: 'learnt' },
     { path: 'concentration', label: 'Concentration', placeholder: 'learnt' },
     { path: 'rootConcentration', label: 'Root concentration', placeholder: 'learnt' },

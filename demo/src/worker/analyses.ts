@@ -14,7 +14,7 @@ import {
   segment,
 } from 'stickbreak';
 import { corpusFiles } from '../corpus.js';
-import type { DataChoice, Job, Kind, Roles } from '../types.js';
+import { type DataChoice, type Job, type Kind, type Roles, SCALE_ROLES, type Spec } from '../types.js';
 
 /** The warnings about the files, and the call that samples. */
 type Reader = (job: Job) => Promise<[string[], (controls: Controls<RunResult>) => Promise<RunResult>]>;
@@ -27,26 +27,38 @@ export const fileOptionsOf = ({ files, fileOptions }: DataChoice): DataChoice['f
 function columnsOf({
   y,
   normal,
+  student,
   counts,
+  overdispersed,
   categorical,
   covariates,
   group,
   exposure,
   frequency,
+  weights,
   unit,
 }: Roles): ColumnChoices {
   return {
     y,
     normal,
+    student,
     counts,
+    overdispersed,
     categorical,
     covariates,
     group: group?.[0],
     exposure: exposure?.[0],
     frequency: frequency?.[0],
+    weights: weights?.[0],
     unit: unit?.[0],
   };
 }
+
+/** As on the command line, the roles override the spec. */
+const withScales = ({ spec, roles }: Job): Spec => ({
+  ...spec,
+  ...Object.fromEntries(Object.entries(roles).filter(([role]) => SCALE_ROLES.includes(role))),
+});
 
 function readTexts({ files, fileOptions, roles }: DataChoice): Promise<CorpusFile> {
   const named = (file: File): { name: string; source: File } => ({ name: file.name, source: file });
@@ -64,7 +76,7 @@ function readTexts({ files, fileOptions, roles }: DataChoice): Promise<CorpusFil
 
 export const READERS: Partial<Record<Kind, Reader>> = {
   async mixture(job) {
-    const spec = job.spec as MixtureOptions;
+    const spec = withScales(job) as MixtureOptions;
     const { input, kernel, warnings } = await readMixtureInput(job.files[0], columnsOf(job.roles), {
       ...fileOptionsOf(job),
       kernel: spec.kernel,
@@ -72,7 +84,7 @@ export const READERS: Partial<Record<Kind, Reader>> = {
     return [warnings, (controls) => fit(input, { ...spec, kernel, ...controls })];
   },
   async segment(job) {
-    const spec = job.spec as Pick<MixtureOptions, 'kernel'>;
+    const spec = withScales(job) as Pick<MixtureOptions, 'kernel'>;
     const columns = { ...columnsOf(job.roles), sequence: job.roles.sequence?.[0] };
     const { input, kernel, warnings } = await readSegmentInput(job.files[0], columns, {
       ...fileOptionsOf(job),

@@ -46,7 +46,7 @@ export async function preview(choice: DataChoice): Promise<Preview> {
 
 /** The rows or units of each group, in order of first appearance. */
 async function groupSizes(choice: DataChoice): Promise<number[]> {
-  const { group = [], unit = [], frequency = [] } = choice.roles;
+  const { group = [], unit = [], weights: survey, frequency = survey ?? [] } = choice.roles;
   const {
     columns: [first],
   } = await preview(choice);
@@ -71,15 +71,17 @@ async function groupSizes(choice: DataChoice): Promise<number[]> {
     if (key) seen.add(key);
     sizes[code] = (sizes[code] ?? 0) + (weights ? (weights as Float64Array)[row] || 0 : 1);
   }
-  return sizes.filter((size) => size > 0);
+  // Survey weights are scaled to sum to the number of rows.
+  const factor = frequency === survey ? rows / sizes.reduce((total, size) => total + size, 0) : 1;
+  return sizes.map((size) => (factor === 1 ? size : Math.round(size * factor))).filter((size) => size > 0);
 }
 
 let known: { key: string; sizes: Promise<number[]> } | undefined;
 
 export async function prior(job: Job): Promise<ReturnType<typeof describePrior> & { groups: number }> {
-  const { group, unit, frequency } = job.roles;
+  const { group, unit, frequency, weights } = job.roles;
   const [{ name, size, lastModified }] = job.files;
-  const key = JSON.stringify([name, size, lastModified, job.fileOptions, group, unit, frequency]);
+  const key = JSON.stringify([name, size, lastModified, job.fileOptions, group, unit, frequency, weights]);
   if (known?.key !== key) known = { key, sizes: groupSizes(job) };
   const sizes = await known.sizes;
   return {

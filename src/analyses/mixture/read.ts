@@ -6,13 +6,14 @@ import { modelColumns, unitsOf } from '../../families/columns.js';
 import { COLUMN_FAMILIES, FAMILIES } from '../../families/list.js';
 import {
   DEFAULT_KERNELS,
+  type KernelName,
   type KernelOptions,
   kernelSchema,
   type MixedOptions,
   type PartName,
 } from '../../families/spec.js';
 import { readTable } from '../../files/read.js';
-import { looseName, quote } from '../../files/text.js';
+import { quote, spelling } from '../../files/text.js';
 import type { ColumnRequest, ColumnType, FileOptions, Source, Table } from '../../files/types.js';
 import { checkLimit } from '../../limits.js';
 import { parseOptions } from '../../spec/parse.js';
@@ -48,15 +49,18 @@ const KINDS = COLUMN_FAMILIES.map(({ name }) => name as Kind);
 const ROLES = { group: 'label', exposure: 'number', frequency: 'number', weights: 'number', unit: 'label' } as const;
 type Role = keyof typeof ROLES;
 
-const spelling = (names: string[], name: string): string | undefined =>
-  names.find((other) => other === name) ?? names.find((other) => looseName(other) === looseName(name));
+const isKind = (type: string | undefined): type is Kind => KINDS.includes(type as Kind);
 
-/** The kernel that a flag gives its columns. Under `--kernel negative-binomial`, say, `--counts` stands for that one. */
-function kindOfFlag(kind: Kind, kernel?: KernelOptions): Kind {
-  const chosen = KINDS.find((name) => name === kernel?.type);
-  const isDefault = kind === DEFAULT_KERNELS.withExposure;
-  return chosen && isDefault && FAMILIES[chosen].columnType === FAMILIES[kind].columnType ? chosen : kind;
+/** The kind that a flag gives a column. `--counts` stands for any kernel of counts that the column is already under. */
+function kindOfFlag(flagged: Kind, name: string, kernel?: KernelOptions): Kind {
+  const chosen = kernelOf(kernel, name);
+  const isGeneral = flagged === DEFAULT_KERNELS.withExposure;
+  return isGeneral && isKind(chosen) && FAMILIES[chosen].columnType === FAMILIES[flagged].columnType ? chosen : flagged;
 }
+
+/** The kernel, or the part of a mixed one, that the options put a column under. */
+const kernelOf = (kernel: KernelOptions | undefined, name: string | undefined): KernelName | undefined =>
+  kernel?.type === 'mixed' ? KINDS.find((kind) => kernel[kind]?.columns?.includes(name!)) : kernel?.type;
 
 /** The columns to cluster, and the kinds that the choices give to columns. */
 function resolveKinds(choices: ColumnChoices, kernel?: KernelOptions): { y: string[]; kinds: Map<string, Kind> } {
@@ -65,9 +69,10 @@ function resolveKinds(choices: ColumnChoices, kernel?: KernelOptions): { y: stri
   if (twice !== undefined) throw new InputError(`--y names the column ${quote(twice)} twice.`);
   const kinds = new Map<string, Kind>();
   for (const flagged of KINDS) {
-    const [kind, { flag, columnType }] = [kindOfFlag(flagged, kernel), FAMILIES[flagged]];
+    const { flag, columnType } = FAMILIES[flagged];
     for (const given of choices[flag.name as 'y'] ?? []) {
       const name = spelling([...y, ...(choices.covariates ?? [])], given) ?? y[y.push(given) - 1];
+      const kind = kindOfFlag(flagged, name, kernel);
       if ((kinds.get(name) ?? kind) !== kind)
         throw new InputError(`The column ${quote(name)} cannot be both ${kinds.get(name)} and ${kind}.`);
       const isCovariate = !y.includes(name);
@@ -83,26 +88,49 @@ function resolveKinds(choices: ColumnChoices, kernel?: KernelOptions): { y: stri
   return { y, kinds };
 }
 
-function withKinds(
-  kernel: KernelOptions | undefined,
+/**
+ * A kernel of one type takes the columns that no flag names, and becomes a part of a mixed kernel if there are others.
+ * But where `--counts` has named its columns, as with `--kernel negative-binomial`, the rest go by their cells.
+ */
+function asPart(
+  kernel: KernelOptions,
+  type: Kind,
   y: string[],
   kinds: Map<string, Kind>,
-): KernelOptions | undefined {
-  const type = kernel?.type;
-  const chosen = y.filter((name) => kinds.has(name));
-  if (chosen.length === 0) return kernel;
-  if (type !== undefined && type !== 'mixed') {
-    const odd = chosen.find(
-      (name) => kinds.get(name) !== (KINDS.includes(type as Kind) ? type : DEFAULT_KERNELS.numbers),
-    );
-    if (odd === undefined) return kernel;
+  choices: ColumnChoices,
+): KernelOptions {
+  const named =
+    type !== DEFAULT_KERNELS.withExposure && FAMILIES[type].columnType === 'count' && choices.counts?.length;
+  const columns = y.filter((name) => (kinds.has(name) ? kinds.get(name) === type : !named));
+  if (columns.length === y.length) return kernel;
+  if (columns.length === 0)
     throw new InputError(
-      `The column ${quote(odd)} cannot be ${kinds.get(odd)} under the ${type} kernel. Use --kernel mixed.`,
+      `The column ${quote(y[0])} cannot be ${kinds.get(y[0])} under the ${type} kernel, which has no other. Leave --kernel out, or use --kernel mixed.`,
     );
+  const options = Object.fromEntries(Object.entries(kernel).filter(([name]) => name !== 'type'));
+  return { type: 'mixed', [type]: { ...options, columns } };
+}
+
+function withKinds(
+  given: KernelOptions | undefined,
+  y: string[],
+  kinds: Map<string, Kind>,
+  choices: ColumnChoices,
+): KernelOptions | undefined {
+  const chosen = y.filter((name) => kinds.has(name));
+  if (chosen.length === 0) return given;
+  const kernel = isKind(given?.type) ? asPart(given, given.type, y, kinds, choices) : given;
+  const type = kernel?.type;
+  if (type !== undefined && type !== 'mixed') {
+    const odd = chosen.find((name) => !isKind(type) && kinds.get(name) !== DEFAULT_KERNELS.numbers);
+    if (odd === undefined) return kernel;
+    throw new InputError(`The column ${quote(odd)} cannot be ${kinds.get(odd)} under the ${type} kernel.`);
   }
   const first = kinds.get(y[0]);
-  if (!kernel && y.every((name) => kinds.get(name) === first)) return { type: first };
-  // Options without a type are those of the normal columns.
+  const alike = y.every((name) => kinds.get(name) === first);
+  if (alike && (!kernel || (!type && first !== DEFAULT_KERNELS.numbers)))
+    return { ...kernel, type: first } as KernelOptions;
+  // Among several kinds, options without a type are those of the normal columns.
   const mixed = (
     type === 'mixed' ? { ...kernel } : { type: 'mixed', ...(kernel && { normal: kernel }) }
   ) as MixedOptions;
@@ -118,10 +146,8 @@ const cellsOf = ({ columnType }: { columnType: string }): ColumnType =>
   columnType === 'category' ? 'label' : 'number';
 
 function typeUnder(kernel: KernelOptions | undefined, name: string | undefined): ColumnType {
-  if (kernel?.type === undefined) return 'auto';
-  const kind = kernel.type === 'mixed' ? KINDS.find((k) => kernel[k]?.columns?.includes(name!)) : kernel.type;
-  if (kind === undefined) return 'auto';
-  return cellsOf(FAMILIES[kind]);
+  const kind = kernelOf(kernel, name);
+  return kind === undefined ? 'auto' : cellsOf(FAMILIES[kind]);
 }
 
 /** Columns keep the names that they were asked for by, so that a result does not depend on the file's spelling. */
@@ -157,7 +183,7 @@ export async function readMixtureInput(
   const { y, kinds } = resolveKinds(choices, given);
   if (y.length === 0 && given?.type === 'mixed') y.push(...KINDS.flatMap((kind) => given[kind]?.columns ?? []));
   const repeated = choices.unit !== undefined;
-  const kernel = repeated && given?.type === undefined ? given : withKinds(given, y, kinds);
+  const kernel = repeated && given?.type === undefined ? given : withKinds(given, y, kinds, choices);
   const responses = (y.length > 0 ? y : [undefined]).map((name) => ({
     name,
     type: repeated ? 'number' : typeUnder(kernel, name),

@@ -14,9 +14,17 @@ import { GappedNormal, missingColumns } from '../normal/gaps.js';
 import type { NormalPart, normalRecord } from '../normal/part.js';
 import { holesOf } from './holes.js';
 
-/** The points at which `logProbability` evaluates the importance, and the steps of their coordinates after the first. */
-const POINTS = 32;
-const LATTICE_STEP = (Math.sqrt(5) - 1) / 2;
+/**
+ * The importance is averaged over a Korobov lattice. The number of points is prime, so that each coordinate takes every
+ * one of that many strata. A coordinate's stride is the last one's times `GENERATOR`, which is a primitive root.
+ */
+const POINTS = 37;
+const GENERATOR = 5;
+const STRIDES = range(POINTS - 1).map((power) => Number(BigInt(GENERATOR) ** BigInt(power) % BigInt(POINTS)));
+
+/** The coordinates are shifted, so that no point is extreme in all of them. */
+const stratum = (point: number, coordinate: number): number =>
+  (point * STRIDES[coordinate % STRIDES.length] + 7 * coordinate * coordinate) % POINTS;
 
 export class CensoredNormal extends GappedNormal {
   /** The holes' values, less their means. */
@@ -67,7 +75,7 @@ export class CensoredNormal extends GappedNormal {
       this.walk(row, this.firstCensored, (a, side, logTail) => {
         // Nothing depends on the last cell of the walk.
         if (a === this.firstCensored) return 0;
-        const uniform = a === last ? (point + 0.5) / points : (0.5 + point * LATTICE_STEP ** (last - a)) % 1;
+        const uniform = points === 1 ? 0.5 : (stratum(point, last - a) + 0.5) / points;
         return side * normalTailQuantile(logTail + Math.log(uniform));
       });
     if (last <= this.firstCensored || logDensity < roughBelow) return logDensity + at(0, 1);

@@ -23,7 +23,7 @@ export function studentLaws(part: NormalPart, place: Place): Laws {
   const momentsOf = momentReader(part, place);
   const freedomAt = place.record + studentRecord(part).freedom;
   return {
-    columns: normal.columns,
+    columns: normal.columns.map((column) => ({ ...column, heavyTailed: true })),
     law(atom) {
       const [moments, freedom] = [momentsOf(atom), atom[freedomAt]];
       return {

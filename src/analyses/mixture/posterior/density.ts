@@ -58,9 +58,13 @@ export function marginals(fitted: Fitted, curve: 'density' | 'cdf', options: Den
   return byColumn(fitted, options, evaluations, (column, slices, groups) => {
     const grid = gridOf(column, slices, options);
     const { x } = grid;
+    // Without this point the jump would be drawn as a slope.
+    if (curve === 'cdf' && column.zeros && !options.x && !x.includes(0))
+      x.splice(x.filter((at) => at < 0).length, 0, 0);
     const value = (law: ColumnLaw, i: number): number => (curve === 'cdf' ? law.cdf(x[i]) : law.density(x[i]));
     const bands = mixtureBands(fitted, slices, groups, x.length, value, options.level);
-    return { column: column.name, type: column.type, ...grid, groups: bands };
+    const zero = column.zeros && mixtureBands(fitted, slices, groups, 1, (law) => law.zeroProbability!, options.level);
+    return { column: column.name, type: column.type, ...grid, groups: bands, ...(zero && { zeroProbability: zero }) };
   });
 }
 

@@ -31,6 +31,13 @@ export function inputGroups({ rows, rowOf }: Dataset): Int32Array {
   return rowOf.map((row) => (row < 0 ? -1 - row : groupOfRow(rows, row)));
 }
 
+/** In rows, each counted with any survey weight. */
+export const weightedGroupSizes = ({ rows, groups, weights }: Dataset): number[] =>
+  groups.map((_, group) => {
+    const [from, to] = rows.groupStart.subarray(group, group + 2);
+    return weights ? sum(weights.subarray(from, to)) : to - from;
+  });
+
 export class Fitted {
   readonly data: Dataset;
   readonly kernel: Kernel;
@@ -47,14 +54,11 @@ export class Fitted {
   readonly rowCost: number;
 
   constructor(run: MixtureRun) {
-    const { rows, groups, weights } = (this.data = run.data);
+    const { rows } = (this.data = run.data);
     this.kernel = createKernel(run.spec.kernel, run.data);
     this.likelihood = likelihoodOf(rows);
     this.draws = spreadDraws(run);
-    this.groupSizes = groups.map((_, group) => {
-      const [from, to] = rows.groupStart.subarray(group, group + 2);
-      return weights ? sum(weights.subarray(from, to)) : to - from;
-    });
+    this.groupSizes = weightedGroupSizes(run.data);
     this.negligible = Math.min(1e-4, 0.02 / rows.count);
     const probes = spread(this.draws, 8).map((draw, i) =>
       this.responsibilities(draw).enter(groupOfRow(rows, Math.floor(((i + 0.5) * rows.count) / 8))),

@@ -1,5 +1,6 @@
-/** Chooses where to evaluate a density: evenly over its bulk, then wherever straight lines fit it worst. */
-import type { ColumnLaw } from '../../../families/law.js';
+/** Chooses where to evaluate a density: evenly over its bulk, then wherever straight lines fit it worst.
+ * Distances along a transformed column are those on the model's scale. */
+import { type ColumnLaw, midpoint, type Rescaling } from '../../../families/law.js';
 import { range, sum } from '../../../math/arrays.js';
 import { spread } from '../../../results/draws.js';
 import type { Slice } from './slices.js';
@@ -8,22 +9,43 @@ import type { Slice } from './slices.js';
 const TAIL = 0.0005;
 /** A cluster this many times the central 80% away is an outlier, for plotting. */
 const REMOTE = 10;
+/** In the bulk, a heavy tail is cut this many widths from its component's centre. */
+const LONGEST_TAIL = 6;
 const GUIDE_DRAWS = 24;
+
+/** A law's `at`, on the model's scale. */
+type Place = (z: number) => number;
 
 interface Term {
   law: ColumnLaw;
+  at: Place;
   weight: number;
   occupied: boolean;
 }
 
 type Interval = [number, number];
 
+const placeOf = (law: ColumnLaw): Place => {
+  const { rescaling } = law;
+  // The exponential of a far tail may underflow to 0, which has no logarithm.
+  return (z) => (rescaling ? rescaling.toModel(law.at(z) || Number.MIN_VALUE) : law.at(z));
+};
+
+const rescalingOf = (slices: Slice[]): Rescaling | undefined => slices[0].parts[0].rescaling;
+const inData = (values: number[], rescaling?: Rescaling): number[] =>
+  rescaling ? values.map(rescaling.toData) : values;
+
 /** The mixture of a few draws and all chosen groups, heaviest term first. It guides the grid. */
 function guideOf(slices: Slice[]): Term[] {
   const terms = spread(slices, GUIDE_DRAWS).flatMap(({ parts, stride, occupied, weights }) => {
     const totals = new Float64Array(parts.length);
     weights.forEach((group, g) => group.forEach((weight, h) => (totals[g * stride + h] += weight)));
-    return parts.map((law, h) => ({ law, weight: totals[h], occupied: occupied[h % occupied.length] }));
+    return parts.map((law, h) => ({
+      law,
+      at: placeOf(law),
+      weight: totals[h],
+      occupied: occupied[h % occupied.length],
+    }));
   });
   return terms.filter(({ weight }) => weight > 0).sort((a, b) => b.weight - a.weight);
 }
@@ -32,7 +54,7 @@ const NODES = range(17).map((i) => ({ z: (i - 8) / 2, mass: Math.exp(-((i - 8) *
 
 /** Roughly the interval with `tail` beyond each end. */
 function central(terms: Term[], tail: number): Interval {
-  const nodes = terms.flatMap(({ law, weight }) => NODES.map(({ z, mass }) => [law.at(z), weight * mass]));
+  const nodes = terms.flatMap(({ at, weight }) => NODES.map(({ z, mass }) => [at(z), weight * mass]));
   nodes.sort((a, b) => a[0] - b[0]);
   const total = sum(nodes.map(([, mass]) => mass));
   const reaching = (probability: number): number => {
@@ -43,7 +65,12 @@ function central(terms: Term[], tail: number): Interval {
 }
 
 /** For a normal law, its standard deviation. */
-const widthOf = (law: ColumnLaw): number => (law.at(1) - law.at(-1)) / 2;
+const widthOf = (at: Place): number => (at(1) - at(-1)) / 2;
+
+function withShortTails(term: Term): Term {
+  const [centre, reach] = [term.at(0), LONGEST_TAIL * widthOf(term.at)];
+  return { ...term, at: (z) => Math.max(centre - reach, Math.min(term.at(z), centre + reach)) };
+}
 
 /** A Poisson's upper tail is longer than a normal's. */
 const wholeInterval = ([from, to]: Interval): Interval => [Math.max(0, Math.floor(from)), Math.ceil(to) + 2];
@@ -53,30 +80,43 @@ function bulkOf(guide: Term[], whole: boolean): Interval {
   const [from, to] = central(guide, 0.1);
   const span = to - from + Number(whole);
   const near = guide.filter(
-    ({ law, occupied }) => occupied && widthOf(law) < span && Math.abs(law.at(0) - (from + to) / 2) < REMOTE * span,
+    ({ at, occupied }) => occupied && widthOf(at) < span && Math.abs(at(0) - (from + to) / 2) < REMOTE * span,
   );
-  const [lower, upper] = near.length ? central(near, TAIL) : [from, to];
+  const [lower, upper] = near.length ? central(near.map(withShortTails), TAIL) : [from, to];
   const bulk: Interval = [Math.min(from, lower), Math.max(to, upper)];
   return whole ? wholeInterval(bulk) : bulk;
 }
 
-export const bulkRange = (slices: Slice[], whole: boolean): Interval => bulkOf(guideOf(slices), whole);
+export const bulkRange = (slices: Slice[], whole: boolean): Interval =>
+  inData(bulkOf(guideOf(slices), whole), rescalingOf(slices)) as Interval;
+
+/** An even grid over the bulk. */
+export const bulkGrid = (slices: Slice[], points: number, whole: boolean): number[] =>
+  inData(evenGrid(bulkOf(guideOf(slices), whole), points, whole), rescalingOf(slices));
 
 /** With `whole`, only whole numbers, and fewer points if there are fewer of those. */
-export function evenGrid([from, to]: Interval, points: number, whole: boolean): number[] {
+function evenGrid([from, to]: Interval, points: number, whole: boolean): number[] {
   const grid = range(points).map((i) => from + ((to - from) * i) / (points - 1));
   return [...new Set(whole ? grid.map(Math.round) : grid)];
 }
 
 /** Bisects the interval where the trapezoid rule errs most, until there are enough points. */
-function refine(grid: number[], points: number, whole: boolean, density: (x: number) => number): void {
+function refine(
+  grid: number[],
+  points: number,
+  whole: boolean,
+  density: (x: number) => number,
+  rescaling?: Rescaling,
+): void {
   const heights = grid.map(density);
   const bisect = (i: number): { x: number; height: number; error: number } => {
-    const middle = (grid[i] + grid[i + 1]) / 2;
+    const middle = midpoint(grid[i], grid[i + 1], rescaling);
     const x = whole ? Math.floor(middle) : middle;
     if (!(x > grid[i] && x < grid[i + 1])) return { x, height: 0, error: -1 };
     const height = density(x);
-    return { x, height, error: Math.abs(height - (heights[i] + heights[i + 1]) / 2) * (grid[i + 1] - grid[i]) };
+    const width = grid[i + 1] - grid[i];
+    const along = rescaling ? (x - grid[i]) / width : 0.5;
+    return { x, height, error: Math.abs(height - ((1 - along) * heights[i] + along * heights[i + 1])) * width };
   };
   const middles = range(grid.length - 1).map(bisect);
   while (grid.length < points && middles.length) {
@@ -91,23 +131,24 @@ function refine(grid: number[], points: number, whole: boolean, density: (x: num
 export function adaptiveGrid(slices: Slice[], points: number, whole: boolean): { x: number[]; range: Interval } {
   const guide = guideOf(slices);
   const bulk = bulkOf(guide, whole);
-  const clusters = guide.filter(({ occupied }) => occupied).map(({ law }) => law);
+  const clusters = guide.filter(({ occupied }) => occupied);
   let ends = central(guide, TAIL);
-  for (const law of clusters)
-    if (law.at(-1) < ends[0] || law.at(1) > ends[1])
-      ends = [Math.min(ends[0], law.at(-4)), Math.max(ends[1], law.at(4))];
+  for (const { at } of clusters)
+    if (at(-1) < ends[0] || at(1) > ends[1]) ends = [Math.min(ends[0], at(-4)), Math.max(ends[1], at(4))];
   if (whole) ends = wholeInterval(ends);
   ends = [Math.min(ends[0], bulk[0]), Math.max(ends[1], bulk[1])];
 
   const everyCount = whole && bulk[1] - bulk[0] < points - 2;
   const grid = [...evenGrid(bulk, everyCount ? bulk[1] - bulk[0] + 1 : points >> 1, whole), ...ends];
   // Bisection finds a narrow or remote cluster only once a point lies on it.
-  for (const law of clusters) {
-    const [from, to] = [law.at(-2) - Number(whole), law.at(2) + Number(whole)];
+  for (const { at } of clusters) {
+    const [from, to] = [at(-2) - Number(whole), at(2) + Number(whole)];
     if (grid.length < 0.75 * points && !grid.some((x) => x >= from && x <= to))
-      grid.push(whole ? Math.round(law.at(0)) : law.at(0));
+      grid.push(whole ? Math.round(at(0)) : at(0));
   }
-  const x = [...new Set(grid)].sort((a, b) => a - b);
-  refine(x, points, whole, (at) => guide.reduce((total, { law, weight }) => total + weight * law.density(at), 0));
-  return { x, range: bulk };
+  const rescaling = rescalingOf(slices);
+  const x = [...new Set(inData(grid, rescaling))].sort((a, b) => a - b);
+  const density = (at: number): number => guide.reduce((total, { law, weight }) => total + weight * law.density(at), 0);
+  refine(x, points, whole, density, rescaling);
+  return { x, range: inData(bulk, rescaling) as Interval };
 }

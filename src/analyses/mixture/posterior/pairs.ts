@@ -5,7 +5,7 @@ import { spread } from '../../../results/draws.js';
 import { emptyBand, extendBand } from '../../../results/estimate.js';
 import { curveDraws } from './density.js';
 import type { Fitted } from './fitted.js';
-import { bulkRange, evenGrid } from './grid.js';
+import { bulkGrid } from './grid.js';
 import { type Components, componentsOf, mixtureBands, reweigh, sliceOf } from './slices.js';
 import type { PairDensity, PairOptions, Regression, RegressionOptions } from './types.js';
 
@@ -17,7 +17,7 @@ function axis(
   points: number,
 ): number[] {
   const slices = components.map((drawn) => sliceOf(fitted, drawn, groups, column, readGiven(fitted.data)));
-  return evenGrid(bulkRange(slices, column.type === 'count'), points, column.type === 'count');
+  return bulkGrid(slices, points, column.type === 'count');
 }
 
 export function pairDensity(fitted: Fitted, first: string, second: string, options: PairOptions): PairDensity {
@@ -36,8 +36,9 @@ export function pairDensity(fitted: Fitted, first: string, second: string, optio
     // For each component and each x: the density of x, and the law of y given it.
     const parts = laws.map((law) =>
       x.map((value) => {
-        const conditions = [{ column: columns[0], value }];
-        return { density: Math.exp(law.logDensity(conditions)), given: law.column(columns[1], conditions) };
+        // A point of the grid that falls on 0 does not stand for a point mass there.
+        const conditions = [{ column: { ...columns[0], zeros: undefined }, value }];
+        return { density: law.column(columns[0]).density(value), given: law.column(columns[1], conditions) };
       }),
     );
     return { parts, stride: 0, occupied, weights: logWeights.map((logs) => reweigh(logs)), expected };
@@ -81,5 +82,5 @@ export function regression(
       extendBand(band, new Float64Array(means), options.level);
     });
   }
-  return { response, predictor, x, groups: bands };
+  return { response, predictor, x, groups: bands, ...(target.transform && { median: true }) };
 }

@@ -2,6 +2,7 @@
 import type * as Answers from './types.js';
 import type { MixtureInput, OutputTable } from '../../../data/types.js';
 import { covariatesOf } from '../../../families/columns.js';
+import { describeReading } from '../../../families/describe.js';
 import { encodeLike } from '../../../families/prepare.js';
 import { spreadDraws } from '../../../results/draws.js';
 import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
@@ -11,7 +12,7 @@ import type { MixtureRun } from '../types.js';
 import { clusterCounts, countAbove, slotSizes } from './cluster-counts.js';
 import { criteria } from './criteria.js';
 import { marginals, quantiles } from './density.js';
-import { describeCoefficients, describePartition } from './describe.js';
+import { describeCoefficients, describePartition, describeWeights, shortName } from './describe.js';
 import { Fitted, MOST_GROUPS } from './fitted.js';
 import { coefficients, functional } from './functional.js';
 import { checkOptions } from './options.js';
@@ -71,9 +72,15 @@ export class Posterior extends RunResult<MixtureRun> {
 
   /** The content of `summary.json`. */
   override summary(): Answers.MixtureSummary {
-    const { rowOf, groups } = this.run.data;
+    const { rowOf, groups, weights } = this.run.data;
     const rowsLeftOut = rowOf.length - this.rowCount();
-    return { ...super.summary(), rowsLeftOut, groups: groups.length, clustersAbove: this.#clustersAbove() };
+    return {
+      ...super.summary(),
+      rowsLeftOut,
+      groups: groups.length,
+      clustersAbove: this.#clustersAbove(),
+      ...(weights && { pseudoPosterior: true }),
+    };
   }
 
   /** The clustering of least posterior expected loss. Without draws it has no clusters. */
@@ -116,13 +123,13 @@ export class Posterior extends RunResult<MixtureRun> {
     return quantiles(this.#fitted(), probabilities, options);
   }
 
-  /** The joint density of two normal columns. */
+  /** The joint density of two continuous columns. */
   pairDensity(first: string, second: string, options: Answers.PairOptions = {}): Answers.PairDensity {
     checkOptions('pairDensity', options);
     return pairDensity(this.#fitted('a density'), first, second, options);
   }
 
-  /** The mean of one column along another, with bands. Columns that are not `given` are integrated out. */
+  /** The mean of one column, or the median of a transformed one, along another. Columns that are not `given` are integrated out. */
   regression(response: string, predictor: string, options: Answers.RegressionOptions = {}): Answers.Regression {
     checkOptions('regression', options);
     return regression(this.#fitted('a regression'), response, predictor, options);
@@ -160,8 +167,12 @@ export class Posterior extends RunResult<MixtureRun> {
     const { data, spec } = this.run;
     const groups = data.grouped ? ` in ${counted(data.groups.length, 'group')}` : '';
     const repeats = data.rows.count > this.rowCount() ? ` (${counted(data.rows.count, 'observation')})` : '';
+    const reading = describeReading(data, shortName)
+      .map((phrase) => `; ${phrase}`)
+      .join('');
     const lines = [
-      `Model: ${spec.prior.type} prior, ${spec.kernel.type} kernel, ${counted(this.rowCount(), 'row')}${repeats}${groups}.`,
+      `Model: ${spec.prior.type} prior, ${spec.kernel.type} kernel, ${counted(this.rowCount(), 'row')}${repeats}${groups}${reading}.`,
+      ...describeWeights(data),
     ];
     const law = lawOf(this.trace('clusters').flat());
     if (!Object.keys(law).length) return lines;

@@ -14,6 +14,8 @@ export interface MixtureSummary extends RunSummary<MixtureRun> {
   groups: number;
   /** By share of the rows ("0.01" and "0.001"), the law of the number of clusters that hold more than it. */
   clustersAbove: Record<string, Law>;
+  /** Under survey weights, whose intervals do not allow for the survey's design. */
+  pseudoPosterior?: true;
 }
 
 export interface DrawOptions {
@@ -125,6 +127,8 @@ export interface Marginal {
   /** The part of the grid worth plotting: it leaves out remote outliers. */
   range: [number, number];
   groups: GroupBand[];
+  /** If zeros are a point mass, which a density leaves out: its probability in each group, as a band of one point. */
+  zeroProbability?: GroupBand[];
 }
 
 export interface Quantiles {
@@ -138,7 +142,7 @@ export interface PairOptions extends GroupOptions {
   points?: number;
 }
 
-/** The joint density of two normal columns on an even grid. The point (x[i], y[j]) is at `j * x.length + i`. */
+/** The joint density of two continuous columns, on a grid that is even on the model's scale. The point (x[i], y[j]) is at `j * x.length + i`. */
 export interface PairDensity {
   columns: [string, string];
   x: number[];
@@ -157,6 +161,8 @@ export interface Regression {
   predictor: string;
   x: number[];
   groups: GroupBand[];
+  /** Present if the curve is the median, as it is for a transformed response. */
+  median?: true;
 }
 
 /** One posterior draw of one group's mixture. */

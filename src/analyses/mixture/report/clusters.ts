@@ -1,10 +1,12 @@
 /** Shows a mixture's clusters: where their rows lie, which groups share them, and their parameters. */
+import type { Dataset } from '../../../data/types.js';
 import { covariatesOf, modelColumn, modelColumns } from '../../../families/columns.js';
-import type { UnitLaws } from '../../../families/law.js';
+import type { ParameterName, UnitLaws } from '../../../families/law.js';
 import { mean, range, sum } from '../../../math/arrays.js';
 import { formatCount, formatNumber, formatShare, shorten } from '../../../plots/text.js';
 import type { Estimate, Figure, ScatterChart, TextTable } from '../../../plots/types.js';
 import type { Cluster, ClusterParameter, CoefficientEstimate } from '../posterior/types.js';
+import { arrowNote, Axis } from './axis.js';
 import { cutNote, isMain, itemName, largestGroups, type View } from './view.js';
 
 /** From −½ to ½, and the same for a row at every redraw. */
@@ -24,23 +26,24 @@ function scatter(
 ): Figure {
   const { sample, data } = view;
   const cut = sample.rows.length < data.rows.count ? ` A sample of ${formatCount(sample.rows.length)} is shown.` : '';
+  const weights = data.weights && sample.rows.map((row) => data.weights![row]);
   return {
     id,
     title,
-    caption: `${what}, coloured by cluster in the point estimate.${cut}`,
-    chart: { type: 'scatter', cluster: sample.clusters, ...chart },
+    caption: `${what}, coloured by cluster in the point estimate.${weights ? ' Areas show the weights.' : ''}${arrowNote(chart)}${cut}`,
+    chart: { type: 'scatter', cluster: sample.clusters, weights, ...chart },
   };
 }
 
-function numericValues({ data, sample }: View, column: string, axis: number): number[] {
-  const { values, type, exposure } = modelColumn(data, column);
-  if (exposure) return sample.rows.map((row) => values![row] / exposure[row]);
-  return sample.rows.map((row) => values![row] + (type === 'count' ? 0.6 * jitter(row, axis) : 0));
+function numericValues({ sample }: View, { column, placeOfRow }: Axis, direction: number): number[] {
+  const { type, exposure } = column;
+  if (exposure) return sample.rows.map((row) => placeOfRow(row) / exposure[row]);
+  return sample.rows.map((row) => placeOfRow(row) + (type === 'count' ? 0.6 * jitter(row, direction) : 0));
 }
 
 /** The share of a numeric column's variance that lies between the clusters. */
 export function separation(view: View, column: string): number {
-  const values = numericValues(view, column, 0);
+  const values = numericValues(view, new Axis(view.data, column), 0);
   const members = view.partition.clusters.map(({ cluster }) =>
     values.filter((value, at) => view.sample.clusters[at] === cluster && !Number.isNaN(value)),
   );
@@ -51,15 +54,24 @@ export function separation(view: View, column: string): number {
 /** Two numeric columns against each other, or one against the groups. */
 export function scatterFigure(view: View, [first, second]: string[], id: string): Figure {
   const { data, sample } = view;
-  const label = (column: string): string =>
-    modelColumn(data, column).exposure ? `${column} per unit of exposure` : column;
-  const x = { x: numericValues(view, first, 0), xLabel: label(first) };
-  if (second !== undefined)
+  const label = ({ column, label }: Axis): string => (column.exposure ? `${label} per unit of exposure` : label);
+  const across = new Axis(data, first);
+  const x = {
+    x: numericValues(view, across, 0),
+    xLabel: label(across),
+    xScale: across.scale,
+    xSides: across.sidesOf(sample.rows),
+  };
+  if (second !== undefined) {
+    const up = new Axis(data, second);
     return scatter(view, id, 'Rows by cluster', 'Each dot is a row', {
       ...x,
-      y: numericValues(view, second, 1),
-      yLabel: label(second),
+      y: numericValues(view, up, 1),
+      yLabel: label(up),
+      yScale: up.scale,
+      ySides: up.sidesOf(sample.rows),
     });
+  }
   const groups = largestGroups(view, 12);
   const figure = scatter(view, id, 'Rows by cluster', 'Each dot is a row', {
     ...x,
@@ -115,7 +127,7 @@ export function sharingFigure(view: View): Figure {
   return {
     id: 'groups',
     title: 'Clusters by group',
-    caption: `The share of each group's ${itemName(data)}s in each cluster.${cutNote(groups.length, data.groups.length, 'groups')}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
+    caption: `The ${data.weights ? 'weighted ' : ''}share of each group's ${itemName(data)}s in each cluster.${cutNote(groups.length, data.groups.length, 'groups')}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
     chart: {
       type: 'heatmap',
       xLabel: 'cluster',
@@ -180,14 +192,42 @@ export function rateFigure(view: View, column: string, id: string): Figure {
   };
 }
 
+/** The parameters that the table lists however many columns there are, and those that it adds for one or two. */
+const MAIN_PARAMETERS: ParameterName[] = [
+  'mean',
+  'median',
+  'rate',
+  'zeroProbability',
+  'dispersion',
+  'degreesOfFreedom',
+];
+const SPREADS: ParameterName[] = ['sd', 'scale'];
+
+function heading(data: Dataset, { column, parameter }: ClusterParameter): string {
+  if (parameter === 'degreesOfFreedom') return 'Degrees of freedom';
+  const name = shorten(column, 30);
+  if (parameter === 'zeroProbability') return `P(${name} = 0)`;
+  const transform = data.scales?.find((scale) => scale.column === column)?.transform;
+  return transform && parameter === 'scale' ? `Scale of ${transform.type} ${name}` : `${name} ${parameter}`;
+}
+
 /** `columns` are the numeric columns whose parameters it lists. */
 export function clusterTable({ data, partition, quick }: View, columns: string[]): TextTable {
   const clusters = partition.clusters.slice(0, 50);
-  const kinds = columns.length > 2 ? ['mean', 'rate'] : ['mean', 'sd', 'rate'];
+  const kinds = [...MAIN_PARAMETERS, ...(columns.length > 2 ? [] : SPREADS)];
   const listed = range(clusters[0].parameters.length).filter((at) => {
     const { column, parameter } = clusters[0].parameters[at];
-    return columns.includes(column) && kinds.includes(parameter);
+    if (parameter === 'degreesOfFreedom') return true;
+    // The mean and the sd of a transformed column hang on its far tail, and its median and scale say more.
+    const isUnsteady = (): boolean => ['mean', 'sd'].includes(parameter) && !!modelColumn(data, column).transform;
+    return columns.includes(column) && kinds.includes(parameter) && !isUnsteady();
   });
+  const notes =
+    (data.weights ? ' Sizes and shares are weighted.' : '') +
+    (columns.some((column) => modelColumn(data, column).zeros) ? ' Centres and spreads leave the zeros out.' : '') +
+    (columns.some((column) => modelColumn(data, column).sides?.some(Boolean))
+      ? ' Parameters describe the values before censoring, so a cluster that lies beyond a bound has them largely from the prior.'
+      : '');
   const cell = ({ mean, lower, upper }: ClusterParameter): string => {
     const [centre, low, high] = [mean, lower, upper].map((value) => formatNumber(value, 2 * (upper - lower)));
     return `${centre} (${low}, ${high})`;
@@ -200,15 +240,13 @@ export function clusterTable({ data, partition, quick }: View, columns: string[]
         : sharedBy.map((group) => shorten(group, 12)).join(', ');
   return {
     title: 'Clusters',
-    caption: `The point estimate, by falling size${quick ? ', from a quick search' : ''}.${listed.length ? ' Parameters are posterior means with 95% intervals.' : ''}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
+    caption: `The point estimate, by falling size${quick ? ', from a quick search' : ''}.${listed.length ? ' Parameters are posterior means with 95% intervals.' : ''}${notes}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
     header: [
       'Cluster',
       'Size',
       'Share',
       ...(data.grouped ? ['Groups'] : []),
-      ...listed.map(
-        (at) => `${shorten(clusters[0].parameters[at].column, 30)} ${clusters[0].parameters[at].parameter}`,
-      ),
+      ...listed.map((at) => heading(data, clusters[0].parameters[at])),
     ],
     rows: clusters.map((cluster) => [
       cluster.cluster,

@@ -1,13 +1,16 @@
 /** The findings of a mixture: its headline, and the figures that suit its kernel. */
 import type { Dataset } from '../../../data/types.js';
 import { modelColumn, type ModelColumn, modelColumns, unitsOf } from '../../../families/columns.js';
+import { describeReading } from '../../../families/describe.js';
 import { sum } from '../../../math/arrays.js';
-import { formatCount, formatShare } from '../../../plots/text.js';
+import { formatCount, formatShare, shorten } from '../../../plots/text.js';
 import type { Figure, Findings, FindingsOptions } from '../../../plots/types.js';
 import { describePrior } from '../../../priors/calculator/describe.js';
 import { clusterCountFigure } from '../../../results/common.js';
 import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
 import { counted } from '../../../words.js';
+import { describeWeights } from '../posterior/describe.js';
+import { weightedGroupSizes } from '../posterior/fitted.js';
 import type { Posterior } from '../posterior/posterior.js';
 import {
   clusterTable,
@@ -31,7 +34,10 @@ const priorLaws = new WeakMap<Dataset, Law>();
 function priorLaw({ posterior, data, sizes }: View): Law | undefined {
   if (sizes.length > MOST_PRIOR_GROUPS) return undefined;
   if (!priorLaws.has(data))
-    priorLaws.set(data, describePrior(posterior.run.spec.prior, sizes.filter(Boolean)).clusterCount);
+    priorLaws.set(
+      data,
+      describePrior(posterior.run.spec.prior, weightedGroupSizes(data).map(Math.round).filter(Boolean)).clusterCount,
+    );
   return priorLaws.get(data);
 }
 
@@ -120,8 +126,12 @@ function sentencesOf(view: View): string[] {
 }
 
 function modelName({ run: { spec, data } }: Posterior): string {
-  const columns = modelColumns(data);
-  return `${spec.prior.type.toUpperCase()} mixture · ${spec.kernel.type} kernel · ${counted(columns.length, 'column')}`;
+  return [
+    `${spec.prior.type.toUpperCase()} mixture`,
+    `${spec.kernel.type} kernel`,
+    counted(modelColumns(data).length, 'column'),
+    ...describeReading(data, (name) => `“${shorten(name, 24)}”`),
+  ].join(' · ');
 }
 
 export function mixtureFindings(posterior: Posterior, options: FindingsOptions = {}): Findings {
@@ -143,6 +153,7 @@ export function mixtureFindings(posterior: Posterior, options: FindingsOptions =
       (data.grouped ? ` from ${counted(data.groups.length, 'group')}` : ''),
     sentences: [
       ...sentencesOf(view),
+      ...describeWeights(data),
       ...(shown < columns
         ? [
             `The figures show ${shown} of the ${formatCount(columns)} columns${!quick && columns - categories.length > 6 ? ', chosen by how well they separate the clusters' : ''}.`,

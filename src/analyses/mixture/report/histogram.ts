@@ -23,20 +23,30 @@ export function binEdges(values: ArrayLike<number>, [low, high]: [number, number
   return range(Math.max(1, Math.ceil((high - start) / width - 1e-9)) + 1).map((bin) => start + bin * width);
 }
 
-/** The density in each of the even bins. Values outside them count in the total, and missing ones (NaN, or the code −1) do not. */
+/** The edges that lie within an interval, whose ends become edges. A sliver of a bin would be noisy, so it joins the next. */
+export function clipEdges(edges: number[], low: number, high: number): number[] {
+  const [from, to] = [Math.max(low, edges[0]), Math.min(high, edges.at(-1)!)];
+  const least = (edges[1] - edges[0]) / 2;
+  return from < to ? [from, ...edges.filter((edge) => edge > from + least && edge < to - least), to] : edges;
+}
+
+/** The density in each bin, out of the weight `total`, which may include values that lie in no bin. */
 export function histogram(
-  values: ArrayLike<number>,
+  values: number[],
+  weights: number[],
+  total: number,
   edges: number[],
-  most: number,
 ): { edges: number[]; heights: number[] } {
-  const width = edges[1] - edges[0];
-  const counts = new Array<number>(edges.length - 1).fill(0);
-  let total = 0;
-  for (const at of spread(values.length, most)) {
-    if (Number.isNaN(values[at]) || (values instanceof Int32Array && values[at] < 0)) continue;
-    total++;
-    const bin = Math.floor((values[at] - edges[0]) / width);
-    if (bin >= 0 && bin < counts.length) counts[bin]++;
-  }
-  return { edges, heights: counts.map((count) => count / Math.max(1, total) / width) };
+  const sums = new Array<number>(edges.length - 1).fill(0);
+  values.forEach((value, at) => {
+    if (!(value >= edges[0] && value < edges[sums.length])) return;
+    let [low, high] = [0, sums.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (edges[middle] <= value) low = middle;
+      else high = middle;
+    }
+    sums[low] += weights[at];
+  });
+  return { edges, heights: sums.map((weight, bin) => weight / (total || 1) / (edges[bin + 1] - edges[bin])) };
 }

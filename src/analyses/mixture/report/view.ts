@@ -4,7 +4,7 @@ import { unitsOf } from '../../../families/columns.js';
 import { range, sum } from '../../../math/arrays.js';
 import { formatCount } from '../../../plots/text.js';
 import type { FindingsOptions } from '../../../plots/types.js';
-import { groupOfRow } from '../posterior/fitted.js';
+import { groupOfRow, weightedGroupSizes } from '../posterior/fitted.js';
 import type { Posterior } from '../posterior/posterior.js';
 import type { Cluster, Partition } from '../posterior/types.js';
 import { spread } from './histogram.js';
@@ -55,7 +55,8 @@ export function viewOf(posterior: Posterior, { quick = false, loss }: FindingsOp
     posterior,
     data,
     quick,
-    partition: quick && data.rows.count > SAMPLE_ROWS ? withExpectedSizes(partition, sizes) : partition,
+    partition:
+      quick && data.rows.count > SAMPLE_ROWS ? withExpectedSizes(partition, weightedGroupSizes(data)) : partition,
     sizes,
     sample: {
       rows,
