@@ -44,6 +44,8 @@ export interface PartColumn {
   exposure?: Float64Array;
   /** Whether it depends on its part's other columns within a cluster. */
   correlated?: boolean;
+  /** Whether the base's law of its mean has so long a tail that a rare new cluster can decide a mixture's mean. */
+  longTailedBase?: true;
   /** Whether its tails are so heavy that it has no moments once a transform is undone. */
   heavyTailed?: boolean;
 }

@@ -33,9 +33,21 @@ function autoregression(seed, count, coefficient) {
 }
 
 test.each(series)('$file has $count changes under $options', async ({ y, changes, options, count }) => {
-  const found = (await segment({ y }, { ...options, ...short })).changePoints();
+  const result = await segment({ y }, { ...options, ...short });
+  const found = result.changePoints();
   expect(found).toHaveLength(count);
   found.forEach(({ row }, i) => expect(Math.abs(row - changes[i])).toBeLessThanOrEqual(3));
+  if (options.kernel) {
+    // States that are yet to be seen must not pull a forecast beyond those that were.
+    const highest = Math.max(...result.regimes().map(({ expected }) => expected[0].value));
+    expect(result.forecast().at(-1).expected[0].value).toBeLessThan(1.02 * highest);
+  }
+});
+
+test('each tooth of a saw is one state under a trend, and not each band of values', async () => {
+  const y = normals('saw', 440).map((noise, step) => 0.2 * (step % 110) + noise);
+  const result = await segment({ y }, { ...short, draws: 20, trend: true });
+  expect(result.changePoints().map(({ row }) => row)).toEqual([111, 221, 331]);
 });
 
 /** Columns of every kind, with some cells missing. */

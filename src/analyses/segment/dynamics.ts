@@ -37,7 +37,7 @@ export const continuousColumns = (data: Dataset): ContinuousColumn[] =>
   modelColumns(data).filter((column): column is ContinuousColumn => column.type === 'continuous');
 
 /** Per step, its place in its sequence, from 1. */
-function placesOf({ count, groupStart }: Rows): Float64Array {
+export function placesOf({ count, groupStart }: Rows): Float64Array {
   const places = new Float64Array(count);
   for (let group = 1; group < groupStart.length; group++)
     for (let step = groupStart[group - 1], place = 1; step < groupStart[group]; step++) places[step] = place++;

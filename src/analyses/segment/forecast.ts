@@ -14,7 +14,8 @@ import type { SegmentRun } from './types.js';
 
 /**
  * In the data's units: the mean of a continuous column, the rate of a count column, or the probability of a categorical
- * column's level. It is a median for a transformed column, and in a forecast with lags.
+ * column's level. It is a median for a transformed column, and in the forecast of one with a trend, with lags, or
+ * with negative binomial counts.
  */
 export interface Expectation {
   column: string;
@@ -37,8 +38,6 @@ interface Blend {
   column: ModelColumn;
   laws: ColumnLaw[];
   weights: Float64Array;
-  /** Whether the laws are those of simulated courses. A few explosive ones would decide their mean. */
-  simulated?: boolean;
 }
 
 /** Slots with less of their draw's weight are left out of a blend. */
@@ -90,13 +89,12 @@ export function blender(run: SegmentRun, draws: MatchedDraw[]): (weights: Float6
   };
 }
 
-export function expectations({ column, laws, weights, simulated }: Blend): Expectation[] {
+export function expectations({ column, laws, weights }: Blend): Expectation[] {
   const { name, levels } = column;
   const probability = (code: number): number =>
     laws.reduce((total, law, h) => total + weights[h] * law.density(code), 0);
   if (levels) return levels.map((level, code) => ({ column: name, level, value: probability(code) }));
-  const value = simulated ? mixtureQuantile(laws, weights, 0.5, false) : centreOf(column, laws, weights);
-  return [{ column: name, level: null, value }];
+  return [{ column: name, level: null, value: centreOf(column, laws, weights) }];
 }
 
 /** The blends, with those of the continuous columns replaced by an even mixture of the courses' atoms. */
@@ -105,17 +103,22 @@ function withCourses(data: Dataset, blends: Blend[], atoms: Atom[]): Blend[] {
   const weights = new Float64Array(atoms.length).fill(1 / atoms.length);
   return blends.map((blend) =>
     blend.column.type === 'continuous'
-      ? { ...blend, laws: laws.map((law) => law.column(blend.column)), weights, simulated: true }
+      ? { ...blend, laws: laws.map((law) => law.column(blend.column)), weights }
       : blend,
   );
 }
 
-function predictions(blend: Blend, level: number): Forecast['expected'] {
+function predictions(blend: Blend, level: number, hasSlopes: boolean): Forecast['expected'] {
   const { column, laws, weights } = blend;
-  const [lower, upper] = [(1 - level) / 2, (1 + level) / 2].map((probability) =>
-    column.levels ? null : mixtureQuantile(laws, weights, probability, column.type === 'count'),
-  );
-  return expectations(blend).map((expectation) => ({ ...expectation, lower, upper }));
+  if (column.levels) return expectations(blend).map((expectation) => ({ ...expectation, lower: null, upper: null }));
+  const quantile = (probability: number): number =>
+    mixtureQuantile(laws, weights, probability, column.type === 'count');
+  // The next state may be a new one. Its rate or its line comes from the base, and may be wild enough to decide a mean.
+  const byMedian = column.longTailedBase ?? (hasSlopes && column.type === 'continuous');
+  const value = byMedian ? quantile(0.5) : centreOf(column, laws, weights);
+  return [
+    { column: column.name, level: null, value, lower: quantile((1 - level) / 2), upper: quantile((1 + level) / 2) },
+  ];
 }
 
 function advance(now: Float64Array, table: Float64Array): Float64Array {
@@ -159,7 +162,7 @@ export function forecasts(
         for (const [slot, state] of stateOf.entries()) if (state >= 0) chances[state] += weights[i][slot];
       let blends = blend(weights, trend && !lags ? end - start + step + 1 : undefined);
       if (simulation) blends = withCourses(modelledOf(run), blends, simulation.next().value);
-      const expected = blends.flatMap((column) => predictions(column, level));
+      const expected = blends.flatMap((own) => predictions(own, level, !!run.spec.slopePrior));
       return { sequence: run.data.groups[group], ahead: step + 1, states: chances, expected };
     });
   });

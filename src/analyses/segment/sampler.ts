@@ -93,7 +93,7 @@ export async function openSegmentSampler(
       return backend.current.info;
     },
     async start(_, rng) {
-      const parameters = await startParameters(observations, kernel, spec, rng, context.warn);
+      const parameters = await startParameters(steps, observations, kernel, spec, rng, context.warn);
       carried?.load(carried.start);
       // The second pass draws the steps that the first one held.
       let labels: Uint8Array = new Uint8Array(data.rows.count);

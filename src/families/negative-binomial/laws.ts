@@ -21,7 +21,7 @@ export function negativeBinomialLaws(part: CountPart, { record }: Place): Laws {
   const rateOf = (atom: Atom, i: number): number => atom[record + i * COUNT_RECORD.size + COUNT_RECORD.rate];
   const sizeOf = (atom: Atom, i: number): number => atom[record + i * COUNT_RECORD.size + COUNT_RECORD.shape];
   return {
-    columns: countColumns(part),
+    columns: countColumns(part).map((column) => ({ ...column, longTailedBase: true })),
     law: (atom) =>
       independentLaw(
         (index) => countLaw(rateOf(atom, index), sizeOf(atom, index)),
