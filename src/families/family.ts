@@ -59,7 +59,7 @@ export interface Labelled {
 
 /**
  * A part's log density under the record that starts at `atoms[at]`, with missing cells and latent variables integrated
- * out. Where it is below `roughBelow`, the caller needs no more than its order of magnitude.
+ * out. With `rough`, the caller needs no more than its order of magnitude.
  */
 export type LogDensity = (
   row: number,
@@ -67,12 +67,14 @@ export type LogDensity = (
   at: number,
   group: number,
   coefficients: Coefficients,
-  roughBelow?: number,
+  rough?: boolean,
 ) => number;
 
 /** A part's law given a component, in f64. The fast backends are tested against it. */
 export interface Likelihood {
   logDensity: LogDensity;
+  /** Whether a row's rough density is far cheaper than its full one. */
+  isCostly?(row: number): boolean;
   /** An upper bound on `logDensity` over the rows that a backend holds, or Infinity if there is none. */
   logPeak(atoms: Float64Array, at: number): number;
   /** Adds rows to the sums of their slots, drawing any latent variables given the slot. `sums` holds those of all slots. */

@@ -10,7 +10,7 @@ export type RowDensity = (
   atoms: Float64Array,
   slot: number,
   coefficients: Coefficients,
-  roughBelow?: number,
+  rough?: boolean,
 ) => number;
 
 /** Each method is its namesake in `Likelihood`, over all parts. */
@@ -19,6 +19,7 @@ export interface RowLikelihood extends Pick<Likelihood, 'addSums' | 'logDensityO
   sumsSize: number;
   parts: Likelihood[];
   logDensity: RowDensity;
+  isCostly(row: number): boolean;
   logPeak(atoms: Float64Array, slot: number): number;
 }
 
@@ -31,13 +32,14 @@ export function likelihoodOf(rows: Rows): RowLikelihood {
     recordSize,
     sumsSize,
     parts,
-    logDensity(row, group, atoms, slot, coefficients, roughBelow) {
-      if (densities.length === 1) return densities[0](row, atoms, slot * recordSize, group, coefficients, roughBelow);
+    logDensity(row, group, atoms, slot, coefficients, rough) {
+      if (densities.length === 1) return densities[0](row, atoms, slot * recordSize, group, coefficients, rough);
       let log = 0;
       for (let i = 0; i < densities.length; i++)
-        log += densities[i](row, atoms, slot * recordSize, group, coefficients);
+        log += densities[i](row, atoms, slot * recordSize, group, coefficients, rough);
       return log;
     },
+    isCostly: (row) => parts.some((part) => part.isCostly?.(row)),
     logPeak: (atoms, slot) => total((part) => part.logPeak(atoms, slot * recordSize)),
     addSums(labelled, parameters, sums) {
       for (const part of parts) part.addSums(labelled, parameters, sums);

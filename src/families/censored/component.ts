@@ -25,10 +25,13 @@ const STRIDES = range(POINTS - 1).map((power) => Number(BigInt(GENERATOR) ** Big
 /** The coordinates are shifted, so that no point is extreme in all of them. */
 const stratum = (point: number, coordinate: number): number =>
   (point * STRIDES[coordinate % STRIDES.length] + 7 * coordinate * coordinate) % POINTS;
+const LOG_MIDPOINTS = range(POINTS).map((index) => Math.log((index + 0.5) / POINTS));
 
 export class CensoredNormal extends GappedNormal {
   /** The holes' values, less their means. */
   private readonly offsets: Float64Array;
+  /** The log importance at each point of the lattice. */
+  private readonly logs = new Float64Array(POINTS);
   /** The place in `missing` of the first censored column. */
   private readonly firstCensored: number;
 
@@ -68,19 +71,19 @@ export class CensoredNormal extends GappedNormal {
    * The log density of the observed cells times the probability of the bounds. It is exact for one censored cell. For
    * more it is a lattice rule, which only the results use.
    */
-  logDensityWithBounds(row: number, roughBelow = -Infinity): number {
+  logDensityWithBounds(row: number, rough = false): number {
     const logDensity = this.logDensity(row);
     const last = this.missing.length - 1;
-    const at = (point: number, points: number): number =>
-      this.walk(row, this.firstCensored, (a, side, logTail) => {
-        // Nothing depends on the last cell of the walk.
-        if (a === this.firstCensored) return 0;
-        const uniform = points === 1 ? 0.5 : (stratum(point, last - a) + 0.5) / points;
-        return side * normalTailQuantile(logTail + Math.log(uniform));
-      });
-    if (last <= this.firstCensored || logDensity < roughBelow) return logDensity + at(0, 1);
-    const logs = range(POINTS).map((point) => at(point, POINTS));
-    return logDensity + logSumExp(logs) - Math.log(POINTS);
+    const { firstCensored, logs } = this;
+    const points = rough || last <= firstCensored ? 1 : POINTS;
+    let point = 0;
+    const choose = (a: number, side: number, logTail: number): number => {
+      // Nothing depends on the last cell of the walk.
+      if (a === firstCensored) return 0;
+      return side * normalTailQuantile(logTail + (points === 1 ? -Math.LN2 : LOG_MIDPOINTS[stratum(point, last - a)]));
+    };
+    for (; point < points; point++) logs[point] = this.walk(row, firstCensored, choose);
+    return logDensity + (points === 1 ? logs[0] : logSumExp(logs) - Math.log(POINTS));
   }
 
   /**

@@ -85,11 +85,12 @@ export function censoredLikelihood(part: NormalPart, place: Place): Likelihood {
 
   return {
     logDensity: full
-      ? (row, atoms, at, group, coefficients, roughBelow) =>
+      ? (row, atoms, at, group, coefficients, rough) =>
           holes[row] === NO_HOLE
             ? plain.logDensity(row, atoms, at, group, coefficients)
-            : componentOf(row).under(atoms, at).logDensityWithBounds(row, roughBelow)
+            : componentOf(row).under(atoms, at).logDensityWithBounds(row, rough)
       : diagonalDensity,
+    isCostly: (row) => full && holes[row] === MANY_HOLES,
 
     logPeak(atoms, at) {
       // A hole takes a factor out of the density: under a full covariance, at most that of its own entry of `whiten`.

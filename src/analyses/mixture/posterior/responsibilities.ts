@@ -8,14 +8,16 @@ export const NEW_GROUP = -1;
 
 /** A term this far below a row's largest, a factor of 1e-13, counts as zero. */
 const LOG_CUT = 30;
-/** A term this far below it, a factor of 1e-5, may be rough. */
-const LOG_ROUGH = 12;
+/** A term this far below it, a factor of 400, may be rough. */
+const LOG_ROUGH = 6;
 
 export class Responsibilities implements Candidates {
   /** The first `count` of `slots` are the current group's components, and `shares` the last row's probabilities. */
   count = 0;
   readonly slots: Int32Array;
   readonly shares: Float64Array;
+  /** Whether the order of magnitude of a costly row's terms will do. */
+  rough = false;
   private readonly logWeights: Float64Array;
   readonly heights: Float64Array;
   /** The same array as `shares`, while it holds logarithms. */
@@ -77,11 +79,18 @@ export class Responsibilities implements Candidates {
     const { count, slots, shares, logWeights } = this;
     const density = this.likelihood.logDensity;
     const coefficients = group === NEW_GROUP ? this.newCoefficients : this.draw.coefficients;
+    const rough = this.likelihood.isCostly(row);
+    const own = Math.max(0, group);
     let top = -Infinity;
     for (let h = 0; h < count; h++) {
-      shares[h] =
-        logWeights[h] +
-        density(row, Math.max(0, group), this.draw.atoms, slots[h], coefficients, top - LOG_ROUGH - logWeights[h]);
+      shares[h] = logWeights[h] + density(row, own, this.draw.atoms, slots[h], coefficients, rough);
+      if (shares[h] > top) top = shares[h];
+    }
+    if (!rough || this.rough) return top;
+    const least = top - LOG_ROUGH;
+    top = -Infinity;
+    for (let h = 0; h < count; h++) {
+      if (shares[h] > least) shares[h] = logWeights[h] + density(row, own, this.draw.atoms, slots[h], coefficients);
       if (shares[h] > top) top = shares[h];
     }
     return top;

@@ -36,6 +36,8 @@ export function subsample(fitted: Fitted, draw: MixtureDraw, size: number, poolS
   const strata = new Uint16Array(pool?.length ?? data.count);
   const sizes = new Float64Array(draw.slots);
   const law = fitted.responsibilities(draw);
+  // Any strata give an unbiased estimate.
+  law.rough = true;
   for (let i = 0, group = 0; i < strata.length; i++) {
     const row = pool ? pool[i] : i;
     while (row >= data.groupStart[group + 1]) group++;
