@@ -2,6 +2,7 @@
 import { InputError } from '../errors.js';
 import { range } from '../math/arrays.js';
 import { counterUniform } from '../math/counter.js';
+import { addOuter, packed, triangle } from '../math/linear.js';
 
 export interface Spread {
   centre: number;
@@ -54,12 +55,31 @@ export function spreadOf(column: Float64Array, title: string): Spread {
 }
 
 /** A subsample of the rows, in standard units. Wild and missing cells are NaN. */
-export function standardRows(columns: Float64Array[], spreads: Spread[]): Float64Array[] {
-  return subsample(columns[0].length, NEIGHBOUR_SUBSAMPLE).map((row) =>
+export function standardRows(columns: Float64Array[], spreads: Spread[], most = NEIGHBOUR_SUBSAMPLE): Float64Array[] {
+  return subsample(columns[0].length, most).map((row) =>
     Float64Array.from(spreads, ({ centre, sd, low, high }, i) =>
       columns[i][row] >= low && columns[i][row] <= high ? (columns[i][row] - centre) / sd : NaN,
     ),
   );
+}
+
+/**
+ * The covariance of the columns, which is always positive definite. A wild or missing cell counts as its column's centre,
+ * and with under two rows per column the correlations are shrunk, since the data cannot fill every direction.
+ */
+export function covarianceOf(columns: Float64Array[], spreads: Spread[]): number[][] {
+  const products = new Float64Array(triangle(columns.length));
+  const rows = standardRows(columns, spreads, SUBSAMPLE);
+  for (const row of rows)
+    addOuter(
+      products,
+      row.map((value) => value || 0),
+      1,
+    );
+  const kept = Math.min(1 - 1e-9, rows.length / (2 * columns.length + 2));
+  const correlation = (i: number, j: number): number =>
+    i === j ? 1 : (kept * products[packed(i, j)]) / Math.sqrt(products[packed(i, i)] * products[packed(j, j)]) || 0;
+  return spreads.map((first, i) => spreads.map((second, j) => first.sd * second.sd * correlation(i, j)));
 }
 
 /**

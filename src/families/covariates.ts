@@ -80,12 +80,17 @@ export function regressionKernel(
     if ((base.type ?? 'conjugate') !== 'conjugate')
       throw new InputError(`The option ${path}.type must be "conjugate" for columns with covariates.`);
     const options = base as Partial<ConjugateBase>;
+    // Against a trend's whole range the noise can be tiny, so a learnt scale too is centred on the variance about the line.
+    const own = part.names
+      .map((column) => guesses.get(column)!)
+      .map((guess) => ({ ...guess, variance: guess.clusterVariance }));
+    const whole = own.map(({ variance }, i) => own.map((_, j) => (i === j ? variance : 0)));
     Object.assign(result.type === 'mixed' ? result[name]! : result, {
       base: resolveConjugate(
         { ...options, kappa: options.kappa ?? regressionKappa([...guesses.values()]) },
-        part.names.map((column) => guesses.get(column)!),
-        isFull(part) ? part.names.length : 1,
+        own,
         path,
+        isFull(part) && own.length > 1 ? whole : undefined,
       ),
     });
   }

@@ -11,6 +11,7 @@ import type { Key } from '../math/counter.js';
 import type { Block } from './block.js';
 import type { DevicePart } from './device.js';
 import type { ColumnType, Laws } from './law.js';
+import type { Learner } from './learning.js';
 import type { SimdPart } from './simd.js';
 import type { Atom, Coefficients } from './types.js';
 
@@ -167,6 +168,8 @@ export interface BlockContext {
   /** Where the first block's statistics start. */
   statistics: number;
   groupStart: Uint32Array;
+  /** The part's own. Blocks are built anew whenever a learnt base moves, so they must not go through the rows. */
+  likelihood(): Likelihood;
 }
 
 export interface Family<P extends Part = Part, Spec = unknown> {
@@ -179,6 +182,8 @@ export interface Family<P extends Part = Part, Spec = unknown> {
   likelihood(part: P, place: Place): Likelihood;
   /** The base measure and the updates of atoms. */
   blocks(part: P, spec: Spec, context: BlockContext): Block[];
+  /** What updates the numbers of the base that are learnt. Null if all are fixed. */
+  learner(part: P, spec: Spec, context: BlockContext): Learner<Spec> | null;
   /** Makers of the independent factors of an empty cluster, or what keeps the atoms from being integrated out. */
   predictors(part: P, spec: Spec): (() => Predictor)[] | { obstacle: string };
   /** What the results say about it. */

@@ -1,12 +1,14 @@
 /** Builds the kernel that a spec describes, as the product of its parts' blocks. */
 import type { Dataset } from '../data/types.js';
 import { sum } from '../math/arrays.js';
+import type { Rng } from '../math/rng.js';
 import { drawExponential } from '../math/variates.js';
 import { type Block, halveBlocks } from './block.js';
-import { layoutOf } from './layout.js';
+import type { Likelihood } from './family.js';
+import { layoutOf, type RowLayout } from './layout.js';
 import { UNIT_FAMILIES } from './list.js';
-import { type KernelSpec, specOf } from './spec.js';
-import { type Kernel, NO_COEFFICIENTS, type Step } from './types.js';
+import { type KernelSpec, specOf, withSpecOf } from './spec.js';
+import { type Kernel, NO_COEFFICIENTS, type Step, type Summed } from './types.js';
 
 const NOTHING_SHARED: Block['shared'] & object = {
   startCoefficients: () => NO_COEFFICIENTS,
@@ -37,15 +39,75 @@ function stepOf(blocks: Block[]): Step | undefined {
 }
 
 export function createKernel(spec: KernelSpec, { rows }: Pick<Dataset, 'rows'>): Kernel {
-  const { parts, recordSize, sumsSize } = layoutOf(rows);
-  const blocks: Block[] = [];
+  const layout = layoutOf(rows);
   // Entry 0 of the statistics is the number of rows.
-  const size = (): number => blocks.at(-1)?.end ?? 1;
-  for (const { family, part, place } of parts)
-    blocks.push(
-      ...family.blocks(part, specOf(spec, family), { place, statistics: size(), groupStart: rows.groupStart }),
+  let statistics = 1;
+  const parts = layout.parts.map(({ family, part, place }) => {
+    let made: Likelihood | undefined;
+    const likelihood = (): Likelihood => (made ??= family.likelihood(part, place));
+    const context = { place, statistics, groupStart: rows.groupStart, likelihood };
+    const blocks = (base: KernelSpec): Block[] => family.blocks(part, specOf(base, family), context);
+    statistics = blocks(spec).at(-1)!.end;
+    return { family, blocks, learner: family.learner(part, specOf(spec, family), context) };
+  });
+  const learners = parts.flatMap(({ family, learner }) => (learner ? [{ family, learner }] : []));
+
+  function learn(rng: Rng, base: KernelSpec, clusters: Summed[]): KernelSpec {
+    for (const { family, learner } of learners)
+      base = withSpecOf(base, family, learner.update(rng, specOf(base, family), clusters));
+    return base;
+  }
+
+  function scalars(base: KernelSpec): Record<string, number> {
+    const entries = learners.flatMap(({ family, learner }) =>
+      Object.entries(learner.scalars?.(specOf(base, family)) ?? {}).map(([name, value]) => [
+        base.type === 'mixed' ? `${family.kernel}.base.${name}` : `base.${name}`,
+        value,
+      ]),
     );
-  const standsAlone = UNIT_FAMILIES.some(({ name }) => name === spec.type);
+    return Object.fromEntries(entries) as Record<string, number>;
+  }
+
+  const searchKernels = new Map<boolean, Kernel>();
+  function forSearch(first: boolean): Kernel {
+    if (!searchKernels.has(first)) {
+      const changed = learners.reduce(
+        (base, { family, learner }) => (learner.forSearch ? withSpecOf(base, family, learner.forSearch(first)) : base),
+        spec,
+      );
+      searchKernels.set(first, changed === spec ? under() : createKernel(changed, { rows }));
+    }
+    return searchKernels.get(first)!;
+  }
+
+  const kernels = new WeakMap<KernelSpec, Kernel>();
+  function under(base = spec): Kernel {
+    if (!kernels.has(base)) {
+      kernels.set(base, {
+        ...productOf(
+          parts.flatMap(({ blocks }) => blocks(base)),
+          layout,
+          base,
+        ),
+        spec: base,
+        under,
+        forSearch,
+        learn: learners.length ? (rng, clusters) => learn(rng, base, clusters) : undefined,
+        scalars: () => scalars(base),
+      });
+    }
+    return kernels.get(base)!;
+  }
+  return under();
+}
+
+function productOf(
+  blocks: Block[],
+  { recordSize, sumsSize }: RowLayout,
+  { type }: KernelSpec,
+): Omit<Kernel, 'spec' | 'under' | 'forSearch' | 'scalars'> {
+  const size = blocks.at(-1)!.end;
+  const standsAlone = UNIT_FAMILIES.some(({ name }) => name === type);
 
   return {
     recordSize,
@@ -55,7 +117,7 @@ export function createKernel(spec: KernelSpec, { rows }: Pick<Dataset, 'rows'>):
     step: stepOf(blocks),
 
     statistics(count, sums, atom, coefficients) {
-      const statistics = new Float64Array(size());
+      const statistics = new Float64Array(size);
       statistics[0] = count;
       for (const block of blocks) block.statistics(count, sums, atom, statistics, coefficients);
       return statistics;

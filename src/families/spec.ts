@@ -49,3 +49,7 @@ export const kernelSchema = z.discriminatedUnion('type', [first, ...others]) as 
 /** The part of a spec that describes a family. */
 export const specOf = (spec: KernelSpec, { kernel }: Family): unknown =>
   spec.type === 'mixed' ? spec[kernel as PartName] : spec;
+
+/** A copy of the spec with a family's part replaced. */
+export const withSpecOf = (spec: KernelSpec, { kernel }: Family, own: unknown): KernelSpec =>
+  (spec.type === 'mixed' ? { ...spec, [kernel]: own } : own) as KernelSpec;

@@ -1,5 +1,6 @@
 /** What a sampler needs of a kernel: statistics in, atoms out. */
 import type { Rng } from '../math/rng.js';
+import type { KernelSpec } from './spec.js';
 
 /** One component's parameters, as a record (see `layoutOf`), in the data's units. */
 export type Atom = Float64Array;
@@ -46,6 +47,8 @@ export interface Step {
 }
 
 export interface Kernel {
+  /** What it was built from. */
+  readonly spec: KernelSpec;
   readonly recordSize: number;
   readonly sumsSize: number;
   /** Whether `proposeAtom` is the exact posterior, so that `logEvidence` ignores its atom. */
@@ -56,6 +59,18 @@ export interface Kernel {
    */
   readonly sufficient: boolean;
   readonly step?: Step;
+
+  /** The kernel under a chain's present base measure, if it has one. */
+  under(base: KernelSpec | undefined): Kernel;
+  /** Absent if the base is fixed. Otherwise the next base after this kernel's: see `Learner.update`. */
+  readonly learn?: (rng: Rng, clusters: Summed[]) => KernelSpec;
+  /**
+   * The kernel for a chain's greedy start. A base that is learnt from too few clusters expects all to be as wide as those,
+   * and then refuses every split. So the start learns less, and in its `first` rounds uses a guess from the rows.
+   */
+  forSearch(first: boolean): Kernel;
+  /** What the trace shows of a learnt base. */
+  scalars(): Record<string, number>;
 
   /** Converts a backend's sums over `count` rows, taken under `atom` and `coefficients`. */
   statistics(count: number, sums: Float64Array, atom: Atom, coefficients: Coefficients): Statistics;

@@ -80,3 +80,26 @@ export function dot(x: ArrayLike<number>, y: ArrayLike<number>): number {
   for (let i = 0; i < x.length; i++) total += x[i] * y[i];
   return total;
 }
+
+/** The product of two lower triangular matrices. The first starts at `left[at]`. */
+export function multiplyLower(left: Float64Array, right: Float64Array, size: number, at = 0): Float64Array {
+  const product = new Float64Array(triangle(size));
+  for (let i = 0, row = 0; i < size; row += ++i)
+    for (let k = 0, entry = 0; k <= i; k++)
+      for (let j = 0; j <= k; j++) product[row + j] += left[at + row + k] * right[entry++];
+  return product;
+}
+
+/** The inverse of a positive definite matrix. */
+export function invert(matrix: Float64Array, size: number): Float64Array {
+  const [factor, inverse] = [new Float64Array(matrix.length), new Float64Array(matrix.length)];
+  guardedCholesky(matrix, size, factor);
+  for (let i = 0; i < size; i++) {
+    const column = new Float64Array(size);
+    column[i] = 1;
+    solveLower(factor, size, column);
+    solveTransposed(factor, size, column);
+    inverse.set(column.subarray(0, i + 1), packed(i, 0));
+  }
+  return inverse;
+}

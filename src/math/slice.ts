@@ -21,3 +21,18 @@ export function sliceSample(rng: Rng, x: number, logDensity: (x: number) => numb
     else right = candidate;
   }
 }
+
+/** One exact update of a value from `least` up, under a gamma prior. It steps on the logarithm. */
+export function slicePositive(
+  rng: Rng,
+  current: number,
+  { shape, rate, least }: { shape: number; rate: number; least: number },
+  logLikelihood: (value: number) => number,
+): number {
+  // Stepping from the current value, not from its logarithm, reproduces it exactly at step 0.
+  const logDensity = (step: number): number => {
+    const value = current * Math.exp(step);
+    return value < least ? -Infinity : shape * step - rate * value + logLikelihood(value);
+  };
+  return current * Math.exp(sliceSample(rng, 0, logDensity, 1.5));
+}

@@ -111,3 +111,19 @@ export function drawPoisson(rng: Rng, rate: number): number {
   while ((rate -= drawExponential(rng)) > 0) events++;
   return events;
 }
+
+/** A gamma variate of rate one and a shape of at least one, given that it exceeds `least`. */
+export function drawGammaAbove(rng: Rng, shape: number, least: number): number {
+  const mode = shape - 1;
+  if (least < shape + Math.sqrt(shape)) {
+    for (;;) {
+      const value = drawGamma(rng, shape);
+      if (value > least) return value;
+    }
+  }
+  // In the tail the log density lies below its tangent at `least`.
+  for (;;) {
+    const excess = drawExponential(rng) / (1 - mode / least) / least;
+    if (drawExponential(rng) > mode * (excess - Math.log1p(excess))) return least * (1 + excess);
+  }
+}

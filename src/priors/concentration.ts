@@ -1,6 +1,6 @@
 /** A concentration that is either fixed or has a gamma hyperprior. */
 import type { Rng } from '../math/rng.js';
-import { sliceSample } from '../math/slice.js';
+import { slicePositive } from '../math/slice.js';
 import { drawLogGamma } from '../math/variates.js';
 import type { Concentration } from '../spec/parse.js';
 
@@ -23,12 +23,7 @@ export function updateConcentration(
   logLikelihood: (concentration: number) => number,
 ): number {
   if (typeof prior === 'number') return prior;
-  // Stepping from the current value, not from its logarithm, reproduces it exactly at step 0.
-  const logDensity = (step: number): number => {
-    const value = current * Math.exp(step);
-    return value < SMALLEST_CONCENTRATION ? -Infinity : prior.shape * step - prior.rate * value + logLikelihood(value);
-  };
-  return current * Math.exp(sliceSample(rng, 0, logDensity, 1.5));
+  return slicePositive(rng, current, { ...prior, least: SMALLEST_CONCENTRATION }, logLikelihood);
 }
 
 /** The entry for `draws.csv`, if the concentration varies. */

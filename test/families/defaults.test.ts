@@ -7,9 +7,9 @@ import { open } from './support.js';
 const rng = new Rng('defaults');
 const noise = (count) => range(count).map(() => drawNormal(rng));
 
-/** The log Bayes factor of a partition against one cluster, under the default base. */
+/** The log Bayes factor of a partition against one cluster, under the default numbers of a fixed base. */
 function logBayesFactor(y, labels) {
-  const { kernel, coefficients, priorAtom, statisticsOf } = open({ y });
+  const { kernel, coefficients, priorAtom, statisticsOf } = open({ y }, { base: { learn: [] } });
   const atom = priorAtom(new Rng(1));
   const evidence = (members) => kernel.logEvidence(statisticsOf(members, atom), coefficients, atom);
   const all = range(labels.length);

@@ -40,13 +40,19 @@ function pathPrior(sequence, { concentration, stickiness, rootConcentration }) {
 
 /** `logEvidence` is the log marginal likelihood of some steps. The steps of a sequence must be adjacent. */
 export function enumerate(sequence, logEvidence, prior = PRIOR) {
+  const evidence = memoised(logEvidence);
+  return enumerateJoint(sequence, (states) => sum(states.map((steps) => evidence(steps))), prior);
+}
+
+/** `logJoint` is the log marginal likelihood of all states' steps together. */
+export function enumerateJoint(sequence, logJoint, prior = PRIOR) {
   const name = JSON.stringify([sequence, prior]);
   if (!known.has(name)) known.set(name, pathPrior(sequence, prior));
-  const [steps, evidence] = [range(sequence.length), memoised(logEvidence)];
+  const steps = range(sequence.length);
   const all = paths(steps.length, 3);
   const weights = all.map(
     (path, i) =>
-      known.get(name)[i] * Math.exp(sum(range(3).map((slot) => evidence(steps.filter((at) => path[at] === slot))))),
+      known.get(name)[i] * Math.exp(logJoint(range(3).map((slot) => steps.filter((at) => path[at] === slot)))),
   );
   const chance = (event) => sum(weights.filter((_, i) => event(all[i]))) / sum(weights);
   return {

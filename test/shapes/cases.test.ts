@@ -17,6 +17,7 @@ it.each([
   ['heavy-tails.csv', { y: ['a', 'b'] }, { kernel: { type: 'student' } }],
   ['overdispersed.csv', { counts: ['a', 'b'] }, { kernel: { type: 'negative-binomial' } }],
   ['saturated.csv', { y: ['a', 'b'] }, { limits: [null, 1023] }],
+  ['zeros.csv', { y: ['age', 'score', 'spend'] }, { zeros: ['spend'] }],
 ])('finds the classes of %s', async (name, columns, options) =>
   expectTwoClasses(name, await fitCase(name, columns, { ...RUN, ...options }), 0.95),
 );

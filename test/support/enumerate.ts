@@ -24,6 +24,8 @@ export interface ExactCase {
   kernel?: { type: string; base: Record<string, number> };
   /** The log marginal likelihood of one cluster with these rows, in place of `kernel`. */
   logEvidence?: (rows: number[]) => number;
+  /** That of a whole partition, where the clusters are not independent. */
+  logJoint?: (clusters: number[][]) => number;
 }
 
 export interface Exact {
@@ -202,7 +204,7 @@ function kernelEvidence(y: ArrayLike<number>, { type, base }: NonNullable<ExactC
   };
 }
 
-export function enumerate({ y, group, prior, kernel, logEvidence }: ExactCase): Exact {
+export function enumerate({ y, group, prior, kernel, logEvidence, logJoint }: ExactCase): Exact {
   const rows = upTo(y.length);
   const names = [...new Set(rows.map((row) => group?.[row]))];
   const evidence = memoised(logEvidence ?? (kernel ? kernelEvidence(y as ArrayLike<number>, kernel) : () => 0));
@@ -217,7 +219,7 @@ export function enumerate({ y, group, prior, kernel, logEvidence }: ExactCase): 
     return {
       labels,
       count: clusters.length,
-      logWeight: Math.log(probability) + total(clusters.map((c) => evidence(c))),
+      logWeight: Math.log(probability) + (logJoint?.(clusters) ?? total(clusters.map((c) => evidence(c)))),
     };
   });
   if (!(Math.abs(priorMass - 1) < 1e-9)) throw new Error(`The prior's probabilities sum to ${priorMass}.`);

@@ -54,7 +54,7 @@ export class Divider {
 
   /** Fits the two sides by `passes` restricted sweeps from a random start. It does not look at the present sides. */
   launch(rng: Rng, state: SegmentState, whole: Union, statistics: Statistics | null, passes: number): Launch {
-    const { kernel } = this;
+    const kernel = this.kernel.under(state.base);
     const { slots } = this.steps;
     const { pair } = whole;
     const union = this.sample(state.labels, whole);

@@ -3,7 +3,7 @@ import { copiesOf } from '../../data/copies.js';
 import type { Dataset } from '../../data/types.js';
 import type { Chain, Sampler, SamplerContext, Sweep } from '../../engine/types.js';
 import { createKernel } from '../../families/kernel.js';
-import { NO_COEFFICIENTS } from '../../families/types.js';
+import { type Kernel, NO_COEFFICIENTS } from '../../families/types.js';
 import { drawKey } from '../../math/counter.js';
 import type { Rng } from '../../math/rng.js';
 import { learnt } from '../../priors/concentration.js';
@@ -21,6 +21,21 @@ import { StickyPrior } from './transitions.js';
 import type { Parameters, SegmentDraw, SegmentState } from './types.js';
 import { mergesAfter, startParameters } from './warmup.js';
 
+/** Updates a learnt base in `state`, and returns new atoms for all slots. */
+function drawAtoms(root: Kernel, rng: Rng, state: SegmentState): Float64Array {
+  const atoms = state.atoms.slice();
+  const occupied = state.statistics.flatMap((statistics, slot) =>
+    statistics ? [{ statistics, atom: atomOf(root, atoms, slot) }] : [],
+  );
+  if (root.learn) state.base = root.under(state.base).learn!(rng, occupied);
+  const kernel = root.under(state.base);
+  for (const [slot, statistics] of state.statistics.entries()) {
+    if (statistics) kernel.updateAtom(rng, statistics, NO_COEFFICIENTS, atomOf(kernel, atoms, slot));
+    else kernel.drawPriorAtom(rng, atomOf(kernel, atoms, slot));
+  }
+  return atoms;
+}
+
 export async function openSegmentSampler(
   spec: SegmentSpec,
   data: Dataset,
@@ -33,7 +48,9 @@ export async function openSegmentSampler(
   const observations = new Observations(steps, kernel);
   const carried = observations.gapped.carried ? new CarriedGaps(steps, observations, kernel) : null;
   const tallier = new Tallier(steps, observations, kernel);
-  const regrouper = new StateRegrouper(prior, kernel, new Divider(steps, observations, kernel));
+  const divider = new Divider(steps, observations, kernel);
+  const regrouperOf = ({ base }: SegmentState): StateRegrouper =>
+    new StateRegrouper(prior, kernel.under(base), divider);
   const backend = await openPathBackend(steps, context);
 
   function drawPath(rng: Rng, parameters: Parameters, labels: Uint8Array, shift: number): Promise<Uint8Array> {
@@ -50,7 +67,7 @@ export async function openSegmentSampler(
   function merge(rng: Rng, state: SegmentState): SegmentState {
     // Such merges sum the steps again, and the gaps may still hold another chain's values.
     if (!kernel.sufficient) state = { ...state, ...tallier.tally(rng, state.labels, state.atoms).tally };
-    return mergeStates(steps, regrouper, rng, state);
+    return mergeStates(steps, regrouperOf(state), rng, state);
   }
 
   async function sweepChain(chain: Chain<SegmentState>, index: number): Promise<Sweep<SegmentDraw>> {
@@ -60,16 +77,13 @@ export async function openSegmentSampler(
     const state = merging ? merge(rng, chain.state) : chain.state;
     prior.update(rng, state, state.counts);
     const logTransitions = prior.drawLogTransitions(rng, state, state.counts);
-    const atoms = state.atoms.slice();
-    for (const [slot, statistics] of state.statistics.entries()) {
-      if (statistics) kernel.updateAtom(rng, statistics, NO_COEFFICIENTS, atomOf(kernel, atoms, slot));
-      else kernel.drawPriorAtom(rng, atomOf(kernel, atoms, slot));
-    }
+    const atoms = drawAtoms(kernel, rng, state);
     const labels = await drawPath(rng, { logTransitions, atoms }, state.labels, rng.below(blockLength));
     carried?.move(rng, labels, { logTransitions, atoms });
     const { tally, logLikelihood } = tallier.tally(rng, labels, atoms);
-    const stepped = index % (kernel.step?.period ?? 1) ? tally : tallier.stepAtoms(rng, tally);
+    const stepped = index % (kernel.step?.period ?? 1) ? tally : tallier.stepAtoms(rng, tally, state.base);
     chain.state = { ...state, ...stepped, ...(carried && { imputed: carried.save() }) };
+    const regrouper = regrouperOf(state);
     // The observations still hold this chain's imputed values.
     if (merging) chain.state = regrouper.search(rng, chain.state);
     for (let i = proposalsAt(index, spec.splitMerge); i > 0; i--) chain.state = regrouper.propose(rng, chain.state);
@@ -84,6 +98,7 @@ export async function openSegmentSampler(
       ...learnt('concentration', spec.concentration, state.concentration),
       ...(typeof spec.stickiness !== 'number' && { stickiness: state.stickiness }),
       ...learnt('rootConcentration', spec.rootConcentration, state.root.concentration),
+      ...kernel.under(state.base).scalars(),
     };
     return { scalars: () => scalars, draw: () => ({ labels, logTransitions, atoms }) };
   }

@@ -1,5 +1,6 @@
 /** From a path to its transition counts, its states' statistics, and the likelihood. */
 import { likelihoodOf, type RowDensity } from '../../families/likelihood.js';
+import type { KernelSpec } from '../../families/spec.js';
 import { type Kernel, NO_COEFFICIENTS } from '../../families/types.js';
 import type { Rng } from '../../math/rng.js';
 import { drawNoise } from './carried.js';
@@ -32,8 +33,8 @@ export class Tallier {
   }
 
   /** The kernel's Metropolis-Hastings step, for every state at once. The tally must be the last one made. */
-  stepAtoms(rng: Rng, tally: Tally): Tally {
-    const { kernel } = this;
+  stepAtoms(rng: Rng, tally: Tally, base?: KernelSpec): Tally {
+    const kernel = this.kernel.under(base);
     const { step } = kernel;
     if (!step) return tally;
     const present = tally.statistics.map(

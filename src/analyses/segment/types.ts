@@ -1,6 +1,7 @@
 /** The data, chain states and draws of a sticky HDP-HMM. */
 import type { Column, Dataset, MixtureInput } from '../../data/types.js';
 import type { Run } from '../../engine/types.js';
+import type { KernelSpec } from '../../families/spec.js';
 import type { Statistics } from '../../families/types.js';
 import type { Sticks } from '../../priors/sticks.js';
 import type { SegmentSpec } from './spec.js';
@@ -37,6 +38,8 @@ export interface SegmentState extends Hyperparameters {
   counts: Uint32Array;
   /** Per slot; null without an observed step. Unless they are sufficient, they were summed under `atoms`. */
   statistics: (Statistics | null)[];
+  /** The kernel's spec with the present numbers of a learnt base. */
+  base?: KernelSpec;
   atoms: Float64Array;
   /** The values of the gaps, if they are carried. */
   imputed?: Float64Array;

@@ -44,13 +44,17 @@ export class CategoricalBlock implements Block {
   }
 
   logEvidence(statistics: Statistics): number {
+    return this.logEvidenceUnder(statistics, this.concentration);
+  }
+
+  logEvidenceUnder(statistics: Statistics, concentration: number): number {
     let observed = 0;
     let total = 0;
     for (let i = this.at.statistics; i < this.end; i++) {
       observed += statistics[i];
-      total += logRising(this.concentration, statistics[i]);
+      total += logRising(concentration, statistics[i]);
     }
-    return total - logRising(this.levels * this.concentration, observed);
+    return total - logRising(this.levels * concentration, observed);
   }
 
   estimate(statistics: Statistics, atom: Atom): void {

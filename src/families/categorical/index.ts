@@ -1,45 +1,33 @@
 /** Labels: each column has its own probabilities of the levels, as in a latent class model. */
-import { z } from 'zod';
-import { range, sum } from '../../math/arrays.js';
-import { blocksFor } from '../block.js';
+import { sum } from '../../math/arrays.js';
 import type { ColumnFamily } from '../family.js';
-import { fill, forColumn, type PerColumn, positives } from '../options.js';
-import { CategoricalBlock } from './block.js';
+import { forColumn } from '../options.js';
+import {
+  categoricalBlocks,
+  categoricalLearner,
+  categoricalOptions,
+  type CategoricalSpec,
+  resolveCategorical,
+} from './base.js';
 import { categoricalDevice } from './device.js';
 import { categoricalLaws } from './laws.js';
 import { categoricalLikelihood } from './likelihood.js';
-import { type CategoricalPart, firstLevels, levelCounts, readCategorical } from './part.js';
+import { type CategoricalPart, levelCounts, readCategorical } from './part.js';
 import { levelPredictor } from './predictor.js';
 
-const options = z.strictObject({
-  /** The Dirichlet parameter of every level. */
-  base: z.strictObject({ concentration: positives.optional() }).optional(),
-});
-
-export interface CategoricalSpec {
-  base: { concentration: PerColumn };
-}
-
-export const categorical: ColumnFamily<CategoricalPart, typeof options, CategoricalSpec> = {
+export const categorical: ColumnFamily<CategoricalPart, typeof categoricalOptions, CategoricalSpec> = {
   name: 'categorical',
   kernel: 'categorical',
   flag: { name: 'categorical', help: 'treat these as categories, even if they are numbers' },
   columnType: 'category',
   reads: ['frequency', 'weights'],
-  options,
+  options: categoricalOptions,
   read: readCategorical,
-  resolve: ({ base }, part, path) => ({
-    base: { concentration: fill(base?.concentration ?? 1, levelCounts(part), `${path}.base.concentration`) },
-  }),
+  resolve: resolveCategorical,
   sizes: (part) => ({ record: sum(levelCounts(part)), sums: sum(levelCounts(part)), sumsByGroup: false }),
   likelihood: categoricalLikelihood,
-  blocks(part, { base }, { place, statistics }) {
-    const [levels, first] = [levelCounts(part), firstLevels(part)];
-    return blocksFor(range(levels.length), statistics, (i, statistics) => {
-      const at = { statistics, logProbability: place.record + first[i], level: place.sums + first[i] };
-      return new CategoricalBlock(at, levels[i], forColumn(base.concentration, i));
-    });
-  },
+  blocks: categoricalBlocks,
+  learner: categoricalLearner,
   predictors: (part, { base }) =>
     levelCounts(part).map(
       (levels, i) => () =>

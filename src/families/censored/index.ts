@@ -1,6 +1,6 @@
 /** Normal columns, some of whose cells are known only to lie beyond a bound. It takes the normal kernel's options. */
 import type { CensoredFamily } from '../family.js';
-import { normalBlocks } from '../normal/base.js';
+import { normalBlocks, normalLearner } from '../normal/base.js';
 import { LatentNormal } from '../normal/latent.js';
 import { normalLaws } from '../normal/laws.js';
 import type { NormalSpec } from '../normal/options.js';
@@ -15,9 +15,8 @@ export const censored: CensoredFamily<NormalPart, NormalSpec> = {
   takesGaps: ({ columns, settings }) => settings.covariance === 'full' && columns.length > 1,
   sizes: (part) => ({ record: normalRecord(part).size, sums: normalSums(part).size + 1, sumsByGroup: false }),
   likelihood: censoredLikelihood,
-  blocks: (part, spec, context) => [
-    new LatentNormal(normalBlocks(part, spec, context), censoredLikelihood(part, context.place)),
-  ],
+  blocks: (part, spec, context) => [new LatentNormal(normalBlocks(part, spec, context), context.likelihood())],
+  learner: normalLearner,
   predictors: () => ({ obstacle: 'censored cells, or zeros under a full covariance' }),
   laws(part, place) {
     const laws = normalLaws(part, place);

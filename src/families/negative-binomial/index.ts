@@ -6,17 +6,23 @@ import { numberWhere, positive } from '../../spec/parse.js';
 import { blocksFor } from '../block.js';
 import { type CountPart, exposureOf, exposuresOrOnes, logPeaks, readCounts } from '../counts.js';
 import type { ColumnFamily } from '../family.js';
+import { chooseLearnt, learnOption } from '../learning.js';
 import { fixedOrLearnt, type LogNormal, logSpread, withDefaults } from '../log-parameter.js';
 import { fill, forColumn, perColumn, type PerColumn, positives } from '../options.js';
 import { NegativeBinomialBlock } from './block.js';
 import { negativeBinomialDevice } from './device.js';
 import { negativeBinomialLaws } from './laws.js';
+import { negativeBinomialLearner } from './learning.js';
 import { COUNT_RECORD, COUNT_SUMS, negativeBinomialLikelihood } from './likelihood.js';
 
 const options = z.strictObject({
   /** log λ ~ N(log median, spread²). */
   base: z
-    .strictObject({ median: positives, spread: perColumn(logSpread, 'a number above 0, up to 10') })
+    .strictObject({
+      median: positives,
+      spread: perColumn(logSpread, 'a number above 0, up to 10'),
+      learn: learnOption('median', 'spread'),
+    })
     .partial()
     .optional(),
   /** Fixed, or likewise log-normal in each cluster and column. */
@@ -28,7 +34,7 @@ const options = z.strictObject({
 });
 
 export interface NegativeBinomialSpec {
-  base: { median: PerColumn; spread: PerColumn };
+  base: { median: PerColumn; spread: PerColumn; learn?: (keyof LogNormal)[] };
   dispersion: number | LogNormal;
 }
 
@@ -68,7 +74,11 @@ export const negativeBinomial: ColumnFamily<CountPart, typeof options, NegativeB
         `${path}.base.${field}`,
       );
     return {
-      base: { median: filled('median'), spread: filled('spread') },
+      base: {
+        median: filled('median'),
+        spread: filled('spread'),
+        ...chooseLearnt(base ?? {}, ['median', 'spread'], `${path}.base`),
+      },
       dispersion: withDefaults(dispersion, DISPERSION_PRIOR),
     };
   },
@@ -87,6 +97,7 @@ export const negativeBinomial: ColumnFamily<CountPart, typeof options, NegativeB
         dispersion,
       );
     }),
+  learner: negativeBinomialLearner,
   predictors: () => ({ obstacle: 'negative binomial columns' }),
   laws: negativeBinomialLaws,
   simd: (part) => ({

@@ -1,12 +1,15 @@
-/** The base measure of normal columns, as blocks and as predictors. */
+/** The base measure of normal columns, as blocks, as a learner and as predictors. */
 import { range, shifted } from '../../math/arrays.js';
 import { pack } from '../../math/linear.js';
 import { blocksFor } from '../block.js';
 import type { BlockContext, Family } from '../family.js';
+import type { Learner } from '../learning.js';
 import { forColumn, type PerColumn } from '../options.js';
 import type { NormalBlock, NormalPlace, NormalPrior } from './block.js';
 import { ConjugateNormal } from './conjugate.js';
+import { fixedScale } from './defaults.js';
 import { IndependentNormal } from './independent.js';
+import { baseLearner } from './learning.js';
 import { type NormalSpec, scaleEntry } from './options.js';
 import { isFull, type NormalPart, normalRecord, normalSums } from './part.js';
 import { studentPredictor } from './predictor.js';
@@ -60,6 +63,19 @@ export function normalBlocks(
       ? new IndependentNormal(at, prior, select(base.sd, columns))
       : new ConjugateNormal(at, prior, base.kappa);
   });
+}
+
+export function normalLearner<Spec extends NormalSpec>(
+  part: NormalPart,
+  spec: Spec,
+  { place }: BlockContext,
+): Learner<Spec> | null {
+  const { mean, whiten } = shifted(normalRecord(part), place.record);
+  return baseLearner(
+    spec,
+    normalPriors(part, spec).map(({ columns: [i], prior }) => ({ at: { mean: mean + i, whiten: whiten + i }, prior })),
+    { guessScale: () => fixedScale(part, spec.base.shape) },
+  );
 }
 
 export function normalPredictors(part: NormalPart, spec: NormalSpec): ReturnType<Family['predictors']> {

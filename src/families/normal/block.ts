@@ -36,6 +36,9 @@ export interface NormalPrior {
   resolution: Float64Array;
 }
 
+/** Half the degrees of freedom of a covariance of `size` columns. The scale is this times the inverse of the mean of Σ⁻¹. */
+export const halfFreedom = (shape: number, size: number): number => shape + (size - 1) / 2;
+
 export abstract class NormalBlock implements Block {
   readonly end: number;
   readonly columns: number;
@@ -137,7 +140,7 @@ export abstract class NormalBlock implements Block {
   /** log ∫ p(Σ) |2πΣ|^(−count/2) exp(−tr Σ⁻¹(updated scale − scale)) dΣ, after `updateScale`. */
   protected logCovarianceEvidence(count: number): number {
     const { columns, prior } = this;
-    const power = prior.shape + (columns - 1) / 2;
+    const power = halfFreedom(prior.shape, columns);
     let total =
       power * logDeterminant(this.priorFactor, columns) - (power + count / 2) * logDeterminant(this.factor, columns);
     for (let i = 0; i < columns; i++) total += logRising(prior.shape + i / 2, count / 2) - (count * LOG_TWO_PI) / 2;

@@ -1,17 +1,31 @@
 /** The normal kernel's default base measure and resolution. */
 import { listNames, listSome, quote } from '../../data/columns.js';
 import { distinctValues, roundingStep } from '../../data/rounding.js';
-import { dependentColumns, neighbourVariances, type Spread, spreadOf, standardRows } from '../../data/spread.js';
+import {
+  covarianceOf,
+  dependentColumns,
+  neighbourVariances,
+  type Spread,
+  spreadOf,
+  standardRows,
+} from '../../data/spread.js';
 import type { Warn } from '../family.js';
-import { fill } from '../options.js';
+import { chooseLearnt } from '../learning.js';
+import { fill, forColumn } from '../options.js';
+import { halfFreedom } from './block.js';
 import { type ConjugateBase, fillScale, type IndependentBase, type NormalOptions, type NormalSpec } from './options.js';
-import type { NormalPart } from './part.js';
+import { isFull, type NormalPart } from './part.js';
 
 /**
- * A cluster's mean is a priori ten of its standard deviations from the centre. The guess of a cluster's variance is
- * never below this share of the column's, so that means drawn from the base cover the data.
+ * Under a fixed base, a cluster's mean is a priori ten of its standard deviations from the centre. The guess of a
+ * cluster's variance is never below this share of the column's, so that means drawn from the base cover the data.
  */
 export const KAPPA = 0.01;
+/**
+ * The prior mean of a κ that is learnt, times the root of the number of columns. Under a much larger κ new clusters look
+ * like the present ones, and their number follows the prior. The root keeps their price about the same in any number of columns.
+ */
+const LEARNT_KAPPA = 0.02;
 /** The smallest half-integer that gives a variance a prior mean. */
 const SHAPE = 1.5;
 
@@ -22,21 +36,31 @@ export interface Guess {
   clusterVariance: number;
 }
 
-export function resolveNormal(options: NormalOptions, part: NormalPart, path: string, warn: Warn): NormalSpec {
-  const { names, columns } = part;
-  const { covariance } = part.settings;
-  // One column has the same law either way, and only a diagonal covariance leaves its gaps to the fast backends.
-  if (columns.length === 1)
-    part.settings = { ...part.settings, covariance: columns[0].includes(NaN) ? 'diagonal' : 'full' };
+function inspect({ names, columns }: NormalPart): { spreads: Spread[]; standard: Float64Array[]; guesses: Guess[] } {
   const spreads = columns.map((column, i) => spreadOf(column, `column ${quote(names[i])}`));
   const standard = standardRows(columns, spreads);
   const guesses = neighbourVariances(standard).map((share, i) => {
     const variance = spreads[i].sd ** 2;
     return { centre: spreads[i].centre, variance, clusterVariance: variance * Math.min(1, Math.max(KAPPA, share)) };
   });
+  return { spreads, standard, guesses };
+}
+
+/** The default scale of a base that learns nothing. */
+export const fixedScale = (part: NormalPart, shape: number): number[] =>
+  inspect(part).guesses.map(
+    ({ clusterVariance }) => clusterVariance * halfFreedom(shape, isFull(part) ? part.columns.length : 1),
+  );
+
+export function resolveNormal(options: NormalOptions, part: NormalPart, path: string, warn: Warn): NormalSpec {
+  const { names, columns } = part;
+  const { covariance } = part.settings;
+  // One column has the same law either way, and only a diagonal covariance leaves its gaps to the fast backends.
+  if (columns.length === 1)
+    part.settings = { ...part.settings, covariance: columns[0].includes(NaN) ? 'diagonal' : 'full' };
+  const { spreads, standard, guesses } = inspect(part);
 
   const { base = {} } = options;
-  const together = covariance === 'full' ? guesses.length : 1;
   const steps = spreads.map(() => 0);
   if (options.resolution === undefined) {
     findRounding(spreads, names, steps, path, warn);
@@ -44,40 +68,61 @@ export function resolveNormal(options: NormalOptions, part: NormalPart, path: st
     if ((base.type === 'independent' ? base.rate : base.scale) === undefined)
       blurRedundant(spreads, guesses, dependentColumns(standard), covariance, names, steps, warn);
   }
+  const resolution = fill(options.resolution ?? (steps.some(Boolean) ? undefined : 0), steps, `${path}.resolution`);
+  const whole = covariance === 'full' && columns.length > 1 ? covarianceOf(columns, spreads) : undefined;
+  // Rounding keeps every cluster at least this wide, also in a direction in which the data do not vary.
+  whole?.forEach((row, i) => (row[i] += forColumn(resolution, i) ** 2 / 12));
   return {
     covariance,
     base:
       base.type === 'independent'
-        ? resolveIndependent(base, guesses, together, `${path}.base`)
-        : resolveConjugate(base, guesses, together, `${path}.base`),
-    resolution: fill(options.resolution ?? (steps.some(Boolean) ? undefined : 0), steps, `${path}.resolution`),
+        ? resolveIndependent(base, guesses, `${path}.base`, whole)
+        : resolveConjugate(base, guesses, `${path}.base`, whole),
+    resolution,
   };
 }
 
-/** The scale under which the mean of Σ⁻¹ is the inverse of the guess, for `together` columns in one covariance. */
-const scaleFor = (guesses: Guess[], shape: number, together: number): number[] =>
-  guesses.map(({ clusterVariance }) => clusterVariance * (shape + (together - 1) / 2));
+/**
+ * The scale under which the mean of Σ⁻¹ is the inverse of a guess. A fixed scale guesses at the clusters' variances. One
+ * that is learnt is centred on the covariance of all rows, since in most directions a cluster is as wide as the data, and
+ * its prior has room for far less. `whole` is that covariance if the columns share one.
+ */
+function resolveScale(
+  given: ConjugateBase['scale'] | undefined,
+  { shape, learnt }: { shape: number; learnt: boolean },
+  guesses: Guess[],
+  path: string,
+  whole?: number[][],
+): ConjugateBase['scale'] {
+  const power = halfFreedom(shape, whole?.length ?? 1);
+  if (!given && learnt && whole) return whole.map((row) => row.map((entry) => power * entry));
+  const defaults = guesses.map(({ variance, clusterVariance }) => (learnt ? variance : clusterVariance) * power);
+  return fillScale(given, defaults, path);
+}
 
 const centres = (guesses: Guess[]): number[] => guesses.map(({ centre }) => centre);
 
 export function resolveConjugate(
   base: Partial<ConjugateBase>,
   guesses: Guess[],
-  together: number,
   path: string,
+  whole?: number[][],
 ): ConjugateBase {
-  const { kappa = KAPPA, shape = SHAPE } = base;
+  const chosen = chooseLearnt(base, ['kappa', 'shape', 'scale'], path, 'scale');
+  const { learn = [] } = chosen;
+  const { kappa = learn.includes('kappa') ? LEARNT_KAPPA * Math.sqrt(guesses.length) : KAPPA, shape = SHAPE } = base;
   const mean = fill(base.mean, centres(guesses), `${path}.mean`);
-  const scale = fillScale(base.scale, scaleFor(guesses, shape, together), `${path}.scale`);
-  return { type: 'conjugate', mean, kappa, shape, scale };
+  const scale = resolveScale(base.scale, { shape, learnt: learn.includes('scale') }, guesses, `${path}.scale`, whole);
+  return { type: 'conjugate', mean, kappa, shape, scale, ...chosen };
 }
 
 function resolveIndependent(
   base: Partial<IndependentBase>,
   guesses: Guess[],
-  together: number,
   path: string,
+  whole?: number[][],
 ): IndependentBase {
+  const chosen = chooseLearnt(base, ['shape', 'rate'], path, 'rate');
   const { shape = SHAPE } = base;
   const mean = fill(base.mean, centres(guesses), `${path}.mean`);
   const sd = fill(
@@ -85,8 +130,8 @@ function resolveIndependent(
     guesses.map(({ variance }) => 2 * Math.sqrt(variance)),
     `${path}.sd`,
   );
-  const rate = fillScale(base.rate, scaleFor(guesses, shape, together), `${path}.rate`);
-  return { type: 'independent', mean, sd, shape, rate };
+  const rate = resolveScale(base.rate, { shape, learnt: 'learn' in chosen }, guesses, `${path}.rate`, whole);
+  return { type: 'independent', mean, sd, shape, rate, ...chosen };
 }
 
 function findRounding(spreads: Spread[], names: string[], steps: number[], path: string, warn: Warn): void {

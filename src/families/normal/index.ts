@@ -1,6 +1,6 @@
 /** Normal columns: y ~ N(μ, Σ), with a full or a diagonal covariance. */
 import type { ColumnFamily } from '../family.js';
-import { normalBlocks, normalPredictors } from './base.js';
+import { normalBlocks, normalLearner, normalPredictors } from './base.js';
 import { resolveNormal } from './defaults.js';
 import { normalDevice } from './device.js';
 import { normalLaws } from './laws.js';
@@ -21,6 +21,7 @@ export const normal: ColumnFamily<NormalPart, typeof normalOptions, NormalSpec> 
   sizes: (part) => ({ record: normalRecord(part).size, sums: normalSums(part).size, sumsByGroup: false }),
   likelihood: normalLikelihood,
   blocks: normalBlocks,
+  learner: normalLearner,
   predictors: normalPredictors,
   laws: normalLaws,
   simd: normalSimd,

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { InputError } from '../../errors.js';
 import { cholesky, pack } from '../../math/linear.js';
 import { finite, numberWhere, positive } from '../../spec/parse.js';
+import { learnOption, type Resolved } from '../learning.js';
 import { fill, locations, perColumn, type PerColumn, positives } from '../options.js';
 
 const scaleMatrix = z.union([positive, z.array(positive), z.array(z.array(finite))], {
@@ -16,6 +17,7 @@ export const conjugateBase = z.strictObject({
   kappa: positive.optional(),
   shape: positive.optional(),
   scale: scaleMatrix.optional(),
+  learn: learnOption('kappa', 'shape', 'scale'),
 });
 
 /** Each variance is InvGamma(shape, rate), and the mean is N(mean, sd²). */
@@ -25,6 +27,7 @@ const independentBase = z.strictObject({
   sd: positives.optional(),
   shape: positive.optional(),
   rate: scaleMatrix.optional(),
+  learn: learnOption('shape', 'rate'),
 });
 
 export const normalOptions = z.strictObject({
@@ -38,8 +41,8 @@ export const normalOptions = z.strictObject({
 });
 
 export type NormalOptions = z.output<typeof normalOptions>;
-export type ConjugateBase = Required<z.output<typeof conjugateBase>>;
-export type IndependentBase = Required<z.output<typeof independentBase>>;
+export type ConjugateBase = Resolved<z.output<typeof conjugateBase>>;
+export type IndependentBase = Resolved<z.output<typeof independentBase>>;
 
 export interface NormalSpec {
   covariance: 'full' | 'diagonal';

@@ -40,7 +40,10 @@ export class PoissonBlock implements Block {
   }
 
   logEvidence(statistics: Statistics): number {
-    const { shape, rate } = this;
+    return this.logEvidenceUnder(statistics, this.shape, this.rate);
+  }
+
+  logEvidenceUnder(statistics: Statistics, shape: number, rate: number): number {
     const events = statistics[this.at.statistics];
     const exposure = statistics[this.at.statistics + 1];
     return logRising(shape, events) - shape * Math.log1p(exposure / rate) - events * Math.log(rate + exposure);

@@ -1,10 +1,8 @@
 /** Counts: y ~ Poisson(exposure · λ) in each column. */
-import { range, shifted } from '../../math/arrays.js';
-import { blocksFor } from '../block.js';
 import { type CountPart, exposureOf, exposuresOrOnes, readCounts } from '../counts.js';
 import type { ColumnFamily } from '../family.js';
 import { forColumn } from '../options.js';
-import { PoissonBlock } from './block.js';
+import { poissonBlocks, poissonLearner } from './base.js';
 import { poissonDevice } from './device.js';
 import { poissonLaws } from './laws.js';
 import { poissonLikelihood, poissonSums, rowConstants } from './likelihood.js';
@@ -22,13 +20,8 @@ export const poisson: ColumnFamily<CountPart, typeof poissonOptions, PoissonSpec
   resolve: resolvePoisson,
   sizes: (part) => ({ record: part.columns.length, sums: poissonSums(part).size, sumsByGroup: false }),
   likelihood: poissonLikelihood,
-  blocks(part, { base }, { place, statistics }) {
-    const { events, exposure } = shifted(poissonSums(part), place.sums);
-    return blocksFor(range(part.columns.length), statistics, (i, statistics) => {
-      const at = { statistics, rate: place.record + i, events: events + i, exposure: exposure + i };
-      return new PoissonBlock(at, forColumn(base.shape, i), forColumn(base.rate, i));
-    });
-  },
+  blocks: poissonBlocks,
+  learner: poissonLearner,
   predictors: (part, { base }) =>
     part.columns.map(
       (values, i) => () => countPredictor(values, exposureOf(part), forColumn(base.shape, i), forColumn(base.rate, i)),

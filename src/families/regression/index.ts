@@ -11,6 +11,7 @@ import { StudentBlock } from '../student/block.js';
 import { student, type StudentSpec } from '../student/index.js';
 import { RegressionBlock } from './block.js';
 import { regressionLaws } from './laws.js';
+import { regressionLearner } from './learning.js';
 import { type RegressionPart, stacked, unstacked } from './part.js';
 
 /** The stacked part's gaps, as those of the part's own columns. */
@@ -32,7 +33,7 @@ function unstackedGaps(part: RegressionPart, gaps: Gaps): Gaps {
   };
 }
 
-function withCovariates<Spec>(
+function withCovariates<Spec extends NormalSpec>(
   plain: Family<NormalPart, Spec>,
   block: (part: RegressionPart, spec: Spec, context: BlockContext) => Block,
 ): RegressionFamily<RegressionPart, Spec> {
@@ -52,6 +53,7 @@ function withCovariates<Spec>(
       };
     },
     blocks: (part, spec, context) => [block(part, spec, context)],
+    learner: regressionLearner,
     predictors: () => ({ obstacle: 'covariates' }),
     laws: (part, place) => regressionLaws(plain, part, place),
     simd: (part) => ({ ...plain.simd(stacked(part)), columns: stacked(part).columns.length }),
@@ -66,8 +68,7 @@ export const normalRegression = withCovariates<NormalSpec>(
 
 export const censoredRegression = withCovariates<NormalSpec>(
   censored,
-  (part, spec, context) =>
-    new LatentNormal([new RegressionBlock(part, spec, context)], censored.likelihood(stacked(part), context.place)),
+  (part, spec, context) => new LatentNormal([new RegressionBlock(part, spec, context)], context.likelihood()),
 );
 
 export const studentRegression = withCovariates<StudentSpec>(

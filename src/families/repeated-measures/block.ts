@@ -12,7 +12,10 @@ import type { Rng } from '../../math/rng.js';
 import { drawNormal } from '../../math/variates.js';
 import type { Block } from '../block.js';
 import type { BlockContext } from '../family.js';
+import type { Learner } from '../learning.js';
+import type { NormalPrior } from '../normal/block.js';
 import { ConjugateNormal } from '../normal/conjugate.js';
+import { baseLearner } from '../normal/learning.js';
 import { scaleEntry } from '../normal/options.js';
 import { forColumn } from '../options.js';
 import type { Atom, Coefficients, Statistics } from '../types.js';
@@ -22,6 +25,24 @@ import { moveRegression } from './regression.js';
 
 const RESIDUAL_PLACE = { statistics: 0, mean: 0, whiten: 1, logScale: 2, offset: 0, square: 1 };
 
+const priorOf = ({ base }: RepeatedSpec): NormalPrior => ({
+  mean: Float64Array.of(forColumn(base.mean, 0)),
+  shape: base.shape,
+  scale: Float64Array.of(scaleEntry(base.scale, 0, 0)),
+  resolution: Float64Array.of(0),
+});
+
+export function repeatedLearner(
+  _: UnitPart,
+  spec: RepeatedSpec,
+  { place }: BlockContext,
+): Learner<RepeatedSpec> | null {
+  const { intercept, precision } = shifted(UNIT_RECORD, place.record);
+  return baseLearner(spec, [{ at: RESIDUAL_PLACE, prior: priorOf(spec) }], {
+    atomOf: (atom) => Float64Array.of(atom[intercept], Math.sqrt(atom[precision])),
+  });
+}
+
 export function repeatedBlock(part: UnitPart, spec: RepeatedSpec, { place, groupStart }: BlockContext): Block {
   const measures = measuresOf(part);
   const covariates = measures - 1;
@@ -29,13 +50,7 @@ export function repeatedBlock(part: UnitPart, spec: RepeatedSpec, { place, group
   const record = shifted(UNIT_RECORD, place.record);
   const unitSize = momentsSize(measures);
   const size = 1 + groups * unitSize;
-  const prior = {
-    mean: Float64Array.of(forColumn(spec.base.mean, 0)),
-    shape: spec.base.shape,
-    scale: Float64Array.of(scaleEntry(spec.base.scale, 0, 0)),
-    resolution: Float64Array.of(0),
-  };
-  const normal = new ConjugateNormal(RESIDUAL_PLACE, prior, spec.base.kappa);
+  const normal = new ConjugateNormal(RESIDUAL_PLACE, priorOf(spec), spec.base.kappa);
   const normalAtom = new Float64Array(3);
 
   /** Adds sign · xᵀβ to the response of every group's moments, in place. */

@@ -31,7 +31,7 @@ export function resolveRepeated(options: RepeatedOptions, part: UnitPart): Repea
     return 2.5 * Math.sqrt(variance / (total[2] / total[0] || total[1] ** 2 || 1));
   });
   return {
-    base: resolveConjugate(options.base ?? {}, [guess], 1, 'kernel.base'),
+    base: resolveConjugate(options.base ?? {}, [guess], 'kernel.base'),
     coefficients: {
       mean: fill(options.coefficients?.mean ?? 0, sds, 'kernel.coefficients.mean'),
       sd: fill(options.coefficients?.sd, sds, 'kernel.coefficients.sd'),

@@ -1,7 +1,7 @@
 /** Repeated measures: the measurements of a unit share a cluster's intercept and variance, beside a regression per group. */
 import { momentsSize } from '../../math/moments.js';
 import type { UnitFamily } from '../family.js';
-import { repeatedBlock } from './block.js';
+import { repeatedBlock, repeatedLearner } from './block.js';
 import { resolveRepeated } from './defaults.js';
 import { repeatedDevice } from './device.js';
 import { encodeUnits } from './encode.js';
@@ -21,6 +21,7 @@ export const repeatedMeasures: UnitFamily<UnitPart, typeof repeatedOptions, Repe
   sizes: (part) => ({ record: UNIT_RECORD.size, sums: momentsSize(measuresOf(part)), sumsByGroup: true }),
   likelihood: repeatedLikelihood,
   blocks: (part, spec, context) => [repeatedBlock(part, spec, context)],
+  learner: repeatedLearner,
   predictors: () => ({ obstacle: 'repeated measures' }),
   laws: repeatedLaws,
   simd: (part) => ({

@@ -16,7 +16,6 @@ import { isFull, type NormalPart, normalRecord, normalSums } from '../normal/par
 import type { Atom, Statistics, Summed } from '../types.js';
 import type { StudentSpec } from './index.js';
 import { constantSlope, studentRecord, studentSums } from './layout.js';
-import { studentLikelihood } from './likelihood.js';
 
 /** ν is tied to Σ, which needs a few sweeps to follow it, and each step costs a pass over the rows. */
 const STEP_PERIOD = 3;
@@ -48,7 +47,7 @@ export class StudentBlock extends LatentNormal {
     const observed = full ? sums.further : place.sums + normalSums(part).observed;
     const later = { ...context, statistics: rowsAt + (full ? 1 : part.columns.length) };
     const blocks = makeBlocks(later, (i) => ({ observed: observed + i, rows: rowsAt + i }));
-    super(blocks, studentLikelihood(part, place));
+    super(blocks, context.likelihood());
     [this.full, this.sums, this.rowsAt] = [full, sums, rowsAt];
     this.covariates = part.settings.given ?? 0;
     this.record = { ...shifted(normalRecord(part), place.record), ...shifted(studentRecord(part), place.record) };

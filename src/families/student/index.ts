@@ -2,6 +2,7 @@
 import { numberWhere } from '../../spec/parse.js';
 import type { ColumnFamily } from '../family.js';
 import { fixedOrLearnt, type LogNormal, withDefaults } from '../log-parameter.js';
+import { normalLearner } from '../normal/base.js';
 import { resolveNormal } from '../normal/defaults.js';
 import { normalOptions, type NormalSpec } from '../normal/options.js';
 import { isFull, type NormalPart, readNormal, responsesOf } from '../normal/part.js';
@@ -44,6 +45,7 @@ export const student: ColumnFamily<NormalPart, typeof options, StudentSpec> = {
   sizes: (part) => ({ record: studentRecord(part).size, sums: studentSums(part).size, sumsByGroup: false }),
   likelihood: studentLikelihood,
   blocks: (part, spec, context) => [new StudentBlock(part, spec, context)],
+  learner: normalLearner,
   predictors: () => ({ obstacle: 'Student columns' }),
   laws: studentLaws,
   simd(part) {

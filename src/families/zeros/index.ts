@@ -23,6 +23,7 @@ export const zeros: Family<CategoricalPart> = {
   sizes: categorical.sizes,
   likelihood: categorical.likelihood,
   blocks: (part, _spec, context) => categorical.blocks(part, UNIFORM, context),
+  learner: () => null,
   predictors: (part) => categorical.predictors(part, UNIFORM),
   laws(part, place) {
     const probability = (atom: Atom, column: number): number => Math.exp(atom[place.record + 2 * column + 1]);

@@ -2,20 +2,22 @@
  * The marginal samplers as the engine runs them. Weights and atoms are integrated out, and rows move one at a time.
  * For each stored draw both are drawn given the partition, so the results are those of the blocked sampler.
  */
-import { openAllocator } from '../backends/open.js';
 import type { Rows } from '../../../data/types.js';
 import type { Sampler, SamplerContext } from '../../../engine/types.js';
 import { InputError } from '../../../errors.js';
 import { predictors } from '../../../families/predictive.js';
+import type { KernelSpec } from '../../../families/spec.js';
+import type { Kernel } from '../../../families/types.js';
 import { Rng } from '../../../math/rng.js';
+import type { PriorSpec } from '../../../priors/spec.js';
+import { openAllocator } from '../backends/open.js';
 import { drawPriorAtoms, gibbsSweep } from '../sampler/gibbs.js';
 import { clustersOf, countLabels, renumber } from '../sampler/labels.js';
-import { OpenClusters } from '../sampler/open-clusters.js';
+import { openClusters, type OpenClusters } from '../sampler/open-clusters.js';
 import { startChain } from '../sampler/start.js';
 import type { Model } from '../sampler/state.js';
-import type { MixtureDraw } from '../types.js';
 import type { MixtureSpec } from '../spec.js';
-import type { PriorSpec } from '../../../priors/spec.js';
+import type { MixtureDraw } from '../types.js';
 import { franchise } from './franchise.js';
 import type { DrawnWeights, Seating } from './types.js';
 import { finiteUrn, nggUrn, pitmanYorUrn } from './urns.js';
@@ -24,6 +26,8 @@ interface MarginalState {
   /** Numbered by first appearance. */
   labels: Uint32Array;
   seating: unknown;
+  /** See `BlockedState.base`. */
+  base?: KernelSpec;
 }
 
 function seatingOf(prior: PriorSpec, { groupStart }: Rows): Seating {
@@ -48,7 +52,7 @@ function seatingOf(prior: PriorSpec, { groupStart }: Rows): Seating {
 
 /** Completes drawn weights with atoms given the labels. */
 function drawGivenLabels(
-  { kernel }: Model,
+  kernel: Kernel,
   rows: Rows,
   rng: Rng,
   labels: Uint32Array,
@@ -94,14 +98,22 @@ export function openMarginalSampler(
       await gibbsSweep(model, allocator, [chain], true);
       const labels = Uint32Array.from(await allocator.labels(0));
       allocator.close();
-      return { labels, seating: seating.start(rng, labels, countLabels(rows, labels, renumber(labels).length)) };
+      const counts = countLabels(rows, labels, renumber(labels).length);
+      const { base } = chain.state;
+      return { labels, seating: seating.start(rng, labels, counts), ...(base && { base }) };
     },
     sweep: async (chains) =>
       chains.map(({ rng, state }) => {
         const { labels } = state;
-        seating.reseat(rng, state.seating, labels, choicesOf.get(state) ?? new OpenClusters(collapsed.make, labels));
+        let kernel = model.kernel.under(state.base);
+        seating.reseat(rng, state.seating, labels, choicesOf.get(state) ?? openClusters(kernel, rows, labels));
         const clusters = renumber(labels).length;
-        const choices = new OpenClusters(collapsed.make, labels);
+        if (kernel.learn) {
+          // Atoms are drawn for this update alone.
+          state.base = kernel.learn(rng, clustersOf(kernel, rows, rng, labels, clusters));
+          kernel = kernel.under(state.base);
+        }
+        const choices = openClusters(kernel, rows, labels);
         choicesOf.set(state, choices);
         const drawWeights = seating.update(rng, state.seating, labels, countLabels(rows, labels, clusters));
         const seed = `${rng.word()}/${rng.word()}`;
@@ -110,10 +122,11 @@ export function openMarginalSampler(
             clusters,
             logLikelihood: choices.logLikelihood,
             ...seating.hyperparameters(state.seating),
+            ...kernel.scalars(),
           }),
           draw() {
             const side = new Rng(seed);
-            return drawGivenLabels(model, rows, side, labels, drawWeights(side));
+            return drawGivenLabels(kernel, rows, side, labels, drawWeights(side));
           },
         };
       }),

@@ -13,7 +13,7 @@ import { type Move, Regrouper, runMoves } from './regroup.js';
 import { searchRound } from './search.js';
 import { proposalsAt, splitMerge } from './split-merge.js';
 import { startChain } from './start.js';
-import type { BlockedChain, BlockedState, Model } from './state.js';
+import { type BlockedChain, type BlockedState, type Model, modelUnder } from './state.js';
 import { watchTruncation } from './truncation.js';
 
 /** Rounds come after 4, 16, 64, … sweeps, and leave the second half of warm-up to exact moves. */
@@ -22,16 +22,21 @@ const searchesAfter = (sweeps: number, warmup: number): boolean =>
 
 /** Made before any split or merge, while the chain's state still matches the request. */
 function sweepOf(
-  { prior }: Model,
+  { prior, kernel }: Model,
   { state }: BlockedChain,
   request: AllocationRequest,
   allocation: Allocation,
 ): Sweep<MixtureDraw> {
-  const { prior: priorState, clusters } = state;
+  const { prior: priorState, clusters, base } = state;
   const { slots, logWeights, atoms, coefficients, key } = request;
   const { counts, logLikelihood } = allocation;
   return {
-    scalars: () => ({ clusters: clusters.length, logLikelihood, ...prior.hyperparameters(priorState) }),
+    scalars: () => ({
+      clusters: clusters.length,
+      logLikelihood,
+      ...prior.hyperparameters(priorState),
+      ...kernel.under(base).scalars(),
+    }),
     draw: () => ({
       slots,
       logWeights,
@@ -49,7 +54,7 @@ export async function openBlockedSampler(
   spec: MixtureSpec,
   context: SamplerContext,
 ): Promise<Sampler<BlockedState, MixtureDraw>> {
-  const collapsed = predictors(spec.kernel, rows);
+  const collapsible = spec.collapse && 'make' in predictors(spec.kernel, rows);
   const allocator = await openAllocator(rows, context.lanes, context);
 
   return {
@@ -70,12 +75,17 @@ export async function openBlockedSampler(
           chains.map((chain) => move(new Regrouper(model, chain))),
         );
       // The collapsed pass leaves the backend's labels stale, so where both moves are due they take turns.
-      const collapsing =
-        spec.collapse && 'make' in collapsed && collapsesAt(index, rows) && (!proposals || index % 2 === 0);
+      const collapsing = collapsible && collapsesAt(index, rows) && (!proposals || index % 2 === 0);
       if (spec.start.search && searchesAfter(index + 1, spec.warmup)) await onAll(searchRound);
       else if (collapsing) {
         for (const [i, chain] of chains.entries()) {
-          collapsedPass(model, rows, collapsed.make, chain, passes[i].request, await allocator.labels(chain.lane));
+          collapsedPass(
+            modelUnder(model, chain.state),
+            rows,
+            chain,
+            passes[i].request,
+            await allocator.labels(chain.lane),
+          );
         }
       } else if (proposals) await onAll((regrouper) => splitMerge(regrouper, proposals));
       return sweeps;

@@ -6,12 +6,11 @@
  * so affordable on small data only.
  */
 import type { Rows } from '../../../data/types.js';
-import type { Predictor } from '../../../families/family.js';
 import { sum } from '../../../math/arrays.js';
 import { drawIndex } from '../../../math/variates.js';
 import type { Mixture } from '../backends/types.js';
 import { clustersOf, countLabels, renumber } from './labels.js';
-import { OpenClusters } from './open-clusters.js';
+import { openClusters } from './open-clusters.js';
 import type { BlockedChain, Model } from './state.js';
 
 /** Beyond this many rows a pass would be too rare to matter. */
@@ -29,14 +28,13 @@ export function collapsesAt(index: number, { count, parts }: Rows): boolean {
 export function collapsedPass(
   { kernel, groups }: Model,
   rows: Rows,
-  makePredictor: () => Predictor,
   { rng, state }: BlockedChain,
   { slots, logWeights }: Mixture,
   slotLabels: Uint16Array,
 ): void {
   const labels = Uint32Array.from(slotLabels);
   const slotOf = renumber(labels);
-  const choices = new OpenClusters(makePredictor, labels);
+  const choices = openClusters(kernel, rows, labels);
   const { open } = choices;
   const one = [0];
   for (let group = 0; group < groups; group++) {

@@ -51,14 +51,15 @@ function drawAtoms(kernel: Kernel, rng: Rng, state: BlockedState, slots: number)
 
 export const NO_ATOMS = new Float64Array(0);
 
-/** Draws weights and atoms given the partition. */
+/** Draws weights, the base measure and atoms given the partition. */
 export function drawParameters(
   { prior, kernel }: Model,
   { lane, rng, state }: BlockedChain,
   adapt: boolean,
 ): AllocationRequest {
   const { slots, logWeights } = prior.update(rng, state.prior, state.counts, adapt);
-  const atoms = drawAtoms(kernel, rng, state, slots);
+  if (kernel.learn) state.base = kernel.under(state.base).learn!(rng, state.clusters);
+  const atoms = drawAtoms(kernel.under(state.base), rng, state, slots);
   const { coefficients, typicalLogDensity, imputed } = state;
   return { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients, typicalLogDensity, imputed };
 }
@@ -96,12 +97,12 @@ export async function stepAtoms(
   chains: BlockedChain[],
   mixtures: Mixture[],
 ): Promise<void> {
-  const { step, recordSize } = kernel;
-  if (!step) return;
+  if (!kernel.step) return;
+  const steps = chains.map(({ state }) => kernel.under(state.base).step!);
   const requests = chains.map(({ lane, rng, state }, i) => {
     const { slots, logWeights, coefficients } = mixtures[i];
     const atoms = mixtures[i].atoms.slice();
-    for (const cluster of state.clusters) atoms.set(step.propose(rng, cluster), cluster.slot * recordSize);
+    for (const cluster of state.clusters) atoms.set(steps[i].propose(rng, cluster), cluster.slot * kernel.recordSize);
     return { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients };
   });
   const totals = await allocator.sum(requests);
@@ -109,7 +110,7 @@ export async function stepAtoms(
     const proposed = new Map(clustersIn(kernel, requests[i], totals[i]).map((cluster) => [cluster.slot, cluster]));
     state.clusters = state.clusters.map((cluster) => ({
       slot: cluster.slot,
-      ...step.settle(rng, cluster, proposed.get(cluster.slot)!),
+      ...steps[i].settle(rng, cluster, proposed.get(cluster.slot)!),
     }));
   }
 }
@@ -124,8 +125,8 @@ export async function gibbsSweep(
 ): Promise<{ request: AllocationRequest; allocation: Allocation }[]> {
   const requests = chains.map((chain) => drawParameters(model, chain, adapt));
   const pending = allocator.allocate(requests);
-  // Draws from the base measure depend on nothing, so the host makes them while the device allocates.
-  for (const [i, { rng, state }] of chains.entries()) {
+  // Draws from a fixed base measure depend on nothing, so the host makes them while the device allocates.
+  for (const [i, { rng, state }] of model.kernel.learn ? [] : chains.entries()) {
     state.spareAtoms = drawPriorAtoms(model.kernel, rng, requests[i].slots - state.clusters.length);
   }
   const allocations = await pending;

@@ -1,5 +1,8 @@
 /** Clusters with their atoms integrated out, during one pass over the rows, and the choice among them. */
+import type { Rows } from '../../../data/types.js';
 import type { Predictor } from '../../../families/family.js';
+import { predictors } from '../../../families/predictive.js';
+import type { Kernel } from '../../../families/types.js';
 import { checkLimit } from '../../../limits.js';
 import type { Rng } from '../../../math/rng.js';
 import { drawIndex } from '../../../math/variates.js';
@@ -75,4 +78,11 @@ export class OpenClusters {
   choose(rng: Rng): number {
     return this.open[this.clusters ? drawIndex(rng, this.densities, this.open.length) : 0];
   }
+}
+
+/** The clusters of these labels under a kernel whose atoms can be integrated out. */
+export function openClusters({ spec }: Kernel, rows: Rows, labels: Uint32Array): OpenClusters {
+  const collapsed = predictors(spec, rows);
+  if ('obstacle' in collapsed) throw new TypeError(`Atoms cannot be integrated out with ${collapsed.obstacle}.`);
+  return new OpenClusters(collapsed.make, labels);
 }

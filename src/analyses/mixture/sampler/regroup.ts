@@ -8,7 +8,7 @@ import { logBeta } from '../../../math/special.js';
 import { drawLogBeta } from '../../../math/variates.js';
 import type { Counts, Regrouping } from '../../../priors/types.js';
 import type { Allocator, RestrictedAllocation, RestrictedRequest } from '../backends/types.js';
-import type { BlockedChain, BlockedState, Cluster, Model } from './state.js';
+import { type BlockedChain, type BlockedState, type Cluster, type Model, modelUnder } from './state.js';
 
 export type Move<Result = void> = Generator<RestrictedRequest, Result, RestrictedAllocation>;
 
@@ -52,10 +52,15 @@ export interface Offer {
 
 /** Splits and merges on one chain. */
 export class Regrouper {
+  readonly model: Model;
+
+  /** It serves until the chain's next sweep, which may move the base measure. */
   constructor(
-    readonly model: Model,
+    model: Model,
     readonly chain: BlockedChain,
-  ) {}
+  ) {
+    this.model = modelUnder(model, chain.state);
+  }
 
   get state(): BlockedState {
     return this.chain.state;

@@ -110,15 +110,19 @@ export async function startChain(
   const sizes = sampleSizes(rows.count, Math.max(FIRST_SAMPLE, 20 * clusters));
   // Samples are too small to repay a device's round trips, or the start of threads.
   const options: BackendOptions = { backend: spec.backend === 'reference' ? 'reference' : 'cpu', threads: 1, warn };
+  const [first, later] = [true, false].map((isFirst) => ({ ...model, kernel: model.kernel.forSearch(isFirst) }));
   let chain: BlockedChain | undefined;
   for (const size of spec.start.search ? sizes : sizes.slice(0, 1)) {
     const allocator = await openAllocator(sampleRows(rng, rows, size), 1, options);
     try {
       if (!chain) {
-        chain = { id: 0, lane: 0, rng, state: await oneCluster(model, allocator, rng) };
-        await runMoves(allocator, [scatter(new Regrouper(model, chain), clusters)]);
+        chain = { id: 0, lane: 0, rng, state: await oneCluster(first, allocator, rng) };
+        await runMoves(allocator, [scatter(new Regrouper(first, chain), clusters)]);
+        if (spec.start.search && first.kernel !== later.kernel) await searchSample(first, allocator, chain);
+        // They came from a base that is about to move.
+        if (model.kernel.learn) chain.state.spareAtoms = NO_ATOMS;
       }
-      if (spec.start.search) await searchSample(model, allocator, chain);
+      if (spec.start.search) await searchSample(later, allocator, chain);
     } finally {
       allocator.close();
     }

@@ -1,5 +1,6 @@
 /** A blocked Gibbs chain between two sweeps: a partition, known only by its counts and statistics. */
 import type { Chain } from '../../../engine/types.js';
+import type { KernelSpec } from '../../../families/spec.js';
 import type { Atom, Coefficients, Kernel, Statistics } from '../../../families/types.js';
 import type { Counts, Prior } from '../../../priors/types.js';
 
@@ -21,6 +22,8 @@ export interface BlockedState {
   /** The occupied components. A cluster's arrays are never changed. */
   clusters: Cluster[];
   coefficients: Coefficients;
+  /** The kernel's spec with the present numbers of a learnt base. */
+  base?: KernelSpec;
   /** Records drawn from the base measure for the next sweep's empty components. */
   spareAtoms: Float64Array;
   /** The mean log density of a row in the last allocation. */
@@ -34,3 +37,9 @@ export interface BlockedState {
 export type BlockedChain = Chain<BlockedState>;
 
 export const sizeOf = (cluster: Cluster): number => cluster.statistics[0];
+
+/** The model under a chain's present base measure. */
+export const modelUnder = (model: Model, { base }: Pick<BlockedState, 'base'>): Model => ({
+  ...model,
+  kernel: model.kernel.under(base),
+});

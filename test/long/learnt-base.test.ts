@@ -1,0 +1,3 @@
+import { mixtureCases, testLearnt } from '../sampler/learnt-base.js';
+
+testLearnt(mixtureCases, 60_000);

@@ -1,0 +1,15 @@
+import { expect, test } from 'vitest';
+import { outliers } from '../support/statistics.js';
+import { fitScores, named } from './exactness.js';
+import { mixtureCases, testLearnt } from './learnt-base.js';
+
+// test/long has every case under every sampler.
+const [full, poisson, categorical] = named(mixtureCases, 'normal, full', 'poisson', 'categorical');
+testLearnt([full], 10_000);
+testLearnt([poisson, categorical], 10_000, ['sweeps and the collapsed pass']);
+
+test('the scores see a base that stays where it started', async () => {
+  const { prior, kernel } = full.options;
+  const fixed = { ...full, options: { prior, kernel: { ...kernel, base: { ...kernel.base, learn: [] } } } };
+  expect(outliers(await fitScores(fixed, { backend: 'cpu' }, 5000))).not.toEqual({});
+});
