@@ -22,6 +22,21 @@ it.each([
   expectTwoClasses(name, await fitCase(name, columns, { ...RUN, ...options }), 0.95),
 );
 
+it('keeps the rates of empty components out of a negative binomial regression', async () => {
+  const options = { chains: 1, warmup: 100, draws: 200, kernel: { type: 'negative-binomial' } };
+  const posterior = await fitCase('overdispersed.csv', { counts: ['a', 'b'] }, options);
+  // Beyond the data, which end near 470, empty components explain a value best. No cluster's rate is out there.
+  const [{ mean, lower, upper }] = posterior.regression('b', 'a', { x: [20, 200, 1000, 5000] }).groups;
+  expect(Math.max(...mean, ...upper)).toBeLessThan(470);
+  const { columns } = await readTable(caseFile('overdispersed.csv'), {});
+  const [b, truth] = [columns[1].values, columns[2].values] as Float64Array[];
+  for (const at of [0, 1]) {
+    const own = b.filter((_, row) => truth[row] === at + 1);
+    const average = own.reduce((total, value) => total + value) / own.length;
+    expect(Math.abs(mean[at] - average)).toBeLessThan((upper[at] - lower[at]) / 2);
+  }
+});
+
 it('finds the classes of skewed.csv under log, which WAIC prefers to the plain fit', async () => {
   const logged = await fitCase('skewed.csv', { y: ['y'] }, { ...RUN, log: ['y'] });
   // The classes overlap, so that the best cut reaches about 0.88.

@@ -51,6 +51,12 @@ export function pairDensity(fitted: Fitted, first: string, second: string, optio
   return { columns: [first, second], x, y, groups: bands };
 }
 
+/** Gives no weight to the components without rows, whose atoms are draws from the base. */
+const withoutEmpty = (components: Components): Components => ({
+  ...components,
+  logWeights: components.logWeights.map((logs) => logs.map((log, h) => (components.occupied[h] ? log : -Infinity))),
+});
+
 export function regression(
   fitted: Fitted,
   response: string,
@@ -74,9 +80,10 @@ export function regression(
   const components = draws.map((draw) => componentsOf(fitted, draw, groups));
   const x = options.x ? Array.from(options.x) : axis(fitted, components, groups, along, points);
   const bands = groups.map((group) => ({ group: fitted.groupLabel(group), ...emptyBand() }));
+  const averaged = target.longTailedBase ? components.map(withoutEmpty) : components;
   for (const value of x) {
     const conditions = [conditionOn(along, value), ...given.conditions];
-    const slices = components.map((drawn) => sliceOf(fitted, drawn, groups, target, { ...given, conditions }));
+    const slices = averaged.map((drawn) => sliceOf(fitted, drawn, groups, target, { ...given, conditions }));
     bands.forEach((band, g) => {
       const means = slices.map(({ parts, weights }) => centreOf(target, parts, weights[g]));
       extendBand(band, new Float64Array(means), options.level);
