@@ -46,7 +46,7 @@ export const addSpecFlags = (command: Command): Command =>
 
 export const addSessionFlags = (command: Command): Command =>
   command
-    .option('--threads <n>', 'CPU threads; results do not depend on it', numeric)
+    .option('--threads <n>', 'the most CPU threads to use; results do not depend on it', numeric)
     .option('--checkpoint-seconds <s>', 'time between checkpoints (default: 30)', seconds)
     .option('-q, --quiet', 'no progress bar');
 

@@ -79,10 +79,12 @@ export async function readSpec(
   if (part && 'type' in spec) spec = { [part]: spec };
   for (const [key, type] of Object.entries(types)) spec = withType(spec, key, type);
   const { chains, warmup, draws, thin, seed, chainId, backend, adapter, threads } = flags;
-  if (adapter !== undefined && (backend === 'cpu' || backend === 'reference'))
-    throw new InputError(`--adapter chooses a GPU, so it cannot be used with --backend ${backend}.`);
   const given = { chains, warmup, draws, thin, seed, chainId, backend, adapter, threads, ...overrides };
   for (const [path, value] of Object.entries(given))
     if (value !== undefined) spec = withOption(spec, path.split('.'), value);
-  return (flags.set ?? []).reduce(applySetting, spec);
+  spec = (flags.set ?? []).reduce(applySetting, spec);
+  // Not an error, since scripts and stored specs of release 0.1 name both.
+  if (spec.adapter !== undefined && (spec.backend === 'cpu' || spec.backend === 'reference'))
+    warn([`The adapter is not used, since it chooses a GPU and the backend is ${spec.backend}.`]);
+  return spec;
 }

@@ -11,6 +11,7 @@ export function openColumnar(names: string[], batches: Batch[]): OpenTable {
   const filled = batches.filter((batch) => batch.rows > 0);
   return {
     names,
+    named: true,
     async sample(index) {
       const cells: unknown[] = [];
       for (const batch of filled) {

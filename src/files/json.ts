@@ -69,7 +69,7 @@ function openValue(value: unknown, context: ReadContext): OpenTable {
   const { columns, data } = value;
   // pandas' "split" orientation.
   if (Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray))
-    return openGrid([columns, ...data], { ...context, skip: 0, header: true });
+    return { ...openGrid([columns, ...data], { ...context, skip: 0, header: true }), named: true };
 
   const parts = Object.values(value);
   const lists = parts.filter((part) => Array.isArray(part) && isObject(part[0]));
@@ -118,6 +118,7 @@ export async function openJsonLines(stream: ByteStream, context: ReadContext): P
   const names = keysOf(top);
   return {
     names,
+    named: true,
     sample: (index) => top.slice(0, SAMPLE_ROWS).map((record) => field(record, names[index])),
     read(targets, log) {
       const scanner = new LineScanner(context);

@@ -30,10 +30,15 @@ const APPLIES_TO: Partial<Record<keyof FileOptions, Format[]>> = {
   encoding: ['csv', 'json', 'jsonl'],
 };
 
-function checkApplicable(options: FileOptions, format: Format): void {
+function checkApplicable(options: FileOptions, format: Format, { named }: OpenTable): void {
   for (const [name, formats] of Object.entries(APPLIES_TO))
     if (options[name as keyof FileOptions] !== undefined && !formats.includes(format))
       throw new InputError(`--${name} does not apply, since the file's format is ${format}.`);
+  // Such a file is read just as --header and --skip 0 ask.
+  if (named && (options.skip || options.header === false))
+    throw new InputError(
+      `${options.skip ? '--skip' : '--no-header'} does not apply, since this ${format} file stores its names apart from its rows.`,
+    );
 }
 
 interface Session {
@@ -63,7 +68,7 @@ async function withSource<T>(
     streams.push(stream);
     const open = async (): Promise<[Format, OpenTable]> => {
       const opened = await openFormat(stream, context, (text) => streams.push(text));
-      checkApplicable(options, opened[0]);
+      checkApplicable(options, ...opened);
       return opened;
     };
     return await use({ context, stream, open, warnings: () => [...warnings.values()] });

@@ -27,6 +27,8 @@ export interface OpenTable {
   continental?: boolean;
   /** Its cells are stored as text, so that any column can show the decimal mark. */
   textual?: boolean;
+  /** It stores its names apart from its rows, so it has no header to find. */
+  named?: boolean;
   /** The first cells of a column. */
   sample(index: number): unknown[] | Promise<unknown[]>;
   /** Announces each row to `rows` and hands its cells to the targets, until `rows` is full. */

@@ -97,3 +97,18 @@ it('names the place of a fault in JSON', async () => {
   await expect(read('{"a": [1, 2], "y": [1]}')).rejects.toThrow(/"a" has 2 values, and "y" has 1 value/);
   await expect(read('[1, Infinity]')).rejects.toThrow(/row 2, which is not a finite number/);
 });
+
+it.each([
+  ['Parquet', fixture('penguins-snappy.parquet')],
+  ['Arrow', fixture('penguins-lz4.arrow')],
+  ['JSON rows', JSON.stringify(records)],
+  ['split JSON', JSON.stringify({ columns: names, data: records.map(Object.values) })],
+  ['JSON Lines', lines],
+])('%s has a header, and no lines above it', async (_, content) => {
+  await expect(read(content, undefined, { skip: 2 })).rejects.toThrow(/--skip does not apply/);
+  await expect(read(content, undefined, { header: false })).rejects.toThrow(/--no-header does not apply/);
+  expect((await read(content, undefined, { skip: 0, header: true })).data).toEqual(clean);
+});
+
+it('skips rows of a JSON list of lists', async () =>
+  expect((await read('[[1], [2], [3]]', undefined, { skip: 1, header: false })).data).toEqual({ V1: [2, 3] }));

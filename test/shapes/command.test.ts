@@ -43,5 +43,12 @@ it('refuses what it cannot honour', async () => {
   writeFileSync(path('bad.csv'), 'income,marker,spend,level,visits\n5,1,1,1,1\n0,1,1,1,1\n');
   await refuse(['predict', 'first', 'bad.csv'], /line 3, column "income" holds 0, which has no logarithm/);
   await refuse(['predict', 'first', 'bad.csv', '--group', 'visits'], /no groups, so --group does not apply/);
-  await refuse(['fit', ...COLUMNS, '--backend', 'cpu', '--adapter', 'any'], /--adapter chooses a GPU/);
+});
+
+it('warns of an adapter that the backend leaves unused, from flags or from a summary', async () => {
+  const flags = '--backend cpu --adapter any --chains 1 --warmup 2 --draws 2 --out both'.split(' ');
+  for (const options of [flags, ['--spec', 'both/summary.json']])
+    expect((await run(['fit', 'data.csv', '--y', 'income', '--no-report', ...options])).stderr).toMatch(
+      /The adapter is not used/,
+    );
 });
