@@ -1,6 +1,5 @@
 /** Distribution and quantile functions of the normal, Student, Poisson and negative binomial laws. */
 import { logBetaKernel, logIncompleteBeta } from './incomplete-beta.js';
-import { normalTailQuantile } from './normal-tail.js';
 import { LOG_TWO_PI, logBeta, logGamma, logRising } from './special.js';
 
 export { logNormalTail, normalTailQuantile } from './normal-tail.js';
@@ -59,22 +58,6 @@ function logStudentTail(t: number, df: number): number {
 export function studentCdf(t: number, df: number): number {
   const tail = Math.exp(logStudentTail(Math.abs(t), df));
   return t < 0 ? tail : 1 - tail;
-}
-
-/** The inverse of `studentCdf`, by Newton's method on the log tail as a function of log t, which is concave. */
-export function studentQuantile(probability: number, df: number): number {
-  if (probability === 0.5) return 0;
-  const wanted = Math.log(Math.min(probability, 1 - probability));
-  const logPeak = -Math.log(df) / 2 - logBeta(df / 2, 0.5);
-  const z = Math.abs(normalTailQuantile(wanted));
-  let t = z * (1 + (z * z + 1) / (4 * df));
-  for (let i = 0; i < 50 && t < Infinity; i++) {
-    const logTail = logStudentTail(t, df);
-    if (Math.abs(logTail / wanted - 1) < 1e-14) break;
-    const logDensity = logPeak - (df + 1) * Math.log(Math.hypot(1, t / Math.sqrt(df)));
-    t *= Math.exp((logTail - wanted) * Math.exp(logTail - logDensity - Math.log(t)));
-  }
-  return probability < 0.5 ? -t : t;
 }
 
 /** −Infinity unless `count` is a whole number from 0. */

@@ -8,7 +8,6 @@ import {
   normalCdf,
   normalTailQuantile,
   studentCdf,
-  studentQuantile,
 } from '../../src/math/distributions.js';
 import { trigamma } from '../../src/math/special.js';
 
@@ -63,13 +62,9 @@ test.each([
 ])('Student at %d with %d degrees of freedom', (t, df, wanted) => {
   expectRelative(studentCdf(t, df), wanted, 1e-12);
   expectRelative(studentCdf(-t, df), 1 - wanted, 1e-13);
-  expectRelative(studentQuantile(wanted, df), t, 1e-11);
 });
 
-test.each([1, 1.01, 2, 3.7, 50, 1e4, 1e6])('Student quantiles with %d degrees of freedom', (df) => {
-  for (const p of [1e-300, 1e-40, 1e-6, 0.025, 0.3, 0.5 - 1e-9, 0.5 - 1e-16, 0.5 + 1e-14, 0.9, 1 - 1e-12])
-    expectRelative(studentCdf(studentQuantile(p, df), df), p, 1e-11);
-  expect([0, 0.5, 1, NaN].map((p) => studentQuantile(p, df))).toEqual([-Infinity, 0, Infinity, NaN]);
+test.each([1, 1.01, 2, 3.7, 50, 1e4, 1e6])('the ends of the Student law with %d degrees of freedom', (df) => {
   expect([-Infinity, 0, Infinity, NaN].map((t) => studentCdf(t, df))).toEqual([0, 0.5, 1, NaN]);
 });
 
@@ -114,3 +109,6 @@ test.each([
   [15, 0.0689382278476838],
   [100000000.0, 1.000000005e-8],
 ])('ψ′ at %d', (x, wanted) => expectRelative(trigamma(x), wanted, 1e-14));
+
+test('the Student tail beyond where t² overflows is that of the Cauchy law', () =>
+  expectRelative(studentCdf(-1e200, 1), 1e-200 / Math.PI, 1e-12));
