@@ -1,7 +1,7 @@
 /** Draws lines with credible bands over the data: densities, probability functions, regressions and timelines. */
 import * as Plot from '@observablehq/plot';
 import { range } from '../math/arrays.js';
-import { boundArrows, isBound } from './bounds.js';
+import { ARROW_LENGTH, boundArrows, isBound } from './bounds.js';
 import { ACCENT, GREY } from './palette.js';
 import { scaledTicks } from './scaled-ticks.js';
 import {
@@ -26,7 +26,6 @@ const xValues = (panel: CurvePanel): (ArrayLike<number> | undefined)[] => [
   ...panel.curves.map(({ x }) => x),
   panel.histogram?.edges,
   panel.points?.x,
-  panel.bounds?.x,
   panel.notes?.map(({ x }) => x),
   panel.spans?.flatMap(({ from, to }) => [from, to]),
 ];
@@ -35,7 +34,6 @@ const yValues = (panel: CurvePanel): (ArrayLike<number> | undefined)[] => [
   ...panel.curves.flatMap(({ y, lower, upper }) => [y, lower, upper]),
   panel.histogram && [0, ...Array.from(panel.histogram.heights)],
   panel.points?.y,
-  panel.bounds?.y,
 ];
 
 function curveMarks(curve: Curve, colour: string, discrete: boolean): Plot.Markish {
@@ -55,7 +53,7 @@ function curveMarks(curve: Curve, colour: string, discrete: boolean): Plot.Marki
 
 function dataMarks(
   sheet: Sheet,
-  { curves, histogram, points, bounds, spans }: CurvePanel,
+  { curves, histogram, points, spans }: CurvePanel,
   floor: number,
   inset: number,
 ): Plot.Markish {
@@ -82,16 +80,6 @@ function dataMarks(
           ...(curves.length ? { fill: GREY, fillOpacity: 0.34 } : { fill: sheet.colour(1) }),
         },
       ),
-    bounds &&
-      Plot.dot(range(bounds.x.length), {
-        x: bounds.x,
-        y: bounds.y,
-        symbol: 'triangle',
-        rotate: Array.from(bounds.sides, (side) => (side < 0 ? 180 : 0)),
-        r: 2.6,
-        stroke: pointColour,
-        strokeWidth: 0.8,
-      }),
     points && [
       Plot.dot(
         range(points.x.length).filter((at) => !isBound(points, at)),
@@ -151,6 +139,7 @@ export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
     marginLeft,
   );
 
+  const arrowRoom = panels.some(({ points }) => points?.ySides) ? ARROW_LENGTH : 0;
   const top = sheet.height;
   panels.forEach((panel, index) => {
     const last = index === panels.length - 1;
@@ -159,12 +148,12 @@ export function drawCurves(sheet: Sheet, chart: CurvesChart): void {
     if (panel.title !== undefined)
       sheet.add('text', { x: marginLeft, y: sheet.height + 17, 'font-weight': 600 }, shorten(panel.title, 44));
     sheet.plot({
-      height: marginTop + inner + marginBottom,
+      height: marginTop + inner + 2 * arrowRoom + marginBottom,
       marginTop,
       marginBottom,
       marginLeft,
       x: { domain: xDomain, type: logX ? 'log' : 'linear', axis: null, inset: discrete ? 4 : 0 },
-      y: { domain: yDomains[index], type: logY ? 'log' : 'linear', axis: null, clamp: true },
+      y: { domain: yDomains[index], type: logY ? 'log' : 'linear', axis: null, clamp: true, inset: arrowRoom },
       color: { type: 'identity' },
       marks: [
         yValues(panel).some(Boolean) ? yAxis(yTicks[index]) : null,

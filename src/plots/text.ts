@@ -37,3 +37,6 @@ export function formatNumber(value: number, precision = Math.abs(value) / 10): s
         });
   return text.replace(/^-(?=[0.]+$)/, '').replace(/^-/, '−');
 }
+
+/** A column's name within a line of a page. */
+export const quotedName = (name: string): string => `“${shorten(name, 24)}”`;

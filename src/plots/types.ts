@@ -43,8 +43,6 @@ export interface CurvePanel {
   histogram?: { edges: Numbers; heights: Numbers };
   /** Grey dots behind the curves. */
   points?: Points;
-  /** Values that are only bounds, as triangles that point to the side, −1 or 1, on which the true value lies. */
-  bounds?: { x: Numbers; y: Numbers; sides: Numbers };
   /** Dashed lines with a few words, for what lies at or beyond one x and so has no bar. */
   notes?: { x: number; text: string }[];
   /** Stretches of x, shaded in their cluster's colour: a timeline. */

@@ -3,7 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { type Chart, clusterColour, figureSvg } from '../../src/plots/index.js';
 import { ticksOf } from '../../src/plots/sheet.js';
 import { formatNumber, formatShare } from '../../src/plots/text.js';
-import { binEdges, clipEdges, histogram, spread } from '../../src/analyses/mixture/report/histogram.js';
+import { binEdges, clipEdges, histogram } from '../../src/analyses/mixture/report/histogram.js';
+import { spread } from '../../src/plots/sample.js';
 
 const NAME = '<x>&"\u0000';
 const charts = (x: number[]): Chart[] => [

@@ -196,13 +196,34 @@ test('a column that drives another has its coefficient, whatever their units', a
   expect(scaled.run.spec.kernel.base.kappa / plain.run.spec.kernel.base.kappa).toBeCloseTo(1, 6);
 });
 
-test('the timeline shows zeros as zeros, and censored cells as bounds', async () => {
+test('the report puts a logged column on a log axis, with zeros below it and censored cells as bounds', async () => {
   const y = [0, 1.37, '<0.5', 2.91, null, '>9', 0, 4.26];
   const result = await segment({ y }, { chains: 1, warmup: 5, draws: 5, zeros: ['y'], log: ['y'], rounding: 0 });
-  const [{ points, bounds }] = segmentFindings(result).figures[0].chart.panels;
-  const near = (values) => values.map((value) => expect.closeTo(value, 9));
-  expect(points).toEqual({ x: [1, 2, 4, 7, 8], y: near([0, 1.37, 2.91, 0, 4.26]) });
-  expect(bounds).toEqual({ x: [3, 6], y: near([0.5, 9]), sides: [-1, 1] });
+  const { model, figures } = segmentFindings(result);
+  expect(model).toBe('Sticky HDP-HMM · log of “y” · point mass at zero in “y” · censored cells in “y”');
+  expect(result.describe()[0]).toContain('1 sequence; log of y;');
+
+  const [timeline, forecast] = ['timeline', 'forecast'].map((id) => figures.find((figure) => figure.id === id));
+  const places = (values, { yScale }) =>
+    values.map((value) => expect.closeTo(value ? Math.log(value) : yScale.zeroAt, 9));
+  expect(timeline.chart.panels[0].points).toEqual({
+    x: [1, 2, 3, 4, 6, 7, 8],
+    y: places([0, 1.37, 0.5, 2.91, 9, 0, 4.26], timeline.chart),
+    ySides: [0, 0, -1, 0, 1, 0, 0],
+  });
+  const coming = result.forecast().map(({ expected }) => expected[0]);
+  for (const end of ['lower', 'upper'])
+    expect(forecast.chart.panels[0].curves[0][end]).toEqual(
+      places(
+        coming.map((step) => step[end]),
+        forecast.chart,
+      ),
+    );
+  for (const { chart, caption } of [timeline, forecast]) {
+    expect(chart.yScale.transform).toEqual({ type: 'log' });
+    expect(chart.yScale.zeroAt).toBeLessThan(Math.log(0.5));
+    expect(caption).toContain('An arrow');
+  }
 });
 
 test('steps whose lags are missing are counted in a warning, unless they begin a sequence', () => {

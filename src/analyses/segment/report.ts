@@ -1,8 +1,10 @@
 /** What a page shows of a segmentation. */
-import { type ModelColumn, modelColumns, valueAt } from '../../families/columns.js';
+import { modelColumns, valueAt } from '../../families/columns.js';
+import { describeReading } from '../../families/describe.js';
 import { range } from '../../math/arrays.js';
-import { formatShare } from '../../plots/text.js';
-import type { CurvePanel, Figure, Findings, FindingsOptions, TextTable } from '../../plots/types.js';
+import { arrowNote, Axis } from '../../plots/axis.js';
+import { formatShare, quotedName } from '../../plots/text.js';
+import type { CurvePanel, Figure, Findings, FindingsOptions, Points, TextTable } from '../../plots/types.js';
 import { clusterCountFigure } from '../../results/common.js';
 import { describeLaw, lawOf } from '../../results/estimate.js';
 import { counted } from '../../words.js';
@@ -29,31 +31,27 @@ const SHOWN_VALUES = 6;
 const QUICK_BUDGET = 1e6;
 const MEMBERS = 1000;
 const SHOWN_COEFFICIENTS = 40;
-const BOUNDS_NOTE = ' A triangle is a censored cell: its value lies beyond, in the direction that it points.';
 
-/** The marks of those steps that have a value, which is in the data's units. */
-function marksOf(
-  column: ModelColumn,
+/** Those of the steps that have a value. `y` is given it in the data's units, and answers in them. */
+function pointsOf(
+  axis: Axis,
   steps: number[],
   x: (step: number) => number,
   y: (value: number, step: number) => number,
-): Pick<CurvePanel, 'points' | 'bounds'> {
-  const seen = steps.filter((step) => !Number.isNaN(valueAt(column, step)));
-  const [exact, censored] = [false, true].map((wanted) => seen.filter((step) => !!column.sides?.[step] === wanted));
-  const place = (own: number[]): { x: number[]; y: number[] } => ({
-    x: own.map(x),
-    y: own.map((step) => y(valueAt(column, step), step)),
-  });
-  const sides = censored.map((step) => column.sides![step]);
-  return { points: place(exact), ...(censored.length && { bounds: { ...place(censored), sides } }) };
+): Points {
+  const seen = steps.filter((step) => !Number.isNaN(valueAt(axis.column, step)));
+  return {
+    x: seen.map(x),
+    y: seen.map((step) => axis.place(y(valueAt(axis.column, step), step))),
+    ySides: axis.sidesOf(seen),
+  };
 }
-
-const boundsNote = (panels: CurvePanel[]): string => (panels.some(({ bounds }) => bounds) ? BOUNDS_NOTE : '');
 
 function timelineFigure({ data }: SegmentRun, { states }: ReportedPath): Figure {
   const { rows, groups, grouped } = data;
   const [column] = modelColumns(data);
   const { name } = column;
+  const axis = new Axis(data, name);
   const coded = column.type === 'category';
   let cut = groups.length > SEQUENCES;
   const panels = groups.slice(0, SEQUENCES).map((sequence, group): CurvePanel => {
@@ -66,20 +64,26 @@ function timelineFigure({ data }: SegmentRun, { states }: ReportedPath): Figure 
       if (spans.at(-1)?.cluster === cluster) spans.at(-1)!.to++;
       else spans.push({ from: at + 0.5, to: at + 1.5, cluster });
     }
-    const marks = marksOf(
-      column,
+    const points = pointsOf(
+      axis,
       shown.map((at) => start + at),
       (step) => step - start + 1,
       (value) => value + Number(coded),
     );
-    return { title: grouped ? sequence : undefined, curves: [], ...marks, spans };
+    return { title: grouped ? sequence : undefined, curves: [], points, spans };
   });
   const limit = ` At most the first ${counted(SHOWN_STEPS, 'step')} of the first ${SEQUENCES} sequences are shown.`;
   return {
     id: 'timeline',
     title: 'Timeline',
-    caption: `The values of ${name}, shaded by each step's most probable state.${boundsNote(panels)}${cut ? limit : ''}`,
-    chart: { type: 'curves', xLabel: 'step', yLabel: coded ? `${name} (level number)` : name, panels },
+    caption: `The values of ${name}, shaded by each step's most probable state.${arrowNote(...panels.map(({ points }) => points!))}${cut ? limit : ''}`,
+    chart: {
+      type: 'curves',
+      xLabel: 'step',
+      yLabel: coded ? `${name} (level number)` : axis.label,
+      yScale: axis.scale,
+      panels,
+    },
     wide: true,
   };
 }
@@ -90,27 +94,35 @@ function forecastFigures(result: Segmentation): Figure[] {
   const [column] = modelColumns(result.run.data);
   const { name, type, exposure } = column;
   if (type === 'category') return [];
-  const panels = groups.slice(0, SEQUENCES).map((sequence, group): CurvePanel => {
+  const sequences = groups.slice(0, SEQUENCES);
+  const forecasts = sequences.map((sequence) =>
+    result.forecast({ sequences: [sequence] }).map(({ expected }) => expected[0]),
+  );
+  const positives = forecasts
+    .flat()
+    .flatMap(({ lower, value, upper }) => [lower!, value, upper!].filter((end) => end > 0));
+  const axis = new Axis(result.run.data, name, Math.min(...positives));
+  const panels = sequences.map((sequence, group): CurvePanel => {
     const [start, end] = rows.groupStart.subarray(group, group + 2);
     const last = range(Math.min(end - start, STEPS_BEFORE_FORECAST)).map((back) => end - 1 - back);
-    const coming = result.forecast({ sequences: [sequence] }).map(({ expected }) => expected[0]);
+    const coming = forecasts[group];
     const curve = {
       x: coming.map((_, i) => i + 1),
-      y: coming.map(({ value }) => value),
-      lower: coming.map(({ lower }) => lower!),
-      upper: coming.map(({ upper }) => upper!),
+      y: coming.map(({ value }) => axis.place(value)),
+      lower: coming.map(({ lower }) => axis.place(lower!)),
+      upper: coming.map(({ upper }) => axis.place(upper!)),
     };
-    const marks = marksOf(
-      column,
+    const points = pointsOf(
+      axis,
       last,
       (step) => step + 1 - end,
       (value, step) => value / (exposure?.[step] ?? 1),
     );
-    return { title: grouped ? sequence : undefined, curves: [curve], ...marks };
+    return { title: grouped ? sequence : undefined, curves: [curve], points };
   });
-  const yLabel = exposure ? `${name} per unit of exposure` : name;
-  const caption = `The last values of ${name}, then their expected course, with 95% intervals for single values.${boundsNote(panels)}`;
-  const chart = { type: 'curves', xLabel: 'steps after the last', yLabel, panels } as const;
+  const yLabel = exposure ? `${name} per unit of exposure` : axis.label;
+  const caption = `The last values of ${name}, then their expected course, with 95% intervals for single values.${arrowNote(...panels.map(({ points }) => points!))}`;
+  const chart = { type: 'curves', xLabel: 'steps after the last', yLabel, yScale: axis.scale, panels } as const;
   return [{ id: 'forecast', title: 'Forecast', caption, chart, wide: true }];
 }
 
@@ -156,7 +168,7 @@ function listCoefficients(regimes: Regime[], transformed: boolean): TextTable[] 
 
 export function segmentFindings(result: Segmentation, { quick }: FindingsOptions = {}): Findings {
   const { run } = result;
-  const model = 'Sticky HDP-HMM';
+  const model = ['Sticky HDP-HMM', ...describeReading(run.data, quotedName)].join(' · ');
   const { count } = run.data.rows;
   const path = quick ? reportPath(run, QUICK_BUDGET) : pathOf(run);
   if (!path)

@@ -6,7 +6,9 @@ import type { OutputTable } from '../../data/types.js';
 import { InputError } from '../../errors.js';
 import { modelColumns } from '../../families/columns.js';
 import { slopesOf } from '../../families/covariates.js';
+import { describeReading } from '../../families/describe.js';
 import { layoutOf } from '../../families/layout.js';
+import { escapeControls } from '../../files/text.js';
 import { mean, range, sum } from '../../math/arrays.js';
 import { formatCount, formatShare } from '../../plots/text.js';
 import { affordable, spread } from '../../results/draws.js';
@@ -268,7 +270,8 @@ export class Segmentation extends RunResult<SegmentRun> {
 
   protected override findings(): string[] {
     const { rows, sequences, mainStateCount, clusterCount, states } = this.summary();
-    const data = `Data: ${counted(rows, 'step')} in ${counted(sequences, 'sequence')}.`;
+    const size = `${counted(rows, 'step')} in ${counted(sequences, 'sequence')}`;
+    const data = `Data: ${[size, ...describeReading(this.run.data, escapeControls)].join('; ')}.`;
     if (!states.length) return [data];
     const line = ({ state, share, dwell, expected, coefficients = [] }: Regime): string =>
       `${String(state).padStart(4)} ${formatShare(share).padStart(5)}  dwell ${formatDwell(dwell.median, rows)}; ` +

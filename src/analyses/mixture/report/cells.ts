@@ -2,7 +2,7 @@
 import type { Dataset } from '../../../data/types.js';
 import { isObserved } from '../../../data/subset.js';
 import type { ModelColumn } from '../../../families/columns.js';
-import { spread } from './histogram.js';
+import { spread } from '../../../plots/sample.js';
 
 /** The cells that are censored on one side. */
 export interface Beyond {

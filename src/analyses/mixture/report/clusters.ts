@@ -3,10 +3,10 @@ import type { Dataset } from '../../../data/types.js';
 import { covariatesOf, modelColumn, modelColumns } from '../../../families/columns.js';
 import type { ParameterName, UnitLaws } from '../../../families/law.js';
 import { mean, range, sum } from '../../../math/arrays.js';
+import { arrowNote, Axis } from '../../../plots/axis.js';
 import { formatCount, formatNumber, formatShare, shorten } from '../../../plots/text.js';
 import type { Estimate, Figure, ScatterChart, TextTable } from '../../../plots/types.js';
 import type { Cluster, ClusterParameter, CoefficientEstimate } from '../posterior/types.js';
-import { arrowNote, Axis } from './axis.js';
 import { cutNote, isMain, itemName, largestGroups, type View } from './view.js';
 
 /** From −½ to ½, and the same for a row at every redraw. */

@@ -3,7 +3,7 @@ import type { Dataset } from '../../../data/types.js';
 import { modelColumn, type ModelColumn, modelColumns, unitsOf } from '../../../families/columns.js';
 import { describeReading } from '../../../families/describe.js';
 import { sum } from '../../../math/arrays.js';
-import { formatCount, formatShare, shorten } from '../../../plots/text.js';
+import { formatCount, formatShare, quotedName } from '../../../plots/text.js';
 import type { Figure, Findings, FindingsOptions } from '../../../plots/types.js';
 import { describePrior } from '../../../priors/calculator/describe.js';
 import { clusterCountFigure } from '../../../results/common.js';
@@ -130,7 +130,7 @@ function modelName({ run: { spec, data } }: Posterior): string {
     `${spec.prior.type.toUpperCase()} mixture`,
     `${spec.kernel.type} kernel`,
     counted(modelColumns(data).length, 'column'),
-    ...describeReading(data, (name) => `“${shorten(name, 24)}”`),
+    ...describeReading(data, quotedName),
   ].join(' · ');
 }
 

@@ -1,12 +1,6 @@
 /** Histograms of the data, to set behind fitted densities. */
 import { range } from '../../../math/arrays.js';
-
-/** At most `most` of the numbers below `count`, rising: one from each stretch, at places that follow no period. */
-export function spread(count: number, most: number): number[] {
-  if (count <= most) return range(count);
-  const edge = (stretch: number): number => Math.floor((stretch * count) / most);
-  return range(most).map((at) => edge(at) + Math.floor(((at * 0.6180339887) % 1) * (edge(at + 1) - edge(at))));
-}
+import { spread } from '../../../plots/sample.js';
 
 /** Even bins over an interval. For rounded data each holds equally many possible values, or the bars would form a comb. */
 export function binEdges(values: ArrayLike<number>, [low, high]: [number, number], bins: number): number[] {

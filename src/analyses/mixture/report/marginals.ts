@@ -1,13 +1,14 @@
 /** Shows a mixture's fitted laws beside the data, group by group: densities, probabilities and regressions. */
 import { covariatesOf } from '../../../families/columns.js';
 import { range, withoutStrays } from '../../../math/arrays.js';
+import { arrowNote, Axis } from '../../../plots/axis.js';
+import { spread } from '../../../plots/sample.js';
 import { formatShare, shorten } from '../../../plots/text.js';
 import type { Curve, CurvePanel, Figure } from '../../../plots/types.js';
 import { counted } from '../../../words.js';
 import type { Band, GroupOptions, Marginal } from '../posterior/types.js';
-import { arrowNote, Axis } from './axis.js';
 import { type Beyond, sortCells, type SortedCells } from './cells.js';
-import { binEdges, clipEdges, histogram, spread } from './histogram.js';
+import { binEdges, clipEdges, histogram } from './histogram.js';
 import { cutNote, itemName, largestGroups, type View } from './view.js';
 
 const MOST_GROUPS = 6;
@@ -183,7 +184,7 @@ export function regressionFigure(view: View, predictor: string, response: string
   });
   const notes =
     (up.column.zeros ? ` It counts the zeros of ${response}.` : '') +
-    (panels.map(({ points }) => arrowNote(points!)).find(Boolean) ?? '') +
+    arrowNote(...panels.map(({ points }) => points!)) +
     (strays ? ` Not shown: ${counted(strays, 'remote row')}.` : '');
   return {
     id: 'regression',

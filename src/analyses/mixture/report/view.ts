@@ -7,7 +7,7 @@ import type { FindingsOptions } from '../../../plots/types.js';
 import { groupOfRow, weightedGroupSizes } from '../posterior/fitted.js';
 import type { Posterior } from '../posterior/posterior.js';
 import type { Cluster, Partition } from '../posterior/types.js';
-import { spread } from './histogram.js';
+import { spread } from '../../../plots/sample.js';
 
 const SAMPLE_ROWS = 2000;
 

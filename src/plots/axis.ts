@@ -1,9 +1,9 @@
 /** Lays a numeric column along an axis. A transformed column is drawn on the model's scale, where its clusters are bells. */
-import type { Dataset } from '../../../data/types.js';
-import { modelColumn, type ModelColumn } from '../../../families/columns.js';
-import { withoutStrays } from '../../../math/arrays.js';
-import type { AxisScale } from '../../../plots/types.js';
-import { spread } from './histogram.js';
+import type { Dataset } from '../data/types.js';
+import { modelColumn, type ModelColumn } from '../families/columns.js';
+import { withoutStrays } from '../math/arrays.js';
+import { spread } from './sample.js';
+import type { AxisScale, Points } from './types.js';
 
 /** On a log axis, zeros lie this share of the other values' range below them. */
 const ZERO_GAP = 0.15;
@@ -61,5 +61,7 @@ export class Axis {
 }
 
 /** The end of a caption. */
-export const arrowNote = ({ xSides, ySides }: { xSides?: unknown; ySides?: unknown }): string =>
-  xSides || ySides ? ' An arrow starts at the bound of a censored value, and points to where it lies.' : '';
+export const arrowNote = (...plotted: Pick<Points, 'xSides' | 'ySides'>[]): string =>
+  plotted.some(({ xSides, ySides }) => xSides || ySides)
+    ? ' An arrow starts at the bound of a censored value, and points to where it lies.'
+    : '';
