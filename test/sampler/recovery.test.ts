@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { simulateCorrelated, simulateMixture, simulateSeparated, simulateUneven } from '../../src/index.js';
+import { expectRecovered, PLANTED } from './family-recovery.js';
 import { judge } from './recovery.js';
 
 const short = { chains: 1, warmup: 40, draws: 20 };
@@ -25,3 +26,7 @@ test('10,000 groups', async () => {
     right: true,
   });
 });
+
+// test/long has the other families, on more rows.
+test('warm-up finds a cluster that is mostly censored, and its parameters', () =>
+  expectRecovered(PLANTED['one censored column'], 10_000, { seed: 1 }));

@@ -13,6 +13,7 @@ import { openAllocator } from '../backends/open.js';
 import type { Allocator } from '../backends/types.js';
 import type { MixtureSpec } from '../spec.js';
 import { drawPriorAtoms, gibbsSweep, NO_ATOMS, partitionOf } from './gibbs.js';
+import { prune } from './prune.js';
 import { type Move, Regrouper, runMoves } from './regroup.js';
 import { searchRound } from './search.js';
 import { type BlockedChain, type BlockedState, type Model, sizeOf } from './state.js';
@@ -27,6 +28,8 @@ const SWEEPS_PER_ROUND = 6;
 /** A sample is left after this many rounds in a row without a split. */
 const QUIET_ROUNDS = 2;
 const MOST_ROUNDS = 8;
+/** Pruning takes several sweeps for each cluster, and the clusters that it removes arise on the first samples. */
+const MOST_PRUNED_ROWS = 8000;
 
 function sampleSizes(rows: number, first: number): number[] {
   const sizes = [Math.min(rows, Math.max(first, LAST_SAMPLE))];
@@ -87,12 +90,13 @@ function* scatter(regrouper: Regrouper, wanted: number): Move {
   }
 }
 
-async function searchSample(model: Model, allocator: Allocator, chain: BlockedChain): Promise<void> {
+async function searchSample(model: Model, rows: Rows, allocator: Allocator, chain: BlockedChain): Promise<void> {
   for (let round = 0, quiet = 0; round < MOST_ROUNDS && quiet < QUIET_ROUNDS; round++) {
     for (let sweep = 0; sweep < SWEEPS_PER_ROUND; sweep++) await gibbsSweep(model, allocator, [chain], true);
     const [splits] = await runMoves(allocator, [searchRound(new Regrouper(model, chain))]);
     quiet = splits ? 0 : quiet + 1;
   }
+  if (!model.kernel.sufficient && rows.count <= MOST_PRUNED_ROWS) await prune(model, rows, allocator, chain);
 }
 
 export async function startChain(
@@ -113,16 +117,17 @@ export async function startChain(
   const [first, later] = [true, false].map((isFirst) => ({ ...model, kernel: model.kernel.forSearch(isFirst) }));
   let chain: BlockedChain | undefined;
   for (const size of spec.start.search ? sizes : sizes.slice(0, 1)) {
-    const allocator = await openAllocator(sampleRows(rng, rows, size), 1, options);
+    const sample = sampleRows(rng, rows, size);
+    const allocator = await openAllocator(sample, 1, options);
     try {
       if (!chain) {
         chain = { id: 0, lane: 0, rng, state: await oneCluster(first, allocator, rng) };
         await runMoves(allocator, [scatter(new Regrouper(first, chain), clusters)]);
-        if (spec.start.search && first.kernel !== later.kernel) await searchSample(first, allocator, chain);
+        if (spec.start.search && first.kernel !== later.kernel) await searchSample(first, sample, allocator, chain);
         // They came from a base that is about to move.
         if (model.kernel.learn) chain.state.spareAtoms = NO_ATOMS;
       }
-      if (spec.start.search) await searchSample(later, allocator, chain);
+      if (spec.start.search) await searchSample(later, sample, allocator, chain);
     } finally {
       allocator.close();
     }
