@@ -3,10 +3,10 @@ import { spawnSync } from 'node:child_process';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { openAllocator } from '../../src/analyses/mixture/backends/open.js';
 import { BackendError } from '../../src/errors.js';
-import { fit } from '../../src/index.js';
 import { platform } from '../../src/platform.js';
 import { problem } from '../cpu/problems.js';
 import { gpuBackends } from '../support/backends.js';
+import { expectRecovery, watchDevices } from './devices.js';
 import { differences, expectSweep } from './support.js';
 
 afterEach(() => vi.restoreAllMocks());
@@ -24,22 +24,6 @@ async function choice(data, options) {
   const { allocator, warnings } = await opened(data, 8, options);
   allocator.close();
   return { ...allocator.info, warnings };
-}
-
-/** Passes each real adapter through `change`, and collects the devices that it gives. */
-function watchDevices(change = (adapter: GPUAdapter): unknown => adapter): GPUDevice[] {
-  const devices: GPUDevice[] = [];
-  const sources = platform.adapterSources();
-  vi.spyOn(platform, 'adapterSources').mockImplementation(async () =>
-    (await sources).map((source) => ({
-      async request() {
-        const adapter = (await source.request())!;
-        const requestDevice = async (options) => devices[devices.push(await adapter.requestDevice(options)) - 1];
-        return change({ info: adapter.info, features: adapter.features, requestDevice } as GPUAdapter) as GPUAdapter;
-      },
-    })),
-  );
-  return devices;
 }
 
 const CPU = { type: 'cpu', adapter: null, software: false, warnings: [] };
@@ -112,27 +96,11 @@ describe.each(gpuBackends.slice(0, 1))('with $name', ({ options }) => {
     expect(warnings.at(-1)).toMatch(/exceeds the max buffer size.*goes on on the CPU/);
   });
 
-  test('a fit whose device is destroyed mid-run gives the draws of an unbroken one', async () => {
-    const devices = watchDevices();
-    const settings = { ...options, chains: 2, warmup: 20, draws: 30 };
-    const input = { y: small.rows.parts[0].columns[0].slice(0, 100) };
-    const unbroken = await fit(input, settings);
-    const { submit } = Object.getPrototypeOf(devices[0].queue);
-    let submits = 0;
-    vi.restoreAllMocks();
-    watchDevices((adapter) => ({
-      ...adapter,
-      async requestDevice() {
-        const device = await adapter.requestDevice();
-        const { queue } = device;
-        queue.submit = (commands) => (++submits === 40 && device.destroy(), submit.call(queue, commands));
-        return Object.defineProperty(device, 'queue', { value: queue });
-      },
-    }));
-    const broken = await fit(input, settings);
-    expect(broken.summary().warnings).toContainEqual(expect.stringMatching(/WebGPU failed.*on a new device/));
-    expect(broken.trace('logLikelihood')).toEqual(unbroken.trace('logLikelihood'));
-  });
+  test.each(['normal', 'student'] as const)(
+    'a fit whose device is destroyed mid-run gives the draws of an unbroken one: %s',
+    (type) =>
+      expectRecovery({ y: small.rows.parts[0].columns[0].slice(0, 100) }, { ...options, kernel: { type } }, [40]),
+  );
 });
 
 describe.each(gpuBackends)('$name', ({ options }) => {

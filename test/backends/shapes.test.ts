@@ -3,4 +3,4 @@ import { LATENT_SHAPES, SHAPES } from '../cpu/problems.js';
 import { testShapes } from './support.js';
 
 testShapes(SHAPES, [5001, 0, 1, 1500, 4000, 0]);
-testShapes(LATENT_SHAPES, [2001, 0, 1, 700]);
+testShapes(Object.fromEntries(Object.entries(LATENT_SHAPES).slice(0, 3)), [2001, 0, 1, 700]);

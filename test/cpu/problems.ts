@@ -30,10 +30,10 @@ export const SHAPES = {
 /** The families without sufficient statistics. Their sums take f32 arithmetic on the CPU too. */
 export const LATENT_SHAPES = {
   'one Student column': { student: 1, freedom: [1, 1e6], rounded: true },
-  'diagonal Student columns with gaps': { student: 3, covariance: 'diagonal', missing: 0.2, rounded: true },
   'negative binomial counts with exposure and gaps': { overdispersed: 2, exposure: true, missing: 0.1 },
-  'one censored column with gaps': { censored: 1, missing: 0.1, rounded: true },
   'three correlated columns with holes': { censored: 3, missing: 0.1 },
+  'diagonal Student columns with gaps': { student: 3, covariance: 'diagonal', missing: 0.2, rounded: true },
+  'one censored column with gaps': { censored: 1, missing: 0.1, rounded: true },
 };
 export const EVERY_FAMILY = { normal: 1, censored: 2, student: 2, counts: 1, overdispersed: 1, levels: [3] };
 

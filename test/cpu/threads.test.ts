@@ -6,7 +6,7 @@ import { simdRows } from '../../src/backends/cpu/rows.js';
 import { InputError } from '../../src/errors.js';
 import * as builds from '../../src/generated/allocator-wasm.js';
 import { platform } from '../../src/platform.js';
-import { failOnWarning, problem, SHAPES } from './problems.js';
+import { EVERY_FAMILY, failOnWarning, LATENT_SHAPES, problem, SHAPES } from './problems.js';
 
 const SIZES = [20_000, 0, 3, 15_000];
 const open = (rows, lanes, threads, warn = failOnWarning) => openCpuAllocator(rows, lanes, { threads, warn });
@@ -16,14 +16,16 @@ afterEach(() => {
   vi.unstubAllGlobals();
 });
 
-/** A sweep, a committed restricted pass and the labels, for each lane. */
+/** A sweep, a committed restricted pass, the sums after it and the labels, for each lane. */
 async function play(allocator, sweeps, pair) {
   const allocations = await allocator.allocate(sweeps);
   const parts = await allocator.restrict(sweeps.map(({ lane }) => ({ ...pair, lane, among: [0, 1], mode: 'commit' })));
+  const totals = await allocator.sum(sweeps);
   const labels = await Promise.all(sweeps.map(({ lane }) => allocator.labels(lane)));
   return sweeps.map((_, i) => ({
     ...allocations[i],
     part: parts[i],
+    totals: totals[i],
     labels: Buffer.from(labels[i].buffer).toString('hex'),
   }));
 }
@@ -39,10 +41,10 @@ async function onThreads(allocator, call) {
 }
 
 describe('threads', () => {
-  test.each(['one column', 'mixed', 'repeated measures'])(
+  test.each(['one column', 'mixed', 'repeated measures', 'one Student column', 'every family'])(
     'change no bit, and neither do other lanes: %s',
     async (name) => {
-      const { rows, request } = problem(SHAPES[name], SIZES);
+      const { rows, request } = problem({ ...SHAPES, ...LATENT_SHAPES, 'every family': EVERY_FAMILY }[name], SIZES);
       const sweeps = [request(20, 0), request(3, 1), request(9, 2)];
       const pair = request(2);
       const single = await open(rows, 1, 1);

@@ -1,12 +1,21 @@
 import { expect, test } from 'vitest';
+import type { BlockedState } from '../../src/analyses/mixture/sampler/state.js';
 import { combine, fit, resume, type MixtureOptions, type Posterior, type Run } from '../../src/index.js';
-import { input, outcome, short, testRepeatable } from './repeatable.js';
+import { carried, counts, input, outcome, short, testRepeatable } from './repeatable.js';
 
 testRepeatable([
   { prior: { type: 'hdp' } },
   { prior: { type: 'hmfm' }, thin: 2 },
   { prior: { type: 'hpy' }, sampler: 'marginal' },
+  { kernel: { type: 'student' }, splitMerge: 0.5 },
+  carried,
 ]);
+testRepeatable([{ kernel: { type: 'negative-binomial' }, splitMerge: 0.5 }], counts);
+
+test('a chain carries the values of rows with several censored cells', async () => {
+  const { run } = await fit(input, { ...carried, chains: 1, warmup: 0, draws: 1 });
+  expect((run.chains[0].state as BlockedState).imputed!.length).toBeGreaterThan(20);
+});
 
 test('an extended run thins its stored draws as a longer run would, and leaves the first result alone', async () => {
   const options = { ...short, chains: 1, drawMegabytes: 1 };

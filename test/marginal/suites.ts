@@ -1,7 +1,7 @@
 // The checks of the marginal samplers that the quick and the long tests share.
 import { describe, expect, test } from 'vitest';
 import { fit, simulateLijoi } from '../../src/index.js';
-import { fitScores, imputes, kernelCasesUnder, type Case } from '../sampler/exactness.js';
+import { fitScores, kernelCasesUnder, type Case } from '../sampler/exactness.js';
 import type { FixedPrior } from '../support/enumerate.js';
 import { differenceZ, outliers } from '../support/statistics.js';
 
@@ -20,7 +20,7 @@ async function marginalScores(each: Case) {
 }
 
 export const conjugateCases = kernelCasesUnder(['hdp', 'hmfm']).filter(
-  (each) => !imputes(each) && !/independent|repeated/.test(each.name),
+  (each) => !/full, missing|independent|repeated/.test(each.name),
 );
 
 export function testAgainstEnumeration(cases: Case[]) {

@@ -2,24 +2,31 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { openAllocator } from '../../src/analyses/mixture/backends/open.js';
+import type { Allocator } from '../../src/analyses/mixture/backends/types.js';
+import { sampledData } from '../../src/data/copies.js';
+import { groupsOfRows } from '../../src/data/subset.js';
+import { gappedFlags } from '../../src/families/gapped.js';
+import { likelihoodOf } from '../../src/families/likelihood.js';
 import { fit, type MixtureInput, type MixtureOptions } from '../../src/index.js';
 import { range } from '../../src/math/arrays.js';
-import { drawKey } from '../../src/math/counter.js';
 import { Rng } from '../../src/math/rng.js';
-import { drawParameters, gibbsSweep } from '../../src/analyses/mixture/sampler/gibbs.js';
+import { drawLogIndex } from '../../src/math/variates.js';
+import { drawParameters, gibbsSweep, partitionOf, stepAtoms } from '../../src/analyses/mixture/sampler/gibbs.js';
 import { createModel, mixtureAnalysis } from '../../src/analyses/mixture/analysis.js';
 import { Regrouper, runMoves } from '../../src/analyses/mixture/sampler/regroup.js';
 import { splitMerge } from '../../src/analyses/mixture/sampler/split-merge.js';
 import { startChain } from '../../src/analyses/mixture/sampler/start.js';
+import type { BlockedChain, Model } from '../../src/analyses/mixture/sampler/state.js';
 import type { TestBackend } from '../support/backends.js';
 import { enumerate, type Exact, type FixedPrior } from '../support/enumerate.js';
-import { kernelCases } from '../support/kernel-cases.js';
+import { type FamilyCase, familyCases } from '../support/family-cases.js';
+import { type KernelCase, kernelCases } from '../support/kernel-cases.js';
 import { frequencyZ, outliers, partitionZ } from '../support/statistics.js';
 
 export interface Case {
   name: string;
   input: MixtureInput;
-  options: Pick<MixtureOptions, 'prior' | 'kernel'>;
+  options: MixtureOptions;
   exact(prior?: FixedPrior): Exact;
 }
 
@@ -44,21 +51,27 @@ export const metropolisCases: Case[] = priorCases
     options: { ...options, prior: { ...options.prior, rootUpdate: 'metropolis' } as MixtureOptions['prior'] },
   }));
 
-/** One case per kernel, under each grouped prior in turn. */
-export const kernelCasesUnder = (names: string[]): Case[] =>
-  kernelCases.map(({ name, input, kernel, logEvidence }, i) => {
+/** Each case under the next of the priors that are named, without its groups if that prior has none. */
+export const casesUnder = (cases: (KernelCase | FamilyCase)[], names: string[]): Case[] =>
+  cases.map(({ name, input, kernel, logEvidence, ...rest }, i) => {
     const { options, input: rows } = priorCases.find((each) => each.name === names[i % names.length])!;
-    const group = rows.group as number[];
+    const group = rows.group as number[] | undefined;
     return {
       name: `${name}, under ${names[i % names.length]}`,
-      input,
-      options: { prior: options.prior, kernel },
-      exact: (prior = options.prior as FixedPrior) => enumerate({ y: group, group, prior, logEvidence }),
+      input: group ? input : { ...input, group },
+      options: { ...(rest as FamilyCase).options, prior: options.prior, kernel } as MixtureOptions,
+      exact: (prior = options.prior as FixedPrior) => enumerate({ y: range(6), group, prior, logEvidence }),
     };
   });
 
-/** Under a full covariance, missing cells are imputed by the allocation, and cannot be integrated out of a cluster. */
-export const imputes = ({ name }: Case): boolean => name.includes('full, missing');
+export const kernelCasesUnder = (names: string[]): Case[] => casesUnder(kernelCases, names);
+
+/** The cases of the families, each under the prior `shift` places further on in the list of all. */
+export const familyCasesShifted = (shift: number): Case[] =>
+  casesUnder(
+    familyCases,
+    priorCases.map((_, i) => priorCases[(i + shift) % priorCases.length].name),
+  );
 
 const warn = () => {};
 const CHAINS = 50;
@@ -79,13 +92,22 @@ export async function fitScores(
     splitMerge: 0.25,
     ...settings,
   });
-  const allocator = await openAllocator(posterior.run.data.rows, 1, { backend: 'reference', warn });
+  const { rows } = sampledData(posterior.run.data);
+  const { logDensity } = likelihoodOf(rows);
+  const groupOf = Array.from(groupsOfRows(rows));
   const rng = new Rng('labels');
-  const labels = [];
-  for (const draw of posterior.run.chains.flatMap((chain) => chain.draws)) {
-    await allocator.allocate([{ ...draw, lane: 0, key: drawKey(rng), typicalLogDensity: -Infinity }]);
-    labels.push(await allocator.labels(0));
-  }
+  const labels = posterior.run.chains
+    .flatMap((chain) => chain.draws)
+    .map(({ slots, logWeights, atoms, coefficients }) =>
+      groupOf.map((group, row) =>
+        drawLogIndex(
+          rng,
+          range(slots).map(
+            (slot) => logWeights[group * slots + slot] + logDensity(row, group, atoms, slot, coefficients),
+          ),
+        ),
+      ),
+    );
   const scores = partitionZ(labels, expected);
   expect(posterior.run.backend.type).toBe(settings.backend);
   const trace = posterior.trace('clusters').flat();
@@ -98,7 +120,19 @@ export async function fitScores(
   return scores;
 }
 
-/** After one first allocation, only split-merge changes the labels. */
+/** Updates the weights and the atoms but not the labels, and leaves each cluster summed under its new atom. */
+async function updateParameters(model: Model, allocator: Allocator, chains: BlockedChain[]) {
+  const requests = chains.map((chain) => drawParameters(model, chain, false));
+  if (model.kernel.sufficient) return;
+  for (const [i, totals] of (await allocator.sum(requests)).entries())
+    chains[i].state.clusters = partitionOf(model, requests[i], { ...totals, logLikelihood: 0 }).clusters;
+  await stepAtoms(model, allocator, chains, requests);
+}
+
+/**
+ * After one first allocation, only split-merge changes the labels. But only an allocation draws the gaps that the host
+ * fills, so for such rows one comes before each run of moves.
+ */
 export async function splitMergeScores({ input, options, exact }: Case, settings: MixtureOptions, total: number) {
   const { spec, data } = mixtureAnalysis.prepare(input, { ...options, ...settings }, warn);
   const model = createModel(spec, data);
@@ -113,7 +147,8 @@ export async function splitMergeScores({ input, options, exact }: Case, settings
     await gibbsSweep(model, allocator, chains, false);
     const labels: Uint16Array[][] = chains.map(() => []);
     for (let step = -WARMUP; step < total / lanes; step++) {
-      for (const chain of chains) drawParameters(model, chain, false);
+      if (gappedFlags(data.rows)) await gibbsSweep(model, allocator, chains, false);
+      else await updateParameters(model, allocator, chains);
       await runMoves(
         allocator,
         chains.map((chain) => splitMerge(new Regrouper(model, chain), 6)),
@@ -136,7 +171,7 @@ export function testBlocked({ name, options }: TestBackend, cases: Case[], draws
 }
 
 export function testSplitMerge({ name, options }: TestBackend, cases: Case[], draws: number) {
-  test.each(cases.filter((each) => !imputes(each)))(`${name}, by split-merge alone: $name`, async (each) => {
+  test.each(cases)(`${name}, by split-merge alone: $name`, async (each) => {
     expect(outliers(await splitMergeScores(each, options, draws))).toEqual({});
   });
 }

@@ -1,0 +1,43 @@
+// Ways to watch the WebGPU devices that a run opens, and to lose them.
+import { expect, vi } from 'vitest';
+import { fit, type MixtureInput, type MixtureOptions } from '../../src/index.js';
+import { platform } from '../../src/platform.js';
+
+/** Passes each real adapter through `change`, and collects the devices that it gives. */
+export function watchDevices(change = (adapter: GPUAdapter): unknown => adapter): GPUDevice[] {
+  const devices: GPUDevice[] = [];
+  const sources = platform.adapterSources();
+  vi.spyOn(platform, 'adapterSources').mockImplementation(async () =>
+    (await sources).map((source) => ({
+      async request() {
+        const adapter = (await source.request())!;
+        const requestDevice = async (options) => devices[devices.push(await adapter.requestDevice(options)) - 1];
+        return change({ info: adapter.info, features: adapter.features, requestDevice } as GPUAdapter) as GPUAdapter;
+      },
+    })),
+  );
+  return devices;
+}
+
+/** For each number in `losses`, a fit that loses its device at that submit must give the draws of an unbroken one. */
+export async function expectRecovery(input: MixtureInput, options: MixtureOptions, losses: number[]): Promise<void> {
+  const settings = { ...options, chains: 2, warmup: 20, draws: 30 };
+  const unbroken = await fit(input, settings);
+  for (const loss of losses) {
+    let submits = 0;
+    watchDevices((adapter) => ({
+      ...adapter,
+      async requestDevice() {
+        const device = await adapter.requestDevice();
+        const { queue } = device;
+        const submit = queue.submit.bind(queue);
+        queue.submit = (commands) => (++submits === loss && device.destroy(), submit(commands));
+        return Object.defineProperty(device, 'queue', { value: queue });
+      },
+    }));
+    const broken = await fit(input, settings);
+    vi.restoreAllMocks();
+    expect(broken.summary().warnings).toContainEqual(expect.stringMatching(/WebGPU failed.*on a new device/));
+    expect(broken.trace('logLikelihood')).toEqual(unbroken.trace('logLikelihood'));
+  }
+}

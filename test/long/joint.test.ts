@@ -1,0 +1,3 @@
+import { latentCases, testJointLaw } from '../families/joint.js';
+
+testJointLaw(latentCases);
