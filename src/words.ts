@@ -3,3 +3,7 @@
 /** As in "1,000 rows". */
 export const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+
+/** A word as it must be typed in a command that a message suggests. */
+export const shellWord = (word: string): string =>
+  /^[\p{L}\d_.,/:\\-]+$/u.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;

@@ -18,11 +18,11 @@ type FitFlags = RunFlags &
 export const PRIORS = 'hdp, nrmi-py, hpy or hmfm for groups; dp, py, ngg or mfm for one sample';
 
 async function run(path: string, flags: FitFlags): Promise<void> {
-  const { prior, kernel, sampler, group, exposure, unit, covariates } = flags;
+  const { prior, kernel, sampler, group, exposure, unit, covariates, id } = flags;
   const options = (await readSpec(flags, { sampler, ...scaleOptions(flags) }, { prior, kernel })) as MixtureOptions;
   // A bad option should not have to wait for a long file.
   parseOptions(mixtureSchema, options);
-  const settings = { columns: { group, exposure, unit, covariates } };
+  const settings = { columns: { group, exposure, unit, covariates, id } };
   await runAnalysis(flags, { sources: [path], settings }, async (controls, addWarnings) => {
     const [source, file] = openFile(path, flags);
     const { input, kernel, warnings } = await readMixtureInput(source, flags, { ...file, kernel: options.kernel });
@@ -40,6 +40,7 @@ export function addFitCommand(program: Command): void {
     .optionsGroup('Columns:')
     .option('--y <columns>', 'the columns to cluster, parted by commas (default: the only column)', list)
     .option('--group <column>', 'the groups, which share clusters in their own proportions')
+    .option('--id <column>', "the rows' names, added as the last column of per-row files")
     .option('--frequency <column>', 'how many identical observations each row stands for')
     .option('--weights <column>', 'survey weights, which are scaled to sum to the number of rows');
   addFamilyFlags(command)

@@ -8,6 +8,7 @@ import { RunFolder } from '../node/folder.js';
 import { lockFolder } from '../node/lock.js';
 import { continueRun, readCombined, type ResultOptions, using } from '../node/runs.js';
 import { readStart, type Start } from '../node/stored.js';
+import { shellWord } from '../words.js';
 import {
   addFolderFlags,
   addResultFlags,
@@ -18,7 +19,7 @@ import {
 } from './flags.js';
 import { runArguments } from './program.js';
 import { sampleAndShow, showResults } from './session.js';
-import { note, shellWord } from './terminal.js';
+import { note } from './terminal.js';
 
 interface ResumeFlags extends SessionFlags, ResultOptions {
   draws?: number;

@@ -10,6 +10,7 @@ import { type Manifest, readRun } from '../node/stored.js';
 import { counted } from '../words.js';
 import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
 import type { AnalysisResult } from '../results/analysis-result.js';
+import { withIds } from '../data/ids.js';
 import type { OutputTable } from '../data/types.js';
 import { predictionTable } from '../analyses/mixture/posterior/tables.js';
 import { addFileFlags, type FileFlags, list, numeric } from './flags.js';
@@ -17,7 +18,8 @@ import { openFile } from './input.js';
 import { protectRun, writeTable } from './output.js';
 import { warn } from './terminal.js';
 
-export interface PredictFlags extends FileFlags, Pick<ColumnChoices, 'group' | 'exposure' | 'unit' | 'covariates'> {
+export interface PredictFlags
+  extends FileFlags, Pick<ColumnChoices, 'group' | 'exposure' | 'unit' | 'covariates' | 'id'> {
   out?: string;
   draws?: number;
   newGroup?: boolean;
@@ -40,9 +42,12 @@ const predictMixture: Predictor<Posterior> = async (posterior, path, flags, sett
     throw new InputError('Name the column of groups with --group, or put all rows in one new group with --new-group.');
   if (!data.grouped && (group !== undefined || flags.newGroup))
     throw new InputError(`The fit has no groups, so ${flags.newGroup ? '--new-group' : '--group'} does not apply.`);
+  const id = (flags.id ?? fitted.id) || undefined;
   const [source, file] = openFile(path, flags);
-  const { input, warnings } = await readNewRows(source, data, { group, exposure, unit, covariates }, file).catch(
+  const { input, warnings } = await readNewRows(source, data, { group, exposure, unit, covariates, id }, file).catch(
     (cause: Error) => {
+      if (id !== undefined && cause.message.includes(`no column ${quoteAll([id])}`))
+        throw new InputError(`${cause.message} Name the rows' names with --id, or pass --id "" for none.`, { cause });
       if (group === undefined || !cause.message.includes(`no column ${quoteAll([group])}`)) throw cause;
       throw new InputError(`${cause.message} Name the groups' column with --group, or pass --new-group.`, { cause });
     },
@@ -54,7 +59,7 @@ const predictMixture: Predictor<Posterior> = async (posterior, path, flags, sett
     warnings.push(`The fit has not seen these groups, so they were predicted as new: ${quoteAll(newGroups)}.`);
   const empty = labels.reduce((total, label) => total + Number(label === 0), 0);
   if (empty > 0) warnings.push(`${counted(empty, 'row')} had no value, and got no prediction.`);
-  return { table: predictionTable(prediction), warnings };
+  return { table: withIds(predictionTable(prediction), prediction.ids), warnings };
 };
 
 const predictors = new Map<AnalysisKind, Predictor<never, never>>([['mixture', predictMixture]]);
@@ -87,6 +92,7 @@ export function addPredictCommand(program: Command): void {
     .optionsGroup("Columns (default: the fit's):")
     .option('--group <column>', 'the groups')
     .option('--new-group', 'put all rows in one new group')
+    .option('--id <column>', 'the names of the rows or documents')
     .option('--exposure <column>', 'multiplies the rates of the counts')
     .option('--unit <column>', 'repeated measures: the units')
     .option('--covariates <columns>', 'repeated measures: the regressors', list);

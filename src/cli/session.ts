@@ -4,9 +4,10 @@ import { DiskError } from '../node/disk.js';
 import type { RunFolder } from '../node/folder.js';
 import { type Answers, isFinished, type ResultOptions, writeResults } from '../node/runs.js';
 import type { AnalysisResult } from '../results/analysis-result.js';
+import { shellWord } from '../words.js';
 import type { SessionFlags } from './flags.js';
 import { progressBar } from './progress.js';
-import { note, print, shellWord, warn } from './terminal.js';
+import { note, print, warn } from './terminal.js';
 
 /** The run is unfinished but safe. The message says how to go on. */
 export class Stopped extends Error {

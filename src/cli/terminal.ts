@@ -18,7 +18,3 @@ export function warn(warnings: string[]): void {
     warned.add(warning);
   }
 }
-
-/** A path as it must be typed in a command that a message suggests. */
-export const shellWord = (word: string): string =>
-  /^[\p{L}\d_./:\\-]+$/u.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;

@@ -138,7 +138,6 @@ const predict: Predictor<TopicModel, PredictFlags & CorpusFlags> = async (model,
 const addCorpusFlags = (command: Command): Command =>
   command
     .option('--column <name>', "a table's column that holds the texts (default: the only column)")
-    .option('--id <name>', "a table's column that names the documents")
     .option('--vocabulary <file>', "LDA-C's words, one per line (default: NAME.tokens or NAME.vocab beside NAME.ldac)")
     .option('--lines', 'a document per line, whatever the file looks like');
 
@@ -153,6 +152,7 @@ export function addTopicsCommand(program: Command): void {
     )
     .optionsGroup('The corpus:');
   addCorpusFlags(command)
+    .option('--id <name>', "a table's column that names the documents")
     .optionsGroup('Words:')
     .option('--stop-words <list>', 'english (the default for texts), none, or a file of words to leave out')
     .option('--numbers', 'keep words that have no letter')

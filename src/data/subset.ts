@@ -54,3 +54,14 @@ export function groupsOfRows({ count, groupStart }: Rows): Int32Array {
     groupOf.fill(group, groupStart[group], groupStart[group + 1]);
   return groupOf;
 }
+
+/** The group of one of `rows`. */
+export function groupOfRow({ groupStart }: Rows, row: number): number {
+  let [low, high] = [0, groupStart.length - 1];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (groupStart[middle] <= row) low = middle;
+    else high = middle;
+  }
+  return low;
+}

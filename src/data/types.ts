@@ -39,6 +39,8 @@ export interface MixtureInput {
   unit?: Column;
   /** Repeated measures: regressors, with coefficients per group. Labels become indicator columns. */
   covariates?: Record<string, Column>;
+  /** The rows' names, which per-row tables get as their last column. A bare column is called `id`. */
+  id?: Column | Record<string, Column>;
   /** Names an input row (counted from 0) in messages, as in "line 12". The default is "row 11". */
   locate?: (row: number) => string;
 }
@@ -79,6 +81,11 @@ export interface Scale {
   zeros?: boolean;
 }
 
+/** A name for each input row, and the name of their column. */
+export interface Ids extends Factor {
+  name: string;
+}
+
 /** Checked data with its names. It holds only JSON values and typed arrays, so it can be stored and posted. */
 export interface Dataset {
   rows: Rows;
@@ -91,4 +98,5 @@ export interface Dataset {
   scales?: Scale[];
   /** Survey weights, one for each of `rows`, with a mean of one. */
   weights?: Float64Array;
+  ids?: Ids;
 }

@@ -244,6 +244,8 @@ export interface ColumnFamily<
 > extends NamedFamily<P, Schema, Spec> {
   /** The flag that names its columns, and what that flag's help says. */
   readonly flag: { name: string; help: string };
+  /** The family that a hint names when clusters have longer tails than this one allows. */
+  readonly wider?: string;
   read(reading: Reading<P, z.output<Schema>>): InputPart<P>;
 }
 

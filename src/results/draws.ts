@@ -1,5 +1,6 @@
-/** Chooses the stored draws that an answer rests on. The choice depends on the run alone. */
+/** Chooses the stored draws and the rows that an answer rests on. The choice depends on the run alone. */
 import type { Run } from '../engine/types.js';
+import type { Rng } from '../math/rng.js';
 import type { RunSpec } from '../spec/run.js';
 
 /** At most `most` values, evenly spaced. */
@@ -19,3 +20,10 @@ export function spreadDraws<Draw>(run: Run<RunSpec, unknown, unknown, Draw>, mos
 /** How many draws a budget pays for, within bounds. */
 export const affordable = (budget: number, costPerDraw: number, least: number, most: number): number =>
   Math.max(least, Math.min(most, Math.floor(budget / costPerDraw)));
+
+/** One random index from each of `size` equal stretches of 0 … count − 1; all of them if there are no more. */
+export function scatteredIndices(rng: Rng, count: number, size: number): Int32Array {
+  const length = Math.min(count, size);
+  const edge = (i: number): number => Math.floor((i * count) / length);
+  return new Int32Array(length).map((_, i) => edge(i) + rng.below(edge(i + 1) - edge(i)));
+}

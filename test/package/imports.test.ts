@@ -8,7 +8,9 @@ const SOURCE = new URL('../../src/', import.meta.url);
 
 /** A folder imports only from those before it. The loose files of src and `generated` come before them all. */
 const LAYERS =
-  'math spec data files store simulate families priors backends engine plots results analyses node cli'.split(' ');
+  'math spec data files store simulate families priors backends engine plots results hints analyses node cli'.split(
+    ' ',
+  );
 
 /** The package's entry gathers every layer, and the generated SIMD dispatch is a part of the code that it calls. */
 const EXEMPT = /^(index\.ts$|generated\/assembly\/)/;

@@ -1,5 +1,6 @@
 /** Mixtures as an analysis: from users' data and options to a sampler and its posterior. */
 import { sampledData } from '../../data/copies.js';
+import { readIds } from '../../data/ids.js';
 import type { Dataset, MixtureInput } from '../../data/types.js';
 import type { Analysis } from '../../engine/types.js';
 import { createKernel } from '../../families/kernel.js';
@@ -7,6 +8,7 @@ import { prepareMixtureData } from '../../families/prepare.js';
 import { upgradeDataset } from '../../families/upgrade.js';
 import { createPrior } from '../../priors/create.js';
 import { resolvePrior } from '../../priors/spec.js';
+import { checkConcentration } from '../../priors/truncation.js';
 import { parseOptions } from '../../spec/parse.js';
 import { withJacobian } from './jacobian.js';
 import { openMarginalSampler } from './marginal/sampler.js';
@@ -37,11 +39,15 @@ export const mixtureAnalysis: Analysis<
     const { groupStart } = sampledData(data).rows;
     const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
     const prior = resolvePrior(parsed.prior, { sizes, grouped: data.grouped });
+    checkConcentration(prior);
     if (parsed.sampler === 'marginal' && parsed.prior && 'truncation' in parsed.prior) {
       warn('The marginal sampler is not truncated: prior.truncation only sets how many atoms a stored draw has.');
     }
     const { splitMerge = defaultProposalRate(prior, data.rows.count) } = parsed;
-    return { spec: { ...parsed, ...scales, prior, kernel, splitMerge }, data };
+    return {
+      spec: { ...parsed, ...scales, prior, kernel, splitMerge },
+      data: { ...data, ...readIds(input, data.rowOf.length) },
+    };
   },
   async open(spec, data, context) {
     const open = spec.sampler === 'marginal' ? openMarginalSampler : openBlockedSampler;

@@ -27,6 +27,8 @@ export interface ColumnChoices {
   frequency?: string;
   weights?: string;
   unit?: string;
+  /** The rows' names. */
+  id?: string;
   covariates?: string[];
   /** Columns whose kind is not to be chosen from their cells. `categorical` may name covariates too. */
   normal?: string[];
@@ -46,7 +48,14 @@ export interface MixtureFile {
 
 type Kind = PartName;
 const KINDS = COLUMN_FAMILIES.map(({ name }) => name as Kind);
-const ROLES = { group: 'label', exposure: 'number', frequency: 'number', weights: 'number', unit: 'label' } as const;
+const ROLES = {
+  group: 'label',
+  exposure: 'number',
+  frequency: 'number',
+  weights: 'number',
+  unit: 'label',
+  id: 'text',
+} as const;
 type Role = keyof typeof ROLES;
 
 const isKind = (type: string | undefined): type is Kind => KINDS.includes(type as Kind);
@@ -169,6 +178,7 @@ async function readInput(
   const table = await readTable(source, { ...options, columns: [...single, ...y, ...covariates] });
   const input: MixtureInput = { y: namedValues(table, y), locate: table.locate };
   roles.forEach((role, i) => (input[role] = table.columns[i].values as Column));
+  if (choices.id !== undefined) input.id = { [choices.id]: input.id as Column };
   if (covariates.length > 0) input.covariates = namedValues(table, covariates);
   return { input, warnings: table.warnings };
 }

@@ -18,6 +18,7 @@ import { integer, numberWhere, parseOptions } from '../../spec/parse.js';
 import { counted } from '../../words.js';
 import { type MatchedDraw, type ReportedPath, reportPath, slotsOf, transitionRows } from './estimate.js';
 import { blender, type Expectation, expectations, type Forecast, forecasts, modelledOf } from './forecast.js';
+import { withHints } from './hints.js';
 import { MAIN_SHARE } from './spec.js';
 import type { SegmentRun } from './types.js';
 
@@ -144,6 +145,8 @@ export function pathOf(run: SegmentRun): ReportedPath | null {
 }
 
 export class Segmentation extends RunResult<SegmentRun> {
+  #hinted?: string[];
+
   /** For each input row, its most probable state and that state's probability. */
   states(): { state: Int32Array; probability: Float64Array } {
     const { states, probabilities } = this.path();
@@ -218,9 +221,10 @@ export class Segmentation extends RunResult<SegmentRun> {
 
   override warnings(): string[] {
     const sequences = this.run.data.groups.length;
-    if (sequences <= MOST_FORECAST_SEQUENCES) return super.warnings();
+    const hinted = (this.#hinted ??= withHints(this.run, super.warnings()));
+    if (sequences <= MOST_FORECAST_SEQUENCES) return [...hinted];
     const covered = `the first ${formatCount(MOST_FORECAST_SEQUENCES)} of the ${counted(sequences, 'sequence')}`;
-    return [...super.warnings(), `forecast.csv covers ${covered}. The library's forecast({ sequences }) gives others.`];
+    return [...hinted, `forecast.csv covers ${covered}. The library's forecast({ sequences }) gives others.`];
   }
 
   override summary(): SegmentSummary {

@@ -11,6 +11,7 @@ import { proposalsAt } from '../mixture/index.js';
 import { openPathBackend } from './backends/open.js';
 import { CarriedGaps } from './carried.js';
 import { Divider } from './division.js';
+import { allStatesUsed } from './hints.js';
 import { mergeStates } from './merge.js';
 import { atomOf, Observations } from './observations.js';
 import { MAIN_SHARE, type SegmentSpec } from './spec.js';
@@ -89,8 +90,7 @@ export async function openSegmentSampler(
     for (let i = proposalsAt(index, spec.splitMerge); i > 0; i--) chain.state = regrouper.propose(rng, chain.state);
 
     const sizes = slotSizes(tally.counts, slots).filter((size) => size > 0);
-    if (sizes.length === slots && index >= spec.warmup)
-      context.warn(`Some draws use all ${slots} states that the option truncation allows. Raise it.`);
+    if (sizes.length === slots && index >= spec.warmup) context.warn(allStatesUsed(slots));
     const scalars = {
       clusters: sizes.length,
       logLikelihood,

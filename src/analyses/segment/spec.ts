@@ -9,6 +9,7 @@ import { proposalRate } from '../mixture/index.js';
 
 /** A state with a smaller share of the steps counts as tiny. */
 export const MAIN_SHARE = 0.01;
+export const DEFAULT_TRUNCATION = 20;
 
 /** The base's mean holds where a covariate is at its `centre`, and the covariate's coefficients are N(0, Σ / scale²). */
 const covariatePrior = z.strictObject({ centre: finite, scale: positive });
@@ -34,7 +35,7 @@ export const segmentSchema = runSchema.extend({
   lags: integer(0, LIMITS.correlatedColumns).optional(),
   slopePrior: slopeOptions.optional(),
   /** The most states. */
-  truncation: integer(2, 128).default(20),
+  truncation: integer(2, 128).default(DEFAULT_TRUNCATION),
   /** α + κ. */
   concentration: concentration.optional(),
   /** κ / (α + κ), or its beta prior. */

@@ -15,6 +15,7 @@ import { checkLimit } from '../../limits.js';
 import { sum } from '../../math/arrays.js';
 import { parseOptions } from '../../spec/parse.js';
 import { resolvePrior } from '../../priors/spec.js';
+import { checkConcentration } from '../../priors/truncation.js';
 import { SpeciesPosterior } from './result.js';
 import { speciesSampler, type SpeciesDraw, type SpeciesState } from './sampler.js';
 import {
@@ -73,15 +74,9 @@ export const speciesAnalysis: Analysis<
     checkLimit('rows', seen, 'types');
     const typical = Math.sqrt(sum(data.counts.map((count, i) => count ** 2 * data.types[i])) / seen);
     const { base = { shape: 1, rate: 1 / typical }, total = { shape: 1, rate: 1 / (TOTAL_GUESS * seen) } } = parsed;
-    return {
-      spec: {
-        ...parsed,
-        base,
-        total,
-        prior: resolvePrior(parsed.prior, { sizes: [TOTAL_GUESS * seen], grouped: false }),
-      },
-      data,
-    };
+    const prior = resolvePrior(parsed.prior, { sizes: [TOTAL_GUESS * seen], grouped: false });
+    checkConcentration(prior);
+    return { spec: { ...parsed, base, total, prior }, data };
   },
   open: async (spec, data, { warn }) => speciesSampler(spec, data, warn),
   conclude: (run) => new SpeciesPosterior(run),

@@ -7,6 +7,7 @@ import { bandOf, estimate, type Band, type Estimate } from '../../results/estima
 import { counted } from '../../words.js';
 import { RunResult, type RunSummary } from '../../results/result.js';
 import type { OutputTable } from '../../data/types.js';
+import { singletonHints } from './hints.js';
 import { logTerms, type SpeciesDraw, type SpeciesState } from './sampler.js';
 import type { Abundances, SpeciesSpec } from './spec.js';
 
@@ -49,6 +50,10 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
       draws.forEach((draw, i) => (values[i] = Math.exp(logSumExp(logTerms(draw, count[point]))))),
     );
     return { count, observed: count.map((value) => types[seen.indexOf(value)] ?? 0), ...band };
+  }
+
+  override warnings(): string[] {
+    return [...super.warnings(), ...singletonHints(this.run.data)];
   }
 
   override summary(): RunSummary<SpeciesRun> & { total: Estimate | null } {

@@ -11,17 +11,26 @@ export type CategoricalPart = Part<{ levels: string[][] }, Int32Array>;
 /** Levels of all categorical columns together. Every component holds a probability and a sum for each. */
 const MOST_LEVELS = 4096;
 
+/** A column names its rows if it has this many labels, and nearly one for each row. A few may all differ by chance. */
+const NAMES = { fewest: 30, share: 0.95 };
+
 export const levelCounts = ({ settings }: CategoricalPart): number[] => settings.levels.map((levels) => levels.length);
 
 /** Where each column's levels start. */
 export const firstLevels = (part: CategoricalPart): number[] =>
   levelCounts(part).map((_, i, all) => sum(all.slice(0, i)));
 
-export function readCategorical({ columns, fitted }: Reading<CategoricalPart, unknown>): InputPart<CategoricalPart> {
+export function readCategorical({
+  source,
+  columns,
+  fitted,
+}: Reading<CategoricalPart, unknown>): InputPart<CategoricalPart> {
   const factors: Factor[] = [];
   for (const [i, column] of columns.entries()) {
     const room = MOST_LEVELS - sum(factors.map(({ levels }) => levels.length));
-    factors.push(fitted ? readKnownLabels(column, fitted.settings.levels[i]) : readCategories(column, room));
+    factors.push(
+      fitted ? readKnownLabels(column, fitted.settings.levels[i]) : readCategories(column, room, !!source.frequency),
+    );
   }
   return {
     columns: factors.map(({ codes }) => codes),
@@ -30,12 +39,22 @@ export function readCategorical({ columns, fitted }: Reading<CategoricalPart, un
   };
 }
 
-function readCategories(column: NamedColumn, room: number): Factor {
+const KEEP_AS_NAMES = "leave it out of --y. In fit, --id keeps such a column as the rows' names.";
+
+/** In a frequency table each label may well have one row. */
+function readCategories(column: NamedColumn, room: number, isTable: boolean): Factor {
   const factor = readLabels(column, [], (levels) => {
     if (levels > room)
       throw new InputError(
-        `Too many different labels in ${column.title}. The limit is ${MOST_LEVELS} over all categorical columns.`,
+        `Too many different labels in ${column.title}. The limit is ${MOST_LEVELS} over all categorical columns. ` +
+          `If it only names the rows, ${KEEP_AS_NAMES}`,
       );
   });
+  const levels = factor.levels.length;
+  const rows = factor.codes.reduce((count, code) => count + Number(code >= 0), 0);
+  if (!isTable && levels >= NAMES.fewest && levels >= NAMES.share * rows)
+    throw new InputError(
+      `There are ${levels} labels in the ${rows} rows of ${column.title}, which cannot say which rows are alike, so ${KEEP_AS_NAMES}`,
+    );
   return sortLevels(factor);
 }

@@ -13,6 +13,7 @@ export const normal: ColumnFamily<NormalPart, typeof normalOptions, NormalSpec> 
   name: 'normal',
   kernel: 'normal',
   flag: { name: 'normal', help: 'model these as normal (the default for numbers)' },
+  wider: 'student',
   columnType: 'continuous',
   reads: ['frequency', 'weights'],
   options: normalOptions,

@@ -13,6 +13,7 @@ export const poisson: ColumnFamily<CountPart, typeof poissonOptions, PoissonSpec
   name: 'poisson',
   kernel: 'poisson',
   flag: { name: 'counts', help: 'model these as Poisson counts' },
+  wider: 'negative-binomial',
   columnType: 'count',
   reads: ['frequency', 'weights', 'exposure'],
   options: poissonOptions,

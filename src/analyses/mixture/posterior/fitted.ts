@@ -1,6 +1,7 @@
 /** A mixture run, with what all of its answers need to read it. */
 import { indexOfName } from '../../../data/columns.js';
-import type { Dataset, Rows } from '../../../data/types.js';
+import { groupOfRow } from '../../../data/subset.js';
+import type { Dataset } from '../../../data/types.js';
 import { InputError } from '../../../errors.js';
 import { createKernel } from '../../../families/kernel.js';
 import { likelihoodOf, type RowLikelihood } from '../../../families/likelihood.js';
@@ -14,17 +15,6 @@ import type { GroupOptions } from './types.js';
 
 /** Curves are given for this many groups unless others are asked for. */
 export const MOST_GROUPS = 200;
-
-/** The group of one of `rows`. */
-export function groupOfRow({ groupStart }: Rows, row: number): number {
-  let [low, high] = [0, groupStart.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (groupStart[middle] <= row) low = middle;
-    else high = middle;
-  }
-  return low;
-}
 
 /** The group of each input row. */
 export function inputGroups({ rows, rowOf }: Dataset): Int32Array {

@@ -1,8 +1,9 @@
 /** Extends a point estimate to the input rows: each one's cluster, and the probability that it belongs there. */
+import { groupOfRow } from '../../../data/subset.js';
 import { argMax, range, sum } from '../../../math/arrays.js';
 import { affordable, spread } from '../../../results/draws.js';
 import { describeCluster } from './clusters.js';
-import { type Fitted, groupOfRow } from './fitted.js';
+import type { Fitted } from './fitted.js';
 import { PointEstimate } from './point-estimate.js';
 import type { Partition, PartitionOptions } from './types.js';
 

@@ -1,5 +1,6 @@
 /** The posterior of a mixture: what `fit` returns. docs/results.md gives the methods behind its answers. */
 import type * as Answers from './types.js';
+import { eachWithIds, readIds } from '../../../data/ids.js';
 import type { MixtureInput, OutputTable } from '../../../data/types.js';
 import { covariatesOf } from '../../../families/columns.js';
 import { describeReading } from '../../../families/describe.js';
@@ -15,6 +16,7 @@ import { marginals, quantiles } from './density.js';
 import { describeCoefficients, describePartition, describeWeights, shortName } from './describe.js';
 import { Fitted, MOST_GROUPS } from './fitted.js';
 import { coefficients, functional } from './functional.js';
+import { withHints } from './hints.js';
 import { checkOptions } from './options.js';
 import { pairDensity, regression } from './pairs.js';
 import { emptyPartition, estimatePartition, type NumberedEstimate } from './partition.js';
@@ -67,7 +69,8 @@ export class Posterior extends RunResult<MixtureRun> {
   override warnings(): string[] {
     const { length } = this.run.data.groups;
     const capped = `density.csv covers the ${MOST_GROUPS} largest of the ${counted(length, 'group')}. Ask for the density of others by name.`;
-    return [...super.warnings(), ...(length > MOST_GROUPS ? [capped] : [])];
+    const hinted = this.#kept('warnings', () => withHints(this.run, this.#fitted(), super.warnings()));
+    return [...hinted, ...(length > MOST_GROUPS ? [capped] : [])];
   }
 
   /** The content of `summary.json`. */
@@ -152,7 +155,8 @@ export class Posterior extends RunResult<MixtureRun> {
     checkOptions('predict', options);
     const fitted = this.#fitted('predictions');
     const fresh = encodeLike(input, this.run.data);
-    return predict(fitted, this.#estimate(options.partition ?? {}), fresh, options.draws);
+    const named = readIds(input, fresh.rowOf.length);
+    return { ...predict(fitted, this.#estimate(options.partition ?? {}), fresh, options.draws), ...named };
   }
 
   /** WAIC and LPML, to compare models of the same data. */
@@ -192,7 +196,7 @@ export class Posterior extends RunResult<MixtureRun> {
 
   override tables(options: Pick<Answers.PartitionOptions, 'loss'> = {}): Record<string, () => OutputTable> {
     const { data } = this.run;
-    return {
+    const tables = {
       ...super.tables(),
       'clusters.csv': () => clustersTable(data, this.partition(options)),
       'density.csv': () => densityTable(this.density()),
@@ -202,5 +206,6 @@ export class Posterior extends RunResult<MixtureRun> {
       'criteria.csv': () => criteriaTable(this.#fitted().draws.length ? this.criteria() : null),
       ...(covariatesOf(data).length > 0 && { 'coefficients.csv': () => coefficientsTable(this.coefficients()) }),
     };
+    return eachWithIds(tables, data.ids);
   }
 }

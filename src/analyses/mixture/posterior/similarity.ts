@@ -1,9 +1,10 @@
 /** The probability that two rows share a cluster, averaged exactly over the labels given each draw. */
+import { groupOfRow } from '../../../data/subset.js';
 import { InputError } from '../../../errors.js';
 import { range } from '../../../math/arrays.js';
 import { affordable, spread } from '../../../results/draws.js';
 import { counted } from '../../../words.js';
-import { groupOfRow, type Fitted } from './fitted.js';
+import type { Fitted } from './fitted.js';
 import type { Similarity } from './types.js';
 
 const MOST_ROWS = 5000;

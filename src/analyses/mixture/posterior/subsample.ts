@@ -1,21 +1,16 @@
 /** Chooses the rows that stand for big data in the partition search, so that small clusters are not missed. */
+import { groupOfRow } from '../../../data/subset.js';
 import { range, sum } from '../../../math/arrays.js';
 import { Rng } from '../../../math/rng.js';
+import { scatteredIndices } from '../../../results/draws.js';
 import type { MixtureDraw } from '../types.js';
-import { groupOfRow, type Fitted } from './fitted.js';
+import type { Fitted } from './fitted.js';
 
 /** Rising indices into the data's rows, with their groups and how many rows each stands for. */
 export interface Subsample {
   rows: Int32Array;
   groups: Int32Array;
   weights: Uint32Array;
-}
-
-/** One random index from each of `size` equal stretches of 0 … count − 1; all of them if there are no more. */
-export function scatteredIndices(rng: Rng, count: number, size: number): Int32Array {
-  const length = Math.min(count, size);
-  const edge = (i: number): number => Math.floor((i * count) / length);
-  return new Int32Array(length).map((_, i) => edge(i) + rng.below(edge(i + 1) - edge(i)));
 }
 
 /**

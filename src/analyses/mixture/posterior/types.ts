@@ -1,4 +1,5 @@
 /** What a mixture's posterior answers. Everything is plain data in the data's own units, so workers can post it. */
+import type { Ids } from '../../../data/types.js';
 import type { ParameterName } from '../../../families/law.js';
 import type { AtomParameters } from '../../../families/types.js';
 import type { Band, Estimate, Law } from '../../../results/estimate.js';
@@ -209,6 +210,8 @@ export interface Prediction {
   groups: string[];
   /** The groups that the fit has not seen. */
   newGroups: string[];
+  /** The rows' names, if the input has an `id`. */
+  ids?: Ids;
   draws: number;
 }
 

@@ -1,10 +1,11 @@
 /** Chooses the part of a mixture's data and posterior that a page shows, so that its cost and size are bounded. */
+import { groupOfRow } from '../../../data/subset.js';
 import type { Dataset } from '../../../data/types.js';
 import { unitsOf } from '../../../families/columns.js';
 import { range, sum } from '../../../math/arrays.js';
 import { formatCount } from '../../../plots/text.js';
 import type { FindingsOptions } from '../../../plots/types.js';
-import { groupOfRow, weightedGroupSizes } from '../posterior/fitted.js';
+import { weightedGroupSizes } from '../posterior/fitted.js';
 import type { Posterior } from '../posterior/posterior.js';
 import type { Cluster, Partition } from '../posterior/types.js';
 import { spread } from '../../../plots/sample.js';

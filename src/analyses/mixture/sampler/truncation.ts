@@ -7,6 +7,9 @@ import type { BlockedState } from './state.js';
 const TIGHT_SWEEPS = 10;
 const TIGHT_SHARE = 0.02;
 
+export const TRUNCATION_BINDS =
+  'The truncation binds: the data reach its last components, so clusters may be missing. Raise prior.truncation.';
+
 /** Call it after sweep `index`. */
 export function watchTruncation(
   prior: Prior,
@@ -19,7 +22,7 @@ export function watchTruncation(
   if (++state.tightSweeps < Math.max(TIGHT_SWEEPS, TIGHT_SHARE * (index - spec.warmup))) return;
   warn(
     'truncation' in spec.prior
-      ? 'The truncation binds: the data reach its last components, so clusters may be missing. Raise prior.truncation.'
+      ? TRUNCATION_BINDS
       : 'This prior has too many small weights to draw them all, so tiny clusters are approximate. Lower prior.discount, or use the marginal sampler.',
   );
 }
