@@ -1,6 +1,7 @@
 /** The flags that several commands share. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type FileOptions, FORMATS } from '../files/types.js';
+import { LIMITS } from '../limits.js';
 import type { ResultOptions } from '../node/runs.js';
 import type { RunOptions } from '../spec/run.js';
 
@@ -19,6 +20,12 @@ export const repeatable = (text: string, earlier: string[] = []): string[] => [.
 function seconds(text: string): number {
   if (text.trim() && Number(text) >= 0) return Number(text);
   throw new InvalidArgumentError('It must be a number from 0 up.');
+}
+
+function populationCount(text: string): number | 'auto' {
+  if (text === 'auto') return text;
+  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= LIMITS.components) return Number(text);
+  throw new InvalidArgumentError(`It must be a whole number from 1 to ${LIMITS.components}, or auto.`);
 }
 
 export interface SpecFlags {
@@ -56,12 +63,17 @@ export const addFolderFlags = (command: Command): Command =>
     .option('-o, --out <dir>', "the run's folder (default: stickbreak-run, stickbreak-run-2, …)")
     .option('--force', 'use the folder even if it is not empty, replacing any run in it');
 
-/** `loss` offers the choice that only a mixture's partition has. */
+/** `loss` offers the choices that only a mixture has. */
 export function addResultFlags(command: Command, loss = false): Command {
   command.optionsGroup('Results:');
   if (loss) {
     const about = 'what the point estimate minimises (default: vi)';
     command.addOption(new Option('--loss <loss>', about).choices(['vi', 'binder']));
+    command.option(
+      '--populations <k>',
+      'cut the tree of clusters into this many populations (default: auto)',
+      populationCount,
+    );
   }
   return command
     .option('--svg', "also write the report's plots, as plots/*.svg")

@@ -42,8 +42,8 @@ async function startAgain(
   if (!command?.options.some(({ long }) => long === '--chain-id') || args.some(isStream))
     throw new InputError(`The run in ${path} ended before it had stored its data. Run it again, with --force: ${line}`);
   note(`The run ended before its first checkpoint, so it starts again: ${line}`);
-  const { draws, threads, checkpointSeconds, loss } = flags;
-  const values = { out: resolve(path), draws, threads, 'checkpoint-seconds': checkpointSeconds, loss };
+  const { draws, threads, checkpointSeconds, loss, populations } = flags;
+  const values = { out: resolve(path), draws, threads, 'checkpoint-seconds': checkpointSeconds, loss, populations };
   const added = Object.entries(values).flatMap(([flag, value]) => (value === undefined ? [] : `--${flag}=${value}`));
   try {
     process.chdir(directory);

@@ -1,18 +1,18 @@
 /** `stickbreak predict`, for any kind of run that has a predictor. */
 import type { Command } from 'commander';
 import { conclude } from '../analyses/index.js';
+import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
+import { predictionTable } from '../analyses/mixture/posterior/tables.js';
+import { type ColumnChoices, readNewRows } from '../analyses/mixture/read.js';
+import type { OutputTable } from '../data/types.js';
 import type { AnalysisKind } from '../engine/types.js';
 import { InputError } from '../errors.js';
-import { type ColumnChoices, readNewRows } from '../analyses/mixture/read.js';
 import { quoteAll } from '../files/text.js';
 import type { ResultOptions } from '../node/runs.js';
 import { type Manifest, readRun } from '../node/stored.js';
-import { counted } from '../words.js';
-import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
 import type { AnalysisResult } from '../results/analysis-result.js';
 import { withIds } from '../data/ids.js';
-import type { OutputTable } from '../data/types.js';
-import { predictionTable } from '../analyses/mixture/posterior/tables.js';
+import { counted } from '../words.js';
 import { addFileFlags, type FileFlags, list, numeric } from './flags.js';
 import { openFile } from './input.js';
 import { protectRun, writeTable } from './output.js';
@@ -52,8 +52,8 @@ const predictMixture: Predictor<Posterior> = async (posterior, path, flags, sett
       throw new InputError(`${cause.message} Name the groups' column with --group, or pass --new-group.`, { cause });
     },
   );
-  const { loss } = settings as ResultOptions;
-  const prediction = posterior.predict(input, { draws: flags.draws, partition: { loss } });
+  const { loss, populations } = settings as ResultOptions;
+  const prediction = posterior.predict(input, { draws: flags.draws, partition: { loss }, populations });
   const { newGroups, labels } = prediction;
   if (group !== undefined && newGroups.length > 0)
     warnings.push(`The fit has not seen these groups, so they were predicted as new: ${quoteAll(newGroups)}.`);

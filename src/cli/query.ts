@@ -2,6 +2,7 @@
 import { Argument, type Command, InvalidArgumentError } from 'commander';
 import * as tables from '../analyses/mixture/posterior/tables.js';
 import { conclude } from '../analyses/index.js';
+import { differencesTable } from '../analyses/mixture/populations/tables.js';
 import { MOST_GROUPS } from '../analyses/mixture/posterior/fitted.js';
 import { Posterior } from '../analyses/mixture/posterior/posterior.js';
 import type { DensityOptions } from '../analyses/mixture/posterior/types.js';
@@ -9,6 +10,7 @@ import type { Dataset, OutputTable } from '../data/types.js';
 import { InputError } from '../errors.js';
 import { modelColumns } from '../families/columns.js';
 import { range } from '../math/arrays.js';
+import type { ResultOptions } from '../node/runs.js';
 import { readRun } from '../node/stored.js';
 import { list, numeric, repeatable } from './flags.js';
 import { protectRun, writeTable } from './output.js';
@@ -20,6 +22,7 @@ interface QueryFlags extends Omit<DensityOptions, 'given'> {
   probabilities?: number[];
   rows?: [number, number][];
   share?: number;
+  against?: string[];
   out?: string;
 }
 
@@ -45,7 +48,10 @@ function chosenRows({ rowOf }: Dataset, ranges: [number, number][]): number[] {
   });
 }
 
-const QUESTIONS: Record<string, { flags: string[]; answer(posterior: Posterior, request: Request): OutputTable }> = {
+const QUESTIONS: Record<
+  string,
+  { flags: string[]; answer(posterior: Posterior, request: Request, settings: ResultOptions): OutputTable }
+> = {
   density: { flags: GRID_FLAGS, answer: (posterior, request) => tables.densityTable(posterior.density(request)) },
   cdf: { flags: GRID_FLAGS, answer: (posterior, request) => tables.densityTable(posterior.cdf(request)) },
   quantiles: {
@@ -66,6 +72,13 @@ const QUESTIONS: Record<string, { flags: string[]; answer(posterior: Posterior, 
     flags: ['rows', 'draws'],
     answer: (posterior, { rows, draws }) =>
       tables.similarityTable(posterior.similarity(rows && chosenRows(posterior.run.data, rows), { draws })),
+  },
+  differences: {
+    flags: ['groups', 'against', 'level'],
+    answer(posterior, { groups, against, level }, { loss, populations }) {
+      if (!groups) throw new InputError('Name the first set of groups with --groups.');
+      return differencesTable(posterior.shareDifferences(groups as string[], against, { level, loss, populations }));
+    },
   },
   'cluster-counts': {
     flags: ['share'],
@@ -101,7 +114,8 @@ async function query(folder: string, question: string, { out, ...flags }: QueryF
   const { run, manifest } = await readRun(folder);
   const posterior = conclude(run);
   if (!(posterior instanceof Posterior)) throw new InputError(`${folder} holds a ${run.kind} run, not a mixture.`);
-  if (!posterior.summary().draws) throw new InputError(`The run in ${folder} has no draws yet. Resume it first.`);
+  if (!run.chains.some(({ draws }) => draws.length))
+    throw new InputError(`The run in ${folder} has no draws yet. Resume it first.`);
   await protectRun(out, folder, manifest);
 
   const { data } = posterior.run;
@@ -109,9 +123,9 @@ async function query(folder: string, question: string, { out, ...flags }: QueryF
   const request: Request = rest;
   if (given) request.given = Object.fromEntries(given.map((text) => readCondition(data, text)));
   if (newGroup) request.groups = [...(flags.groups ?? []), null];
-  if (allowed.includes('groups') && !request.groups && data.groups.length > MOST_GROUPS)
+  if (allowed.includes('newGroup') && !request.groups && data.groups.length > MOST_GROUPS)
     warn([`The answer covers the ${MOST_GROUPS} largest groups. Name others with --groups.`]);
-  await writeTable(answer(posterior, request), out);
+  await writeTable(answer(posterior, request, manifest.settings), out);
 }
 
 export function addQueryCommand(program: Command): void {
@@ -123,6 +137,11 @@ export function addQueryCommand(program: Command): void {
     .addArgument(new Argument('<question>', 'what to give').choices(Object.keys(QUESTIONS)))
     .option('--columns <columns>', 'the columns; for pair, x and y; for regression, response and predictor', list)
     .option('--groups <groups>', 'only these groups', list)
+    .option(
+      '--against <groups>',
+      "for differences: compare the populations' shares in --groups with these (default: the others)",
+      list,
+    )
     .option('--new-group', 'a group with no rows yet, whose label is an empty cell')
     .option('--given <column=value>', 'condition on another column (repeatable)', repeatable)
     .option('--x <values>', 'the grid', numbers)
@@ -139,6 +158,7 @@ export function addQueryCommand(program: Command): void {
 Examples:
   stickbreak query run quantiles --probabilities 0.1,0.9 --new-group
   stickbreak query run regression --columns mass,length --given depth=17
+  stickbreak query run differences --groups treated1,treated2 --against control1,control2
   stickbreak query run similarity --rows 1-50 --out similarity.csv`,
     )
     .action(query);

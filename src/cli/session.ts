@@ -33,8 +33,8 @@ function onSignal(stop: () => void): () => void {
 }
 
 export async function showResults(folder: RunFolder, result: AnalysisResult, flags: ResultOptions): Promise<void> {
-  const { loss } = await writeResults(folder, result, flags);
-  print([...(result as Answers).describe({ loss }), `Results: ${folder.path}`]);
+  const { loss, populations } = await writeResults(folder, result, flags);
+  print([...(result as Answers).describe({ loss, populations }), `Results: ${folder.path}`]);
   warn(result.warnings());
 }
 

@@ -86,10 +86,12 @@ export function logJacobians(data: Dataset): Float64Array | null {
 }
 
 /** The typical value of a mixture of laws: its mean, or for a transformed column its median. */
-export const centreOf = (column: ModelColumn, laws: ColumnLaw[], weights: Float64Array): number =>
-  column.transform
-    ? mixtureQuantile(laws, weights, 0.5, false)
-    : laws.reduce((total, law, h) => total + weights[h] * law.mean, 0);
+export function centreOf(column: ModelColumn, laws: ColumnLaw[], weights: Float64Array): number {
+  if (!column.transform) return laws.reduce((total, law, h) => total + weights[h] * law.mean, 0);
+  // Given another column, most components have no say in a median, which is costly to find.
+  const counts = (_: unknown, h: number): boolean => weights[h] > 1e-8;
+  return mixtureQuantile(laws.filter(counts), weights.filter(counts), 0.5, false);
+}
 
 /** Present if the rows of the data set are units. */
 export const unitsOf = (data: Dataset): UnitLaws | undefined => lawsOf(data)[0].units;

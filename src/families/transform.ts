@@ -28,17 +28,31 @@ export const transformOf = (scale?: Pick<Scale, 'transform'>): Transform | undef
 
 /** The law in the data's units. Its `mean` is its median, since a mixture's mean would be that of its most diffuse atom. */
 export function transformedLaw(law: ColumnLaw, transform: Transform): ColumnLaw {
-  const { toModel, toData, logSlope } = transform;
+  const { toData } = transform;
   return {
     rescaling: transform,
     mean: toData(law.mean),
     at: (z) => toData(law.at(z)),
     density(y) {
-      const x = toModel(y);
-      return Number.isFinite(x) ? law.density(x) * exp(logSlope(x)) : 0;
+      const { x, slope } = pointOf(transform, y);
+      return Number.isFinite(x) ? law.density(x) * slope : 0;
     },
-    cdf: (y) => (Number.isFinite(toModel(y)) ? law.cdf(toModel(y)) : Number(y > 0)),
+    cdf(y) {
+      const { x } = pointOf(transform, y);
+      return Number.isFinite(x) ? law.cdf(x) : Number(y > 0);
+    },
   };
+}
+
+let last: { transform: Transform; y: number; x: number; slope: number } | undefined;
+
+/** A value on the model's scale, with the transform's slope there. Thousands of laws are asked about one value in a row. */
+function pointOf(transform: Transform, y: number): { x: number; slope: number } {
+  if (last?.transform !== transform || last.y !== y) {
+    const x = transform.toModel(y);
+    last = { transform, y, x, slope: exp(transform.logSlope(x)) };
+  }
+  return last;
 }
 
 /** A point mass at zero, and otherwise `law`. The density leaves the point mass out, and `at` does too. */

@@ -1,5 +1,6 @@
 /** Distribution and quantile functions of the normal, Student, Poisson and negative binomial laws. */
 import { logBetaKernel, logIncompleteBeta } from './incomplete-beta.js';
+import { logNormalTail } from './normal-tail.js';
 import { LOG_TWO_PI, logBeta, logGamma, logRising } from './special.js';
 
 export { logNormalTail, normalTailQuantile } from './normal-tail.js';
@@ -29,11 +30,7 @@ function upperGamma(a: number, x: number, logGammaA: number): number {
 
 const LOG_GAMMA_HALF = Math.log(Math.PI) / 2;
 
-export function normalCdf(z: number): number {
-  if (z > 8.5) return 1;
-  const tail = upperGamma(0.5, (z * z) / 2, LOG_GAMMA_HALF) / 2;
-  return z < 0 ? tail : 1 - tail;
-}
+export const normalCdf = (z: number): number => Math.exp(logNormalTail(-z));
 
 /** The inverse of `normalCdf` on (0, 1): Abramowitz and Stegun's 26.2.22, polished by Halley's method. */
 export function normalQuantile(probability: number): number {

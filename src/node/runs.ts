@@ -1,13 +1,14 @@
 /** Runs that survive their process: saved in folders, loaded, resumed and combined. */
 import { combine, conclude, plots, report, resume } from '../analyses/index.js';
+import type { PopulationOptions } from '../analyses/mixture/populations/types.js';
+import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
+import type { PartitionOptions } from '../analyses/mixture/posterior/types.js';
+import type { OutputTable } from '../data/types.js';
 import type { ResumeOptions } from '../engine/analyse.js';
 import type { Controls, Run } from '../engine/types.js';
 import { csvChunks } from '../files/csv.js';
-import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
 import type { AnalysisResult } from '../results/analysis-result.js';
 import type { RunResult } from '../results/result.js';
-import type { OutputTable } from '../data/types.js';
-import type { PartitionOptions } from '../analyses/mixture/posterior/types.js';
 import type { Content } from './disk.js';
 import { jsonText, RunFolder } from './folder.js';
 import { readRun, refuseChangedData, type StoredRun } from './stored.js';
@@ -16,6 +17,8 @@ import { readRun, refuseChangedData, type StoredRun } from './stored.js';
 export interface ResultOptions {
   /** The loss that a mixture's point estimate minimises. */
   loss?: PartitionOptions['loss'];
+  /** Where a mixture's tree of clusters is cut. */
+  populations?: PopulationOptions['populations'];
   /** Whether to write `report.html`. The default is true. */
   report?: boolean;
   /** Whether to write the report's plots into `plots/`. */
@@ -36,8 +39,9 @@ export interface ResumeRunOptions extends Omit<ResumeOptions<RunResult>, 'onChec
 
 /** The methods of any result, of which some take options. */
 export interface Answers {
-  tables(options: Pick<ResultOptions, 'loss'>): Record<string, () => OutputTable>;
-  describe(options: Pick<ResultOptions, 'loss'>): string[];
+  tables(options: Pick<ResultOptions, 'loss' | 'populations'>): Record<string, () => OutputTable>;
+  describe(options: Pick<ResultOptions, 'loss' | 'populations'>): string[];
+  summary(options: Pick<ResultOptions, 'loss' | 'populations'>): unknown;
 }
 
 export const isFinished = ({ chains, spec }: Run, draws = spec.draws): boolean =>
@@ -50,16 +54,21 @@ export async function writeResults(
   given: ResultOptions,
 ): Promise<ResultOptions> {
   const earlier = folder.manifest.settings as ResultOptions;
-  const { loss = earlier.loss, report: page = earlier.report, svg = earlier.svg } = given;
-  const options = { loss, report: page, svg };
+  const {
+    loss = earlier.loss,
+    populations = earlier.populations,
+    report: page = earlier.report,
+    svg = earlier.svg,
+  } = given;
+  const options = { loss, populations, report: page, svg };
   Object.assign(folder.manifest.settings, options);
 
   const files: Record<string, () => Content | Promise<Content>> = {};
-  for (const [name, table] of Object.entries((result as Answers).tables({ loss })))
+  for (const [name, table] of Object.entries((result as Answers).tables({ loss, populations })))
     files[name] = () => csvChunks(table());
-  files['summary.json'] = () => jsonText(result.summary());
-  if (page ?? true) files['report.html'] = () => report(result, { loss });
-  for (const [name, text] of Object.entries(svg ? await plots(result, { loss }) : {}))
+  files['summary.json'] = () => jsonText((result as Answers).summary({ loss, populations }));
+  if (page ?? true) files['report.html'] = () => report(result, { loss, populations });
+  for (const [name, text] of Object.entries(svg ? await plots(result, { loss, populations }) : {}))
     files[`plots/${name}`] = () => text;
   await folder.writeResults(files);
   return options;

@@ -6,6 +6,7 @@ import { drawLaw } from './law.js';
 import { drawScatter } from './scatter.js';
 import type { Sheet } from './sheet.js';
 import { drawTrace } from './trace.js';
+import { drawTree } from './tree.js';
 import type { Chart } from './types.js';
 
 export { Sheet } from './sheet.js';
@@ -24,5 +25,7 @@ export function drawChart(sheet: Sheet, chart: Chart): void {
       return drawLaw(sheet, chart);
     case 'trace':
       return drawTrace(sheet, chart);
+    case 'tree':
+      return drawTree(sheet, chart);
   }
 }

@@ -1,13 +1,16 @@
-/** Draws a table of shares, such as groups by clusters. */
+/** Draws a table of shares, such as groups by clusters, or of scores about zero. */
 import * as Plot from '@observablehq/plot';
 import { range } from '../math/arrays.js';
-import { ACCENT, GREY } from './palette.js';
+import { ACCENT, GREY, WARM } from './palette.js';
 import { CHARACTER, HEIGHT, type Sheet, yLabel } from './sheet.js';
 import { formatShare, shorten } from './text.js';
 import type { HeatmapChart } from './types.js';
 
+/** Scores beyond this have the deepest shade. */
+const MOST_SCORE = 2;
+
 export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
-  const { rows, columns, values } = chart;
+  const { rows, columns, values, texts } = chart;
   const rowNames = rows.map((name) => shorten(String(name), 14));
   const marginLeft = 36 + CHARACTER * Math.max(1, ...rowNames.map(({ length }) => length));
   const cellWidth = (sheet.width - marginLeft - 14) / Math.max(1, columns.length);
@@ -16,19 +19,22 @@ export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
   const marginBottom = slanted ? 42 + 4.5 * Math.min(longest, 14) : 42;
   const cellHeight = Math.max(15, Math.min(78, (HEIGHT - 8 - marginBottom) / Math.max(1, rows.length)));
 
-  const cells = range(rows.length).flatMap((y) => range(columns.length).map((x) => ({ x, y, share: values[y][x] })));
-  const largest = cells.reduce((most, { share }) => Math.max(most, share), 1e-12);
+  const cells = range(rows.length).flatMap((y) =>
+    range(columns.length).map((x) => ({ x, y, share: values[y][x], text: texts?.[y][x] ?? formatShare(values[y][x]) })),
+  );
+  const largest = texts ? MOST_SCORE : cells.reduce((most, { share }) => Math.max(most, share), 1e-12);
   // Small shares stay visible beside large ones, and the deepest shade stays light enough to write on.
-  const depth = (share: number): number => 0.06 + 0.66 * (share / largest) ** 0.75;
+  const depth = (share: number): number => 0.06 + 0.66 * Math.min(1, Math.abs(share) / largest) ** 0.75;
   const clusters = (names: (string | number)[]): number[] =>
     range(names.length).filter((at) => typeof names[at] === 'number');
   const every = Math.ceil((slanted ? 13 : 16) / cellWidth);
-  const written = cellWidth >= 27;
-  if (!written)
+  const written = cellWidth >= (texts ? 36 : 27);
+  const colour = (share: number): string => (share === 0 ? GREY : texts && share > 0 ? WARM : ACCENT);
+  if (texts || !written)
     sheet.legend(
-      [0.1, 0.5, 1].map((part) => ({
-        name: formatShare(part * largest),
-        colour: ACCENT,
+      (texts ? [-1, -0.5, 0.5, 1] : [0.1, 0.5, 1]).map((part) => ({
+        name: texts ? `${part > 0 ? '+' : '−'}${Math.abs(part * largest)} sd` : formatShare(part * largest),
+        colour: colour(part),
         opacity: depth(part * largest),
       })),
       marginLeft,
@@ -50,17 +56,18 @@ export function drawHeatmap(sheet: Sheet, chart: HeatmapChart): void {
         y: 'y',
         inset: 1,
         rx: 2,
-        fill: ({ share }) => (share > 0 ? ACCENT : GREY),
-        fillOpacity: ({ share }) => (share > 0 ? depth(share) : 0.08),
-        title: ({ x, y, share }) =>
-          `${shorten(String(rows[y]), 40)}, ${shorten(String(columns[x]), 40)}: ${formatShare(share)}`,
+        fill: ({ share }) => colour(share),
+        fillOpacity: ({ share }) => (share ? depth(share) : 0.08),
+        title: ({ x, y, text }) => `${shorten(String(rows[y]), 40)}, ${shorten(String(columns[x]), 40)}: ${text}`,
       }),
       Plot.text(
-        cells.filter(({ share }) => written && share >= (cellWidth < 40 || cellHeight < 20 ? 0.0095 : 1e-12)),
+        cells.filter(
+          ({ share }) => written && (texts || share >= (cellWidth < 40 || cellHeight < 20 ? 0.0095 : 1e-12)),
+        ),
         {
           x: 'x',
           y: 'y',
-          text: ({ share }) => formatShare(share),
+          text: 'text',
           fontSize: cellWidth < 36 ? 10 : 11,
         },
       ),

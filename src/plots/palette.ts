@@ -4,6 +4,8 @@ const PALETTE = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00
 
 export const PALETTE_SIZE = PALETTE.length;
 export const ACCENT = '#1479b8';
+/** The other side of `ACCENT` on a scale that has two. */
+export const WARM = '#d55e00';
 export const GREY = '#8a93a0';
 
 /** For each cluster in turn, its place in the palette. Without it, cluster k has place k − 1. */

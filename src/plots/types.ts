@@ -2,7 +2,6 @@
  * What a page shows of a result. All of it is plain data, so a worker can compute it and a page can draw it. Whoever
  * makes a chart keeps it small (a few thousand marks), however large the data.
  */
-
 import type { Scale } from '../data/types.js';
 
 type Numbers = ArrayLike<number> & Iterable<number>;
@@ -89,6 +88,20 @@ export interface HeatmapChart {
   columns: (string | number)[];
   rows: (string | number)[];
   values: Numbers[];
+  /** Makes the values scores about zero, and not shares. It holds the text of each cell. */
+  texts?: string[][];
+}
+
+/** With K leaves, nodes 1 to K are the leaves, and node K + i is made by the i-th join. */
+export interface TreeChart {
+  type: 'tree';
+  xLabel: string;
+  yLabel: string;
+  /** For each leaf, the cluster whose colour and number its branch has. */
+  leaves: number[];
+  joins: { first: number; second: number; height: number }[];
+  /** Draws a line at this height. */
+  cut?: number;
 }
 
 export interface Estimate {
@@ -125,7 +138,7 @@ export interface TraceChart {
   chains: { id: number; x: Numbers; y: Numbers }[];
 }
 
-export type Chart = CurvesChart | ScatterChart | HeatmapChart | EstimatesChart | LawChart | TraceChart;
+export type Chart = CurvesChart | ScatterChart | HeatmapChart | EstimatesChart | LawChart | TraceChart | TreeChart;
 
 export interface Figure {
   /** Unique on its page, of a–z, 0–9 and hyphens. It names the SVG file. */
@@ -163,4 +176,6 @@ export interface FindingsOptions {
   quick?: boolean;
   /** What a mixture's point estimate minimises. */
   loss?: 'vi' | 'binder';
+  /** Where its tree of clusters is cut. */
+  populations?: number | 'auto';
 }

@@ -70,7 +70,9 @@ it('mixed columns: parameters, probability masses and the files', async () => {
   expect([...prediction.labels.slice(0, 3)]).toEqual([2, 0, 1]);
   expect(prediction.other[3]).toBeGreaterThan(0.99);
   const table = predictionTable(prediction);
-  expect(table.header.join()).toBe('row,group,cluster,logDensity,probability1,probability2,probabilityOther');
+  expect(table.header.join()).toBe(
+    'row,group,cluster,logDensity,probability1,probability2,probabilityOther,population,populationProbability',
+  );
   expect(table.columns[3][1]).toBeNaN();
 });
 

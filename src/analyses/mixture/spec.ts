@@ -14,6 +14,10 @@ export const proposalRate = numberWhere('a number from 0 to 100', (value) => val
 export const defaultProposalRate = ({ type }: PriorSpec, rows: number): number =>
   (type === 'hmfm' || type === 'mfm') && rows <= 10_000 ? 4 : 0.1;
 
+export const populationCount = z.union([z.literal('auto'), integer(1, LIMITS.components)], {
+  error: `a whole number from 1 to ${LIMITS.components}, or "auto"`,
+});
+
 export const mixtureSchema = runSchema.extend({
   prior: priorSchema.optional(),
   kernel: kernelSchema.optional(),
@@ -22,6 +26,8 @@ export const mixtureSchema = runSchema.extend({
   splitMerge: proposalRate.optional(),
   /** Whether small data of several columns also gets passes over single rows with the atoms integrated out. */
   collapse: z.boolean().default(true),
+  /** Where results cut the tree of clusters, unless they are told otherwise. It does not change the draws. */
+  populations: populationCount.optional(),
   start: z
     .strictObject({
       /** The default is a different number for each chain. */

@@ -6,7 +6,7 @@ import { counted } from '../../../words.js';
 import type { Cluster, CoefficientEstimate, Partition } from './types.js';
 
 const MOST_LINES = 12;
-const MOST_COLUMNS = 4;
+export const MOST_COLUMNS = 4;
 
 /** Names are users' text: control characters must not reach a terminal. */
 export function shortName(name: string): string {
@@ -15,13 +15,13 @@ export function shortName(name: string): string {
 }
 
 /** Shows a value down to the second digit of `scale`, so that 1e9 + 2.5 ± 1 keeps its 2.5. */
-function rounded(value: number, scale: number): string {
+export function rounded(value: number, scale: number): string {
   const digits = 2 + Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(scale));
   const shown = digits >= 1 ? Number(value.toPrecision(Math.min(15, digits))) : 0;
   return shown !== 0 && Math.abs(shown) < 1e-4 ? shown.toExponential() : String(shown);
 }
 
-const percent = (share: number, digits = share < 0.1 ? 2 : 3): string =>
+export const percent = (share: number, digits = share < 0.1 ? 2 : 3): string =>
   `${Number((100 * share).toPrecision(digits))}%`;
 
 function typicalValue({ parameters }: Cluster, { name, type, transform }: ModelColumn): string {
@@ -45,7 +45,7 @@ function typicalValue({ parameters }: Cluster, { name, type, transform }: ModelC
 }
 
 /** An indented table of the first lines, and a note on the rest. */
-function table(header: string[], lines: string[][], file: string): string[] {
+export function table(header: string[], lines: string[][], file: string): string[] {
   const shown = [header, ...lines.slice(0, MOST_LINES)];
   const widths = header.map((_, i) => Math.max(...shown.map((line) => line[i].length)));
   const text = shown.map((line) => `  ${line.map((cell, i) => cell.padStart(widths[i])).join('  ')}`);

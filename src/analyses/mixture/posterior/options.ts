@@ -1,6 +1,7 @@
 /** Checks the options of a posterior's methods. */
 import { z } from 'zod';
 import { finite, integer, numberWhere, parseOptions } from '../../../spec/parse.js';
+import { populationCount } from '../spec.js';
 
 const count = z.union([z.literal(Infinity), integer(1, 1e9)], { error: 'a whole number from 1, or Infinity' });
 
@@ -14,6 +15,7 @@ const fields = {
   level: numberWhere('a number above 0 and below 1', (value) => value > 0 && value < 1),
   loss: z.enum(['vi', 'binder']),
   searchRows: integer(10, 1e6),
+  populations: populationCount,
   starts: integer(1, 1e4),
   rows: numbers,
   groups: z
@@ -29,8 +31,12 @@ const all = z.strictObject(fields).partial();
 const marginal = all.pick({ draws: true, level: true, groups: true, columns: true, given: true });
 const partition = all.pick({ draws: true, level: true, loss: true, searchRows: true, starts: true, rows: true });
 
+const groupSet = z.array(z.union([z.string(), finite], { error: 'a group label' }), { error: 'a list of groups' });
+
 const schemas = {
   partition,
+  populations: partition.extend(all.pick({ populations: true }).shape),
+  shareDifferences: z.strictObject({ first: groupSet, second: groupSet.optional() }),
   similarity: all.pick({ draws: true, rows: true }),
   density: marginal.extend(all.pick({ points: true, x: true }).shape),
   quantiles: marginal.extend({
@@ -43,7 +49,7 @@ const schemas = {
   clusterCounts: z.strictObject({
     share: numberWhere('a number from 0 up to, but not including, 1', (value) => value >= 0 && value < 1),
   }),
-  predict: z.strictObject({ draws: count, partition }).partial(),
+  predict: z.strictObject({ draws: count, partition, populations: populationCount }).partial(),
   criteria: z.strictObject({ draws: count, rows: count }).partial(),
 };
 

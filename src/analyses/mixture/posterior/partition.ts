@@ -2,6 +2,7 @@
 import { groupOfRow } from '../../../data/subset.js';
 import { argMax, range, sum } from '../../../math/arrays.js';
 import { affordable, spread } from '../../../results/draws.js';
+import type { MixtureDraw } from '../types.js';
 import { describeCluster } from './clusters.js';
 import type { Fitted } from './fitted.js';
 import { PointEstimate } from './point-estimate.js';
@@ -13,21 +14,29 @@ export interface NumberedEstimate {
   estimate: PointEstimate;
   /** The published number of each of the estimate's clusters; 0 if no row ended up in it. */
   numbers: Uint16Array;
+  labelled: Memberships;
 }
 
-interface Memberships {
+export interface Memberships {
+  /** Rising indices into the data's rows, or null for all of them. */
+  rows: Int32Array | null;
+  /** In the estimate's own numbering. */
   labels: Uint16Array;
   probability: Float32Array;
 }
 
+/** The draws over which `count` rows' probabilities are averaged. Big data affords few, but its draws hardly differ. */
+export const rowDraws = (fitted: Fitted, { draws }: PointEstimate, count: number): MixtureDraw[] =>
+  spread(draws, affordable(6e7, count * fitted.rowCost, 2, Infinity));
+
 /**
- * Averages responsibilities over matched draws, for the rising rows `chosen` or for all. Big data affords few draws,
- * but its draws hardly differ. A row keeps the search's label if the search saw all rows, and else takes the likeliest.
+ * Averages responsibilities over matched draws, for the rising rows `chosen` or for all.
+ * A row keeps the search's label if the search saw all rows, and else takes the likeliest.
  */
 function memberships(fitted: Fitted, estimate: PointEstimate, chosen: Int32Array | null): Memberships {
   const { groupStart, count: allRows } = fitted.data.rows;
   const count = chosen?.length ?? allRows;
-  const draws = spread(estimate.draws, affordable(6e7, count * fitted.rowCost, 2, Infinity));
+  const draws = rowDraws(fitted, estimate, count);
   const laws = draws.map((draw) => fitted.responsibilities(draw));
   const clusterOf = draws.map((draw) => estimate.match(draw).clusterOf);
   const labels = new Uint16Array(count);
@@ -48,7 +57,7 @@ function memberships(fitted: Fitted, estimate: PointEstimate, chosen: Int32Array
     labels[i] = estimate.complete ? estimate.found.labels[row] : argMax(totals);
     probability[i] = totals[labels[i]] / laws.length;
   }
-  return { labels, probability };
+  return { rows: chosen, labels, probability };
 }
 
 /** Observations at `[cluster][group]`: counted from every row's label, or else estimated from the search rows. */
@@ -69,8 +78,12 @@ export function emptyPartition({ data }: Fitted, { loss = 'vi', rows = data.rowO
 }
 
 export function estimatePartition(fitted: Fitted, options: PartitionOptions): NumberedEstimate {
-  const wanted = options.rows ? fitted.observations(options.rows) : fitted.data.rowOf;
-  const chosen = options.rows ? wanted.filter((row) => row >= 0).sort() : null;
+  const chosen = options.rows
+    ? fitted
+        .observations(options.rows)
+        .filter((row) => row >= 0)
+        .sort()
+    : null;
   const estimate = new PointEstimate(fitted, options);
   const members = memberships(fitted, estimate, chosen);
 
@@ -94,12 +107,22 @@ export function estimatePartition(fitted: Fitted, options: PartitionOptions): Nu
     draws: estimate.draws.length,
     searchRows: estimate.sample.rows.length,
   };
-  const positions = chosen && new Map(Array.from(chosen, (row, i) => [row, i]));
-  for (let i = 0; i < wanted.length; i++) {
-    if (wanted[i] < 0) continue;
-    const at = positions ? positions.get(wanted[i])! : wanted[i];
-    partition.labels[i] = numbers[members.labels[at]];
-    partition.probability[i] = members.probability[at];
-  }
-  return { partition, estimate, numbers };
+  inputObservations(fitted, members, options, (input, at) => {
+    partition.labels[input] = numbers[members.labels[at]];
+    partition.probability[input] = members.probability[at];
+  });
+  return { partition, estimate, numbers, labelled: members };
+}
+
+/** Visits each input row that was asked for and not left out, with its place among the labelled rows. */
+export function inputObservations(
+  fitted: Fitted,
+  labelled: Memberships,
+  { rows }: PartitionOptions,
+  visit: (input: number, at: number) => void,
+): void {
+  const wanted = rows ? fitted.observations(rows) : fitted.data.rowOf;
+  const positions = labelled.rows && new Map(Array.from(labelled.rows, (row, i) => [row, i]));
+  for (let i = 0; i < wanted.length; i++)
+    if (wanted[i] >= 0) visit(i, positions ? positions.get(wanted[i])! : wanted[i]);
 }

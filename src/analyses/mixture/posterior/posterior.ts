@@ -9,6 +9,14 @@ import { spreadDraws } from '../../../results/draws.js';
 import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
 import { RunResult } from '../../../results/result.js';
 import { counted } from '../../../words.js';
+import { Cut } from '../populations/cut.js';
+import { describeCut } from '../populations/describe.js';
+import { chooseSets, type GroupLabels, shareDifferences } from '../populations/difference.js';
+import { featuresOf } from '../populations/features.js';
+import { describePopulations } from '../populations/populations.js';
+import { populationTables } from '../populations/tables.js';
+import { Tree } from '../populations/tree.js';
+import type { PopulationOptions, Populations, ShareDifference } from '../populations/types.js';
 import type { MixtureRun } from '../types.js';
 import { clusterCounts, countAbove, slotSizes } from './cluster-counts.js';
 import { criteria } from './criteria.js';
@@ -32,11 +40,15 @@ import {
   sharesTable,
 } from './tables.js';
 
+/** What the files and the printed summary of a run depend on. */
+type ResultChoices = Pick<PopulationOptions, 'loss' | 'populations'>;
+
 const SUMMARY_SHARES = [0.01, 0.001];
 
 /** Answers are deterministic given the run. The costly ones are kept, so treat them as read-only. */
 export class Posterior extends RunResult<MixtureRun> {
   readonly #answers = new Map<string, unknown>();
+  #lastLook?: { key: string; point: NumberedEstimate };
 
   #kept<Answer>(key: string, compute: () => Answer): Answer {
     if (!this.#answers.has(key)) this.#answers.set(key, compute());
@@ -50,9 +62,29 @@ export class Posterior extends RunResult<MixtureRun> {
   }
 
   #estimate(options: Answers.PartitionOptions): NumberedEstimate {
-    const { loss = 'vi', draws, level, searchRows, starts, rows } = options;
     const compute = (): NumberedEstimate => estimatePartition(this.#fitted(), options);
-    return rows ? compute() : this.#kept(`partition ${[loss, draws, level, searchRows, starts].join()}`, compute);
+    if (!options.rows) return this.#keptFor('partition', options, compute);
+    // A live view asks for the clusters and the populations of the same rows, one after the other.
+    const { loss, draws, level, searchRows, starts } = options;
+    const key = [loss, draws, level, searchRows, starts, Array.from(options.rows)].join();
+    if (this.#lastLook?.key !== key) this.#lastLook = { key, point: compute() };
+    return this.#lastLook.point;
+  }
+
+  /** `kind` names an answer that rests on these options. Quick looks at some rows are not kept. */
+  #keptFor<Answer>(kind: string, options: PopulationOptions, compute: () => Answer): Answer {
+    const { loss = 'vi', draws, level, searchRows, starts, rows, populations } = options;
+    if (rows) return compute();
+    return this.#kept(`${kind} ${[loss, draws, level, searchRows, starts, populations].join()}`, compute);
+  }
+
+  #cut(options: PopulationOptions): Cut {
+    const { populations = this.run.spec.populations ?? 'auto', ...partition } = options;
+    return this.#keptFor('cut', { ...partition, populations }, () => {
+      const point = this.#estimate(partition);
+      const tree = this.#keptFor('tree', partition, () => new Tree(featuresOf(this.#fitted(), point)));
+      return new Cut(this.#fitted(), point, tree, populations);
+    });
   }
 
   #clustersAbove(): Record<string, Law> {
@@ -74,13 +106,14 @@ export class Posterior extends RunResult<MixtureRun> {
   }
 
   /** The content of `summary.json`. */
-  override summary(): Answers.MixtureSummary {
+  override summary({ loss, populations }: ResultChoices = {}): Answers.MixtureSummary {
     const { rowOf, groups, weights } = this.run.data;
     const rowsLeftOut = rowOf.length - this.rowCount();
     return {
       ...super.summary(),
       rowsLeftOut,
       groups: groups.length,
+      populations: this.#fitted().draws.length && this.#cut({ loss, populations }).branches.length,
       clustersAbove: this.#clustersAbove(),
       ...(weights && { pseudoPosterior: true }),
     };
@@ -90,6 +123,29 @@ export class Posterior extends RunResult<MixtureRun> {
   partition(options: Answers.PartitionOptions = {}): Answers.Partition {
     checkOptions('partition', options);
     return this.#fitted().draws.length ? this.#estimate(options).partition : emptyPartition(this.#fitted(), options);
+  }
+
+  /** The bodies of data that the clusters form. No real population is exactly normal, so on many rows each takes several. */
+  populations(options: PopulationOptions = {}): Populations {
+    checkOptions('populations', options);
+    if (!this.#fitted().draws.length) {
+      const { labels, probability, groups } = emptyPartition(this.#fitted(), options);
+      return { labels, probability, populations: [], tree: [], groups };
+    }
+    return this.#keptFor('populations', options, () => describePopulations(this.#cut(options), options));
+  }
+
+  /** Each population's mean share in the `first` groups, less that in the `second`, which by default are all the others. */
+  shareDifferences(
+    first: GroupLabels,
+    second?: GroupLabels,
+    options: Omit<PopulationOptions, 'rows'> = {},
+  ): ShareDifference[] {
+    checkOptions('shareDifferences', { first, second });
+    checkOptions('populations', options);
+    const sets = chooseSets(this.#fitted('differences'), first, second);
+    const { level, ...rest } = options;
+    return shareDifferences(this.#cut(rest), sets, level);
   }
 
   /** The law of the number of clusters with more than `share` of the rows: overall, per group, and shared. */
@@ -153,10 +209,11 @@ export class Posterior extends RunResult<MixtureRun> {
   /** Cluster probabilities and log predictive densities of new rows, in known or new groups. */
   predict(input: MixtureInput, options: Answers.PredictOptions = {}): Answers.Prediction {
     checkOptions('predict', options);
-    const fitted = this.#fitted('predictions');
+    this.#fitted('predictions');
     const fresh = encodeLike(input, this.run.data);
     const named = readIds(input, fresh.rowOf.length);
-    return { ...predict(fitted, this.#estimate(options.partition ?? {}), fresh, options.draws), ...named };
+    const cut = this.#cut({ ...options.partition, populations: options.populations });
+    return { ...predict(cut, fresh, options.draws), ...named };
   }
 
   /** WAIC and LPML, to compare models of the same data. */
@@ -187,17 +244,27 @@ export class Posterior extends RunResult<MixtureRun> {
     return lines;
   }
 
-  override describe(options: Pick<Answers.PartitionOptions, 'loss'> = {}): string[] {
-    const partition = this.partition(options);
+  override describe({ loss, populations }: ResultChoices = {}): string[] {
+    const partition = this.partition({ loss });
     if (!partition.clusters.length) return super.describe();
-    const details = [...describePartition(this.run.data, partition), ...describeCoefficients(this.coefficients())];
-    return [...this.findings(), ...details, ...this.describeSampling()];
+    const { data, spec } = this.run;
+    const [model, ...counts] = this.findings();
+    return [
+      model,
+      ...describeCut(this.populations({ loss, populations }), partition, populations ?? spec.populations),
+      ...counts,
+      ...describePartition(data, partition),
+      ...describeCoefficients(this.coefficients()),
+      ...this.describeSampling(),
+    ];
   }
 
-  override tables(options: Pick<Answers.PartitionOptions, 'loss'> = {}): Record<string, () => OutputTable> {
+  override tables({ loss, populations }: ResultChoices = {}): Record<string, () => OutputTable> {
     const { data } = this.run;
+    const options = { loss };
     const tables = {
       ...super.tables(),
+      ...populationTables(data, () => this.populations({ loss, populations })),
       'clusters.csv': () => clustersTable(data, this.partition(options)),
       'density.csv': () => densityTable(this.density()),
       'parameters.csv': () => parametersTable(this.partition(options)),

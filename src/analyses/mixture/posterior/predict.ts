@@ -4,8 +4,8 @@ import { logJacobians } from '../../../families/columns.js';
 import { likelihoodOf } from '../../../families/likelihood.js';
 import { argMax, sum } from '../../../math/arrays.js';
 import { affordable, spread } from '../../../results/draws.js';
-import { type Fitted, inputGroups } from './fitted.js';
-import type { NumberedEstimate } from './partition.js';
+import type { Cut } from '../populations/cut.js';
+import { inputGroups } from './fitted.js';
 import { NEW_GROUP, Responsibilities } from './responsibilities.js';
 import type { Prediction } from './types.js';
 
@@ -14,7 +14,8 @@ const NEGLIGIBLE = 1e-12;
 /** Beyond this many probabilities, they are kept in f32. */
 const MOST_DOUBLES = 2e7;
 
-export function predict(fitted: Fitted, point: NumberedEstimate, fresh: Dataset, mostDraws?: number): Prediction {
+export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Prediction {
+  const { fitted, point } = cut;
   const { rows, rowOf } = fresh;
   const known = new Map(fitted.data.groups.map((label, group) => [label, group]));
   const fittedGroups = fresh.groups.map((label) => known.get(label) ?? NEW_GROUP);
@@ -30,9 +31,13 @@ export function predict(fitted: Fitted, point: NumberedEstimate, fresh: Dataset,
     point.estimate.match(draw).clusterOf.map((k) => (k >= 0 && point.numbers[k] ? point.numbers[k] - 1 : clusters)),
   );
 
+  const slotPopulations = draws.map((draw) => cut.slotsOf(draw));
+
   const Reals = rowOf.length * clusters > MOST_DOUBLES ? Float32Array : Float64Array;
   const probabilities = Array.from({ length: clusters + 1 }, () => new Reals(rowOf.length));
   const labels = new Uint16Array(rowOf.length);
+  const populations = new Uint16Array(rowOf.length);
+  const populationProbability = new Reals(rowOf.length);
   const logDensity = new Float64Array(rowOf.length);
   const group = inputGroups(fresh);
   // Rows are visited in the data set's order, group by group. The rows of a unit copy its first one's results.
@@ -41,6 +46,8 @@ export function predict(fitted: Fitted, point: NumberedEstimate, fresh: Dataset,
 
   const jacobians = logJacobians(fresh);
   const totals = new Float64Array(clusters + 1);
+  // Entry 0 is for components of no population.
+  const byPopulation = new Float64Array(cut.branches.length + 1);
   const named = totals.subarray(0, clusters);
   for (let row = 0; row < rows.count; row++) {
     const i = firstInput[row];
@@ -48,28 +55,46 @@ export function predict(fitted: Fitted, point: NumberedEstimate, fresh: Dataset,
     // p(cluster | row) = E[p(row, cluster | draw)] / E[p(row | draw)], summed relative to the best draw so far.
     let top = -Infinity;
     totals.fill(0);
+    byPopulation.fill(0);
     for (let t = 0; t < laws.length; t++) {
       const law = laws[t];
       const logTerm = law.weigh(row, fittedGroups[group[i]]);
       if (logTerm > top) {
         const shrink = Math.exp(top - logTerm);
         for (let k = 0; k <= clusters; k++) totals[k] *= shrink;
+        for (let k = 0; k < byPopulation.length; k++) byPopulation[k] *= shrink;
         top = logTerm;
       }
       const term = logTerm === top ? 1 : Math.exp(logTerm - top);
-      for (let h = 0; h < law.count; h++) totals[outcomes[t][law.slots[h]]] += term * law.shares[h];
+      for (let h = 0; h < law.count; h++) {
+        totals[outcomes[t][law.slots[h]]] += term * law.shares[h];
+        byPopulation[slotPopulations[t][law.slots[h]]] += term * law.shares[h];
+      }
     }
     const total = sum(totals);
     for (let k = 0; k <= clusters; k++) probabilities[k][i] = totals[k] / total;
     labels[i] = argMax(named) + 1;
+    populations[i] = cut.populationOf[labels[i]];
+    populationProbability[i] = byPopulation[populations[i]] / total;
     logDensity[i] = top + Math.log(total / laws.length) + (jacobians?.[row] ?? 0);
   }
-  const results = [labels, logDensity, ...probabilities];
+  const results = [labels, populations, populationProbability, logDensity, ...probabilities];
   rowOf.forEach((row, i) => {
     if (row >= 0 && firstInput[row] !== i) for (const result of results) result[i] = result[firstInput[row]];
   });
 
   const newGroups = fresh.groups.filter((_, g) => fittedGroups[g] === NEW_GROUP);
   const other = probabilities.pop()!;
-  return { labels, probabilities, other, logDensity, group, groups: fresh.groups, newGroups, draws: draws.length };
+  return {
+    labels,
+    probabilities,
+    other,
+    populations,
+    populationProbability,
+    logDensity,
+    group,
+    groups: fresh.groups,
+    newGroups,
+    draws: draws.length,
+  };
 }

@@ -18,7 +18,7 @@ import type {
 
 type Line = (number | string)[];
 
-const fromLines = (header: string[], lines: Line[]): OutputTable => ({
+export const fromLines = (header: string[], lines: Line[]): OutputTable => ({
   header,
   columns: header.map((_, i) => lines.map((line) => line[i])),
 });
@@ -39,15 +39,24 @@ const clusterColumn = (labels: Uint16Array, clusters: number): Factor => ({
   levels: range(clusters).map((k) => String(k + 1)),
 });
 
-export function clustersTable(data: Dataset, { labels, probability, clusters }: Partition): OutputTable {
+/** Each input row's cluster or population, of which there are `count`. */
+export function membershipTable(
+  data: Dataset,
+  name: string,
+  { labels, probability }: Pick<Partition, 'labels' | 'probability'>,
+  count: number,
+): OutputTable {
   // Four decimals are beyond the Monte Carlo error, and keep the file short.
   const rounded = new Float64Array(probability).map((p, i) => (labels[i] ? Math.round(p * 1e4) / 1e4 : NaN));
   const groups = { codes: inputGroups(data), levels: data.groups };
   return {
-    header: ['row', 'group', 'cluster', 'probability'],
-    columns: [rowNumbers(labels.length), groups, clusterColumn(labels, clusters.length), rounded],
+    header: ['row', 'group', name, 'probability'],
+    columns: [rowNumbers(labels.length), groups, clusterColumn(labels, count), rounded],
   };
 }
+
+export const clustersTable = (data: Dataset, partition: Partition): OutputTable =>
+  membershipTable(data, 'cluster', partition, partition.clusters.length);
 
 export const parametersTable = ({ clusters }: Partition): OutputTable =>
   fromLines(
@@ -134,7 +143,8 @@ export const similarityTable = ({ rows, matrix }: Similarity): OutputTable => ({
   columns: [rows.map((row) => row + 1), ...matrix],
 });
 
-export function predictionTable({ labels, probabilities, other, logDensity, group, groups }: Prediction): OutputTable {
+export function predictionTable(prediction: Prediction): OutputTable {
+  const { labels, probabilities, other, logDensity, group, groups, populations, populationProbability } = prediction;
   const blanked = (values: Float64Array | Float32Array): ArrayLike<number> =>
     labels.includes(0) ? values.map((value, i) => (labels[i] ? value : NaN)) : values;
   return {
@@ -145,12 +155,16 @@ export function predictionTable({ labels, probabilities, other, logDensity, grou
       'logDensity',
       ...probabilities.map((_, k) => `probability${k + 1}`),
       'probabilityOther',
+      'population',
+      'populationProbability',
     ],
     columns: [
       rowNumbers(labels.length),
       { codes: group, levels: groups },
       clusterColumn(labels, probabilities.length),
       ...[logDensity, ...probabilities, other].map(blanked),
+      clusterColumn(populations, probabilities.length),
+      blanked(populationProbability),
     ],
   };
 }

@@ -13,6 +13,8 @@ export interface MixtureSummary extends RunSummary<MixtureRun> {
   /** Input rows without a value. `rows` counts the others. */
   rowsLeftOut: number;
   groups: number;
+  /** The number of populations; 0 without draws. */
+  populations: number;
   /** By share of the rows ("0.01" and "0.001"), the law of the number of clusters that hold more than it. */
   clustersAbove: Record<string, Law>;
   /** Under survey weights, whose intervals do not allow for the survey's design. */
@@ -193,6 +195,8 @@ export interface PredictOptions {
   draws?: number;
   /** Which point estimate the clusters refer to. */
   partition?: PartitionOptions;
+  /** Where the tree of those clusters is cut. */
+  populations?: number | 'auto';
 }
 
 /** One entry per new row in each array. A row without a value has label 0, and 0 in the other arrays. */
@@ -203,6 +207,9 @@ export interface Prediction {
   probabilities: (Float64Array | Float32Array)[];
   /** The probability of a cluster that is not in the point estimate. */
   other: Float64Array | Float32Array;
+  /** The population of the row's cluster, and its probability. */
+  populations: Uint16Array;
+  populationProbability: Float64Array | Float32Array;
   /** The log posterior predictive density. For repeated measures, that of the row's whole unit. */
   logDensity: Float64Array;
   /** Each row's group, as an index into `groups`. */

@@ -7,6 +7,7 @@ import { arrowNote, Axis } from '../../../plots/axis.js';
 import { formatCount, formatNumber, formatShare, shorten } from '../../../plots/text.js';
 import type { Estimate, Figure, ScatterChart, TextTable } from '../../../plots/types.js';
 import type { Cluster, ClusterParameter, CoefficientEstimate } from '../posterior/types.js';
+import { populationOf } from './populations.js';
 import { cutNote, isMain, itemName, largestGroups, type View } from './view.js';
 
 /** From −½ to ½, and the same for a row at every redraw. */
@@ -29,8 +30,8 @@ function scatter(
   const weights = data.weights && sample.rows.map((row) => data.weights![row]);
   return {
     id,
-    title,
-    caption: `${what}, coloured by cluster in the point estimate.${weights ? ' Areas show the weights.' : ''}${arrowNote(chart)}${cut}`,
+    title: `${title} by ${view.populations ? 'population' : 'cluster'}`,
+    caption: `${what}, coloured by ${view.populations ? 'population' : 'cluster in the point estimate'}.${weights ? ' Areas show the weights.' : ''}${arrowNote(chart)}${cut}`,
     chart: { type: 'scatter', cluster: sample.clusters, weights, ...chart },
   };
 }
@@ -64,7 +65,7 @@ export function scatterFigure(view: View, [first, second]: string[], id: string)
   };
   if (second !== undefined) {
     const up = new Axis(data, second);
-    return scatter(view, id, 'Rows by cluster', 'Each dot is a row', {
+    return scatter(view, id, 'Rows', 'Each dot is a row', {
       ...x,
       y: numericValues(view, up, 1),
       yLabel: label(up),
@@ -73,7 +74,7 @@ export function scatterFigure(view: View, [first, second]: string[], id: string)
     });
   }
   const groups = largestGroups(view, 12);
-  const figure = scatter(view, id, 'Rows by cluster', 'Each dot is a row', {
+  const figure = scatter(view, id, 'Rows', 'Each dot is a row', {
     ...x,
     y: sample.groups.map((group, at) =>
       groups.includes(group) ? groups.indexOf(group) + 0.7 * jitter(sample.rows[at], 1) : NaN,
@@ -93,7 +94,7 @@ export function unitFigure(view: View, units: UnitLaws, coefficients: Coefficien
     sample.rows,
     sample.groups.map((group) => means.slice(group * length, (group + 1) * length)),
   );
-  return scatter(view, 'scatter', 'Units by cluster', 'Each dot is one unit in one group', chart);
+  return scatter(view, 'scatter', 'Units', 'Each dot is one unit in one group', chart);
 }
 
 export function coefficientFigures(view: View, coefficients: CoefficientEstimate[]): Figure[] {
@@ -132,7 +133,7 @@ export function sharingFigure(view: View): Figure {
       type: 'heatmap',
       xLabel: 'cluster',
       yLabel: 'group',
-      columns: clusters.map(({ cluster }) => cluster),
+      columns: clusters.map(({ cluster }) => (view.populations ? String(cluster) : cluster)),
       rows: groups.map((group) => data.groups[group]),
       values: groups.map((group) => clusters.map(({ groupShares }) => groupShares[group])),
     },
@@ -212,7 +213,7 @@ function heading(data: Dataset, { column, parameter }: ClusterParameter): string
 }
 
 /** `columns` are the numeric columns whose parameters it lists. */
-export function clusterTable({ data, partition, quick }: View, columns: string[]): TextTable {
+export function clusterTable({ data, partition, populations, quick }: View, columns: string[]): TextTable {
   const clusters = partition.clusters.slice(0, 50);
   const kinds = [...MAIN_PARAMETERS, ...(columns.length > 2 ? [] : SPREADS)];
   const listed = range(clusters[0].parameters.length).filter((at) => {
@@ -243,13 +244,15 @@ export function clusterTable({ data, partition, quick }: View, columns: string[]
     caption: `The point estimate, by falling size${quick ? ', from a quick search' : ''}.${listed.length ? ' Parameters are posterior means with 95% intervals.' : ''}${notes}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
     header: [
       'Cluster',
+      ...(populations ? ['Population'] : []),
       'Size',
       'Share',
       ...(data.grouped ? ['Groups'] : []),
       ...listed.map((at) => heading(data, clusters[0].parameters[at])),
     ],
     rows: clusters.map((cluster) => [
-      cluster.cluster,
+      // A number gets a colour, and those belong to the populations where there are any.
+      ...(populations ? [String(cluster.cluster), populationOf(populations, cluster.cluster)] : [cluster.cluster]),
       formatCount(cluster.size),
       formatShare(cluster.share),
       ...(data.grouped ? [groups(cluster)] : []),

@@ -9,6 +9,7 @@ import { describePrior } from '../../../priors/calculator/describe.js';
 import { clusterCountFigure } from '../../../results/common.js';
 import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
 import { counted } from '../../../words.js';
+import { whyMoreClusters } from '../populations/describe.js';
 import { describeWeights } from '../posterior/describe.js';
 import { weightedGroupSizes } from '../posterior/fitted.js';
 import type { Posterior } from '../posterior/posterior.js';
@@ -23,6 +24,7 @@ import {
   unitFigure,
 } from './clusters.js';
 import { marginalFigures, regressionFigure } from './marginals.js';
+import { populationFigures, populationTable } from './populations.js';
 import { isMain, itemName, type View, viewOf } from './view.js';
 
 /** With more groups, simulating the prior would take longer than the rest of the report. */
@@ -68,6 +70,7 @@ function figuresOf(view: View, numeric: string[], categorical: string[]): Figure
       : numeric.length
         ? scatterFigure(view, numeric, 'scatter')
         : profiles.pop()!,
+    ...(view.populations ? populationFigures(view, view.populations) : []),
     firstMarginal,
     ...(data.grouped ? [sharingFigure(view)] : []),
     clusterCountFigure(posterior, 'clusters', priorLaw(view)),
@@ -113,8 +116,10 @@ function sentencesOf(view: View): string[] {
     .sort((a, b) => b - a)
     .slice(0, Math.min(4, main.length || 4));
   const shares = new Intl.ListFormat('en-GB').format(largest.map(formatShare));
-  const subject =
-    main.length === 1 ? 'it holds' : main.length && main.length <= 4 ? 'they hold' : 'the four largest hold';
+  const [one, all, four] = view.populations
+    ? ['the main cluster', 'the main clusters', 'the four largest clusters']
+    : ['it', 'they', 'the four largest'];
+  const subject = main.length === 1 ? `${one} holds` : `${main.length && main.length <= 4 ? all : four} hold`;
   const rest =
     main.length && tiny.length
       ? ` Another ${formatShare(sum(tiny.map(({ share }) => share)))} fall in ${counted(tiny.length, 'tiny cluster')}.`
@@ -140,18 +145,21 @@ export function mixtureFindings(posterior: Posterior, options: FindingsOptions =
     return { model, headline: 'No posterior draws', sentences: [], figures: [], tables: [] };
 
   const view = viewOf(posterior, options);
-  const { data, partition, quick } = view;
+  const { data, partition, populations, quick } = view;
   const categories = namesOf(data, ({ levels }) => levels);
   const numeric = numericColumns(view);
   const categorical = categories.slice(0, Math.max(1, (quick ? 4 : 6) - numeric.length));
   const [shown, columns] = [numeric.length + categorical.length, modelColumns(data).length];
-  const main = partition.clusters.filter(isMain).length || partition.clusters.length;
+  const [found, noun] = populations ? [populations.populations, 'population'] : [partition.clusters, 'cluster'];
+  const main = found.filter(isMain).length || found.length;
+  const asked = options.populations ?? posterior.run.spec.populations;
   return {
     model,
     headline:
-      `${counted(main, main < partition.clusters.length ? 'main cluster' : 'cluster')} in ${counted(data.rows.count, itemName(data))}` +
+      `${counted(main, main < found.length ? `main ${noun}` : noun)} in ${counted(data.rows.count, itemName(data))}` +
       (data.grouped ? ` from ${counted(data.groups.length, 'group')}` : ''),
     sentences: [
+      ...(populations ? [whyMoreClusters(populations, partition.clusters.length, asked)] : []),
       ...sentencesOf(view),
       ...describeWeights(data),
       ...(shown < columns
@@ -161,7 +169,7 @@ export function mixtureFindings(posterior: Posterior, options: FindingsOptions =
         : []),
     ],
     figures: figuresOf(view, numeric, categorical),
-    tables: [clusterTable(view, numeric.slice(0, 4))],
+    tables: [...(populations ? [populationTable(populations)] : []), clusterTable(view, numeric.slice(0, 4))],
     membership: view.sample.clusters,
   };
 }

@@ -3,12 +3,13 @@ import { groupOfRow } from '../../../data/subset.js';
 import type { Dataset } from '../../../data/types.js';
 import { unitsOf } from '../../../families/columns.js';
 import { range, sum } from '../../../math/arrays.js';
+import { spread } from '../../../plots/sample.js';
 import { formatCount } from '../../../plots/text.js';
 import type { FindingsOptions } from '../../../plots/types.js';
+import type { Populations } from '../populations/types.js';
 import { weightedGroupSizes } from '../posterior/fitted.js';
 import type { Posterior } from '../posterior/posterior.js';
 import type { Cluster, Partition } from '../posterior/types.js';
-import { spread } from '../../../plots/sample.js';
 
 const SAMPLE_ROWS = 2000;
 
@@ -17,6 +18,8 @@ export interface View {
   data: Dataset;
   quick: boolean;
   partition: Partition;
+  /** Present where they join clusters. They then lead, and `sample.clusters` holds the rows' populations. */
+  populations?: Populations;
   /** Rows per group. */
   sizes: number[];
   /** A sample of the rows, the same throughout a run: their places in `data.rows`, their groups and their clusters. */
@@ -43,14 +46,15 @@ function withExpectedSizes(partition: Partition, sizes: number[]): Partition {
   return { ...partition, clusters };
 }
 
-export function viewOf(posterior: Posterior, { quick = false, loss }: FindingsOptions): View {
+export function viewOf(posterior: Posterior, { quick = false, loss, populations: count }: FindingsOptions): View {
   const { data } = posterior.run;
   const { groupStart } = data.rows;
   const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
   const inputs = sampleInput(data, SAMPLE_ROWS);
-  const partition = posterior.partition(
-    quick ? { rows: inputs, draws: 24, searchRows: 400, starts: 1, loss } : { loss },
-  );
+  const options = quick ? { rows: inputs, draws: 24, searchRows: 400, starts: 1, loss } : { loss };
+  const partition = posterior.partition(options);
+  const found = posterior.populations({ ...options, populations: count });
+  const populations = found.populations.length < partition.clusters.length ? found : undefined;
   const rows = inputs.map((input) => data.rowOf[input]);
   return {
     posterior,
@@ -58,11 +62,12 @@ export function viewOf(posterior: Posterior, { quick = false, loss }: FindingsOp
     quick,
     partition:
       quick && data.rows.count > SAMPLE_ROWS ? withExpectedSizes(partition, weightedGroupSizes(data)) : partition,
+    populations,
     sizes,
     sample: {
       rows,
       groups: rows.map((row) => groupOfRow(data.rows, row)),
-      clusters: inputs.map((input, at) => partition.labels[quick ? at : input]),
+      clusters: inputs.map((input, at) => (populations ?? partition).labels[quick ? at : input]),
     },
   };
 }
@@ -80,7 +85,8 @@ export const cutNote = (shown: number, all: number, plural: string, which = 'lar
   shown < all ? ` The ${formatCount(shown)} ${which} of ${formatCount(all)} ${plural} are shown.` : '';
 
 /** Whether a cluster is more than a few stray rows. */
-export const isMain = ({ share, size }: Cluster): boolean => share >= 0.01 || (share >= 0.001 && size >= 100);
+export const isMain = ({ share, size }: Pick<Cluster, 'share' | 'size'>): boolean =>
+  share >= 0.01 || (share >= 0.001 && size >= 100);
 
 /** What is clustered. */
 export const itemName = (data: Dataset): string =>

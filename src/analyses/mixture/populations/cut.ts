@@ -1,0 +1,55 @@
+/** One cut of the tree: its populations, and what each draw says about them. */
+import { argMax, sum } from '../../../math/arrays.js';
+import type { Fitted } from '../posterior/fitted.js';
+import type { NumberedEstimate } from '../posterior/partition.js';
+import type { MixtureDraw } from '../types.js';
+import type { Branch, Tree } from './tree.js';
+
+export class Cut {
+  /** By falling size, so that population k is at k − 1. */
+  readonly branches: Branch[];
+  /** By the number of a cluster. Entry 0 is 0, for a row that was left out. */
+  readonly populationOf: Uint16Array;
+  private readonly slotPopulations = new Map<MixtureDraw, Uint16Array>();
+
+  constructor(
+    readonly fitted: Fitted,
+    readonly point: NumberedEstimate,
+    readonly tree: Tree,
+    count: number | 'auto',
+  ) {
+    const { clusters } = point.partition;
+    const sizeOf = (branch: Branch): number => sum(branch.clusters.map((cluster) => clusters[cluster - 1].size));
+    this.branches = tree.cut(count).sort((a, b) => sizeOf(b) - sizeOf(a));
+    this.populationOf = new Uint16Array(clusters.length + 1);
+    for (const [k, branch] of this.branches.entries())
+      for (const cluster of branch.clusters) this.populationOf[cluster] = k + 1;
+  }
+
+  /**
+   * For each of a draw's components, the population that holds most of its rows, or 0 if it has none. Chains may cover a
+   * population with quite different components, and still agree on it.
+   */
+  slotsOf(draw: MixtureDraw): Uint16Array {
+    if (!this.slotPopulations.has(draw)) {
+      const { overlap } = this.point.estimate.match(draw);
+      const rows = new Float64Array(this.branches.length + 1);
+      const populations = new Uint16Array(draw.slots).map((_, slot) => {
+        rows.fill(0);
+        overlap.forEach((shared, found) => (rows[this.populationOf[this.point.numbers[found]]] += shared[slot]));
+        return argMax(rows);
+      });
+      this.slotPopulations.set(draw, populations);
+    }
+    return this.slotPopulations.get(draw)!;
+  }
+
+  /** A population's weight in one group, under one draw. */
+  share(draw: MixtureDraw, population: number, group: number): number {
+    const populations = this.slotsOf(draw);
+    let total = 0;
+    for (let slot = 0; slot < draw.slots; slot++)
+      if (populations[slot] === population) total += Math.exp(draw.logWeights[group * draw.slots + slot]);
+    return Math.min(1, total);
+  }
+}

@@ -1,0 +1,120 @@
+/** A sample of each cluster's rows, as the numbers and labels by which clusters are compared. */
+import { groupOfRow } from '../../../data/subset.js';
+import { type ModelColumn, modelColumns, unitsOf, valueAt } from '../../../families/columns.js';
+import { range, sum } from '../../../math/arrays.js';
+import type { Fitted } from '../posterior/fitted.js';
+import { coefficients } from '../posterior/functional.js';
+import type { NumberedEstimate } from '../posterior/partition.js';
+
+/** Enough for a separation to be good to about 2%. */
+const ROWS_PER_CLUSTER = 2000;
+
+/** Each array has one entry per sampled row. NaN is a missing cell. */
+export interface NumericFeature {
+  name: string;
+  /** On a scale on which clusters are roughly normal, with mean 0 and variance 1 over all rows. */
+  standard: Float64Array;
+  /** In the data's units. */
+  values: Float64Array;
+}
+
+export interface LabelFeature {
+  name: string;
+  levels: string[];
+  /** −1 is a missing cell. */
+  codes: Int32Array;
+}
+
+export interface Features {
+  /** Per cluster, its places in the sample. */
+  members: number[][];
+  /** The observations that each sampled row stands for. */
+  weights: Float64Array;
+  numeric: NumericFeature[];
+  labels: LabelFeature[];
+}
+
+/** The mean and the variance of the values at `places`, and the weight of those that are not missing. */
+export function weightedMoments(
+  values: Float64Array,
+  weights: Float64Array,
+  places: number[],
+): { weight: number; mean: number; variance: number } {
+  let [weight, mean, squares] = [0, 0, 0];
+  for (const at of places) {
+    if (Number.isNaN(values[at])) continue;
+    const offset = values[at] - mean;
+    weight += weights[at];
+    mean += (offset * weights[at]) / weight;
+    squares += weights[at] * offset * (values[at] - mean);
+  }
+  return { weight, mean, variance: weight ? squares / weight : 0 };
+}
+
+/** Evenly spaced rows of each cluster, by its published number. */
+function sampleClusters({ partition, numbers, labelled }: NumberedEstimate): number[][] {
+  const counts = new Uint32Array(numbers.length);
+  for (const label of labelled.labels) counts[label]++;
+  const passed = new Uint32Array(numbers.length);
+  const rows = partition.clusters.map((): number[] => []);
+  labelled.labels.forEach((label, i) => {
+    const own = rows[numbers[label] - 1];
+    if (own && own.length * counts[label] <= passed[label]++ * ROWS_PER_CLUSTER) own.push(labelled.rows?.[i] ?? i);
+  });
+  return rows;
+}
+
+export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
+  const { data } = fitted;
+  const sampled = sampleClusters(point);
+  const rows = sampled.flat();
+  let next = 0;
+  const members = sampled.map((own) => own.map(() => next++));
+  // A cluster whose rows all have the survey weight 0 still lies somewhere.
+  const weights = Float64Array.from(rows, (row) => Math.max(1e-9, data.weights?.[row] ?? 1));
+  members.forEach((places, k) => {
+    const scale = Math.max(1e-9, point.partition.clusters[k].size) / sum(places.map((at) => weights[at]));
+    for (const at of places) weights[at] *= scale;
+  });
+
+  function numeric(name: string, values: Float64Array, scaled = values): NumericFeature {
+    const { mean, variance } = weightedMoments(scaled, weights, range(rows.length));
+    return { name, values, standard: scaled.map((value) => (value - mean) / (Math.sqrt(variance) || 1)) };
+  }
+  function numericColumn(column: ModelColumn): NumericFeature {
+    const values = Float64Array.from(rows, (row) => valueAt(column, row) / (column.exposure?.[row] ?? 1));
+    // The root evens out the variances of counts.
+    const scaled =
+      column.type === 'count' ? values.map(Math.sqrt) : Float64Array.from(rows, (row) => column.values![row]);
+    return numeric(column.name, values, scaled);
+  }
+  const labelsOf = ({ name, levels, values, zeros }: ModelColumn): LabelFeature[] => {
+    const codes = (cells: ArrayLike<number>): Int32Array => Int32Array.from(rows, (row) => cells[row]);
+    if (zeros) return [{ name, levels: ['not 0', '0'], codes: codes(zeros.isZero) }];
+    return levels ? [{ name, levels, codes: codes(values!) }] : [];
+  };
+
+  const units = unitsOf(data);
+  if (units) {
+    const { length } = units.covariates;
+    const means = coefficients(fitted, {}).map(({ mean }) => mean);
+    const groups = rows.map((row) => groupOfRow(data.rows, row));
+    const { x, xLabel, y, yLabel } = units.plot(
+      rows,
+      groups.map((group) => means.slice(group * length, (group + 1) * length)),
+    );
+    return {
+      members,
+      weights,
+      numeric: [numeric(xLabel, Float64Array.from(x)), numeric(yLabel, Float64Array.from(y))],
+      labels: [],
+    };
+  }
+  const columns = modelColumns(data);
+  return {
+    members,
+    weights,
+    numeric: columns.filter(({ levels }) => !levels).map(numericColumn),
+    labels: columns.flatMap(labelsOf),
+  };
+}

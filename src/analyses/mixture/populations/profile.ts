@@ -1,0 +1,49 @@
+/** Describes a population column by column, from the sample of its rows. */
+import { range, sum } from '../../../math/arrays.js';
+import { type Features, weightedMoments } from './features.js';
+import type { ProfileEntry } from './types.js';
+
+function quartiles(
+  values: Float64Array,
+  weights: Float64Array,
+  places: number[],
+): Pick<ProfileEntry, 'lower' | 'median' | 'upper'> {
+  const sorted = places.filter((at) => !Number.isNaN(values[at])).sort((a, b) => values[a] - values[b]);
+  if (!sorted.length) return {};
+  const total = sum(sorted.map((at) => weights[at]));
+  const [lower, median, upper] = [0.25, 0.5, 0.75].map((probability) => {
+    let below = 0;
+    return values[sorted.find((at) => (below += weights[at]) >= probability * total)!];
+  });
+  return { lower, median, upper };
+}
+
+/** Returns what gives the profile of some clusters, by their numbers. */
+export function profiler({ members, weights, numeric, labels }: Features): (clusters: number[]) => ProfileEntry[] {
+  function sharesOf(places: number[]): number[][] {
+    return labels.map(({ levels, codes }) => {
+      const counts = levels.map(() => 0);
+      for (const at of places) if (codes[at] >= 0) counts[codes[at]] += weights[at];
+      const total = sum(counts);
+      return counts.map((count) => count / total);
+    });
+  }
+  const overall = sharesOf(range(weights.length));
+
+  return (clusters) => {
+    const places = clusters.flatMap((cluster) => members[cluster - 1]);
+    const levelEntries = sharesOf(places).flatMap((shares, i) =>
+      shares.map((share, code) => {
+        const [entry, usual] = [{ column: labels[i].name, level: labels[i].levels[code] }, overall[i][code]];
+        if (Number.isNaN(share)) return { ...entry, score: 0 };
+        return { ...entry, median: share, score: (share - usual) / (Math.sqrt(usual * (1 - usual)) || 1) };
+      }),
+    );
+    const numericEntries = numeric.map(({ name, standard, values }) => ({
+      column: name,
+      ...quartiles(values, weights, places),
+      score: weightedMoments(standard, weights, places).mean,
+    }));
+    return [...numericEntries, ...levelEntries];
+  };
+}

@@ -1,0 +1,49 @@
+/** The populations as the tables that the command writes. */
+import type { Dataset, OutputTable } from '../../../data/types.js';
+import { fromLines, membershipTable } from '../posterior/tables.js';
+import type { Populations, ShareDifference } from './types.js';
+
+export const populationTables = (data: Dataset, answer: () => Populations): Record<string, () => OutputTable> => ({
+  'populations.csv': () => membershipTable(data, 'population', answer(), answer().populations.length),
+  'population-summary.csv': () =>
+    fromLines(
+      ['population', 'size', 'share', 'certainty', 'nearest', 'separation', 'clusters'],
+      answer().populations.map((p) => [
+        p.population,
+        p.size,
+        p.share,
+        p.certainty,
+        p.nearest ?? '',
+        p.separation ?? '',
+        p.clusters.join(' '),
+      ]),
+    ),
+  'population-shares.csv': () =>
+    fromLines(
+      ['population', 'group', 'size', 'mean', 'lower', 'upper'],
+      answer().populations.flatMap(({ population, groupSizes, groupShares: { mean, lower, upper } }) =>
+        data.groups.map((group, i) => [population, group, groupSizes[i], mean[i], lower[i], upper[i]]),
+      ),
+    ),
+  'population-profiles.csv': () =>
+    fromLines(
+      ['population', 'column', 'level', 'median', 'lower', 'upper', 'score'],
+      answer().populations.flatMap(({ population, profile }) =>
+        profile.map((p) => [
+          population,
+          p.column,
+          p.level ?? '',
+          p.median ?? '',
+          p.lower ?? '',
+          p.upper ?? '',
+          p.score,
+        ]),
+      ),
+    ),
+});
+
+export const differencesTable = (differences: ShareDifference[]): OutputTable =>
+  fromLines(
+    ['population', 'first', 'second', 'difference', 'lower', 'upper', 'probability'],
+    differences.map((d) => [d.population, d.first, d.second, d.mean, d.lower, d.upper, d.probability]),
+  );

@@ -1,0 +1,107 @@
+/** The tree over a point estimate's clusters, and its cuts. It joins the least separated two bodies that are not apart, and then any. */
+import { range, sum } from '../../../math/arrays.js';
+import { Bodies, type Body } from './bodies.js';
+import type { Features } from './features.js';
+import type { Join } from './types.js';
+import { hasValley } from './valley.js';
+
+/**
+ * Two bodies are apart from here on, if a valley lies between them. Each row is in one cluster, so even the two halves of one normal are 2.65 apart. Two like normals reach
+ * this at about 2.3 sd between their means, soon after a valley opens between them.
+ */
+export const LEAST_SEPARATION = 3;
+/** Further apart than this, two bodies are not searched for a valley. */
+const SURE_SEPARATION = 2 * LEAST_SEPARATION;
+/** A cluster below both of these is a few stray rows, and no body of its own. */
+const STRAY = { size: 10, share: 0.05 };
+
+/** Some clusters, by their numbers. */
+export interface Branch {
+  node: number;
+  clusters: number[];
+  body: Body;
+}
+
+interface Pair {
+  first: Branch;
+  second: Branch;
+  separation: number;
+  /** Once it is known. */
+  apart?: boolean;
+}
+
+export class Tree {
+  readonly joins: Join[] = [];
+  readonly bodies: Bodies;
+  /** By node, less one. */
+  private readonly branches: Branch[];
+  private readonly strays: Set<number>;
+
+  constructor(readonly features: Features) {
+    const bodies = (this.bodies = new Bodies(features));
+    this.branches = bodies.clusters.map((body, k) => ({ node: k + 1, clusters: [k + 1], body }));
+    const least = Math.min(STRAY.size, STRAY.share * sum(features.weights));
+    const strays = this.branches.filter(({ body }) => body.size < least);
+    let open = this.branches.filter((branch) => !strays.includes(branch));
+    if (!open.length) open = strays.splice(0);
+    this.strays = new Set(strays.map(({ node }) => node));
+
+    // Strays leave the moments as they are, since one wild row could make a body as wide as the data.
+    for (const stray of strays) {
+      const distances = open.map(({ body }) => bodies.separation(body, stray.body));
+      const at = distances.indexOf(Math.min(...distances));
+      open[at] = this.join({ first: open[at], second: stray, separation: 0, apart: false }, open[at].body);
+    }
+
+    const pairsWith = (second: Branch, others: Branch[]): Pair[] =>
+      others.map((first) => ({ first, second, separation: bodies.separation(first.body, second.body) }));
+    let pairs = open.flatMap((branch, i) => pairsWith(branch, open.slice(0, i)));
+    while (pairs.length) {
+      pairs.sort((a, b) => a.separation - b.separation);
+      const next = pairs.find((pair) => !(pair.apart ??= this.areApart(pair))) ?? pairs[0];
+      const { first, second } = next;
+      const joined = this.join(next, bodies.join(first.body, second.body));
+      const isOpen = (branch: Branch): boolean => branch !== first && branch !== second;
+      open = open.filter(isOpen);
+      pairs = [...pairs.filter((pair) => isOpen(pair.first) && isOpen(pair.second)), ...pairsWith(joined, open)];
+      open.push(joined);
+    }
+  }
+
+  /** The branches that are left of `count`, or of all clusters if there are fewer. */
+  cut(count: number | 'auto'): Branch[] {
+    const leaves = this.bodies.clusters.length;
+    const firstApart = this.joins.findIndex(({ apart }) => apart);
+    const made = this.joins.slice(
+      0,
+      count !== 'auto' ? Math.max(0, leaves - count) : firstApart < 0 ? leaves : firstApart,
+    );
+    const joined = new Set(made.flatMap(({ first, second }) => [first, second]));
+    return range(leaves + made.length).flatMap((i) => (joined.has(i + 1) ? [] : [this.branches[i]]));
+  }
+
+  private areApart({ first, second, separation }: Pair): boolean {
+    if (separation < LEAST_SEPARATION) return false;
+    const { bodies, features } = this;
+    if (separation > SURE_SEPARATION || bodies.labelSeparation(first.body, second.body) >= LEAST_SEPARATION)
+      return true;
+    const direction = bodies.discriminant(first.body, second.body);
+    const { numeric, members, weights } = features;
+    // A row with a missing cell has no place on the line. Strays are left out here too.
+    const positions = new Float64Array(weights.length);
+    const sets = [first, second].map(({ clusters }) =>
+      clusters
+        .flatMap((cluster) => (this.strays.has(cluster) ? [] : members[cluster - 1]))
+        .filter(
+          (at) => !Number.isNaN((positions[at] = sum(numeric.map(({ standard }, i) => direction[i] * standard[at])))),
+        ),
+    );
+    return hasValley(positions, weights, sets);
+  }
+
+  private join({ first, second, separation, apart }: Pair, body: Body): Branch {
+    this.joins.push({ first: first.node, second: second.node, separation, apart: apart! });
+    this.branches.push({ node: this.branches.length + 1, clusters: [...first.clusters, ...second.clusters], body });
+    return this.branches.at(-1)!;
+  }
+}

@@ -1,0 +1,108 @@
+/** Shows the populations, where they join clusters: their profiles, their tree, and their shares of the groups. */
+import { range } from '../../../math/arrays.js';
+import { formatCount, formatShare } from '../../../plots/text.js';
+import type { Figure, TextTable } from '../../../plots/types.js';
+import { entryName, typicalValue } from '../populations/describe.js';
+import { LEAST_SEPARATION } from '../populations/tree.js';
+import type { Populations } from '../populations/types.js';
+import { cutNote, itemName, largestGroups, type View } from './view.js';
+
+const MOST_SHOWN = 20;
+const MOST_ENTRIES = 24;
+/** The tree is cut off here, so that one remote branch cannot flatten the rest. */
+const MOST_HEIGHT = 4 * LEAST_SEPARATION;
+
+export const populationOf = ({ populations }: Populations, cluster: number): number =>
+  populations.findIndex(({ clusters }) => clusters.includes(cluster)) + 1;
+
+function profileFigure({ populations }: Populations): Figure {
+  const shown = populations.slice(0, MOST_SHOWN);
+  const { profile } = shown[0];
+  const contrast = profile.map((_, at) => Math.max(...shown.map((own) => Math.abs(own.profile[at].score))));
+  const entries = range(profile.length)
+    .sort((a, b) => contrast[b] - contrast[a])
+    .slice(0, MOST_ENTRIES)
+    .sort((a, b) => a - b);
+  return {
+    id: 'population-profiles',
+    title: 'Populations by column',
+    caption: `Medians, or shares of a level. The shade is how far the population's mean lies from that of all rows.${cutNote(shown.length, populations.length, 'populations')}${cutNote(entries.length, profile.length, 'columns and levels', 'most telling')}`,
+    wide: entries.length > 10,
+    chart: {
+      type: 'heatmap',
+      xLabel: 'column',
+      yLabel: 'population',
+      columns: entries.map((at) => entryName(profile[at])),
+      rows: shown.map(({ population }) => population),
+      values: shown.map((own) => entries.map((at) => own.profile[at].score)),
+      texts: shown.map((own) => entries.map((at) => typicalValue(own.profile[at]))),
+    },
+  };
+}
+
+function treeFigure(found: Populations): Figure {
+  const leaves = range(found.tree.length + 1).map((k) => populationOf(found, k + 1));
+  // A join can bring a body nearer to the next. It is then drawn at the height of the one before.
+  let highest = 0;
+  const joins = found.tree.map(({ first, second, separation, apart }) => ({
+    first,
+    second,
+    height: (highest = Math.max(highest, Math.min(apart ? MOST_HEIGHT : LEAST_SEPARATION, separation))),
+  }));
+  const made = leaves.length - found.populations.length;
+  return {
+    id: 'population-tree',
+    title: 'Tree of the clusters',
+    caption: `Each leaf is a cluster. Two branches meet at the distance between them, but no higher than ${MOST_HEIGHT}, or than ${LEAST_SEPARATION} if no valley parts them. Those that meet below the dashed line form a population.`,
+    chart: {
+      type: 'tree',
+      xLabel: 'population',
+      yLabel: 'separation, in sd',
+      leaves,
+      joins,
+      cut: (joins[made - 1].height + (joins[made]?.height ?? joins[made - 1].height + 1)) / 2,
+    },
+  };
+}
+
+function sharingFigure(view: View, { populations }: Populations): Figure {
+  const { data } = view;
+  const [groups, shown] = [largestGroups(view, 30), populations.slice(0, MOST_SHOWN)];
+  return {
+    id: 'population-groups',
+    title: 'Populations by group',
+    caption: `The posterior mean of each population's share of a group's ${itemName(data)}s.${cutNote(groups.length, data.groups.length, 'groups')}${cutNote(shown.length, populations.length, 'populations')}`,
+    chart: {
+      type: 'heatmap',
+      xLabel: 'population',
+      yLabel: 'group',
+      columns: shown.map(({ population }) => population),
+      rows: groups.map((group) => data.groups[group]),
+      values: groups.map((group) => shown.map(({ groupShares }) => groupShares.mean[group])),
+    },
+  };
+}
+
+export const populationFigures = (view: View, found: Populations): Figure[] => [
+  profileFigure(found),
+  ...(view.data.grouped ? [sharingFigure(view, found)] : []),
+  treeFigure(found),
+];
+
+export function populationTable({ populations }: Populations): TextTable {
+  const shown = populations.slice(0, 50);
+  return {
+    title: 'Populations',
+    caption: `Separation is the distance to the nearest population in standard deviations, and certainty the mean probability of the population's rows.${cutNote(shown.length, populations.length, 'populations')}`,
+    header: ['Population', 'Size', 'Share', 'Clusters', 'Nearest', 'Separation', 'Certainty'],
+    rows: shown.map(({ population, size, share, clusters, nearest, separation, certainty }) => [
+      population,
+      formatCount(size),
+      formatShare(share),
+      formatCount(clusters.length),
+      nearest ?? '',
+      separation?.toFixed(1) ?? '',
+      formatShare(certainty),
+    ]),
+  };
+}
