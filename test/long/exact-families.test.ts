@@ -9,7 +9,8 @@ for (const [i, backend] of [...cpuBackends, ...gpuBackends.slice(0, 1)].entries(
   testSplitMerge(backend, familyCasesShifted(2 * i + 2), 0.4 * draws);
 }
 
-const mixed = familyCases.find(({ name }) => name === 'mixed, every family')!;
-const underEveryPrior = priorCases.flatMap(({ name }) => casesUnder([mixed], [name]));
-testBlocked(cpuBackends[1], underEveryPrior, 10_000);
-testSplitMerge(cpuBackends[1], underEveryPrior, 4000);
+const underEveryPrior = (name: string) =>
+  priorCases.flatMap((prior) => casesUnder([familyCases.find((each) => each.name === name)!], [prior.name]));
+testBlocked(cpuBackends[1], underEveryPrior('mixed, every family'), 10_000);
+// On that mixed row, split-merge alone enters rare partitions too seldom for batch means to give an honest error.
+testSplitMerge(cpuBackends[1], underEveryPrior('student, one column'), 10_000);
