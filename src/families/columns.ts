@@ -89,7 +89,7 @@ export function logJacobians(data: Dataset): Float64Array | null {
 export function centreOf(column: ModelColumn, laws: ColumnLaw[], weights: Float64Array): number {
   if (!column.transform) return laws.reduce((total, law, h) => total + weights[h] * law.mean, 0);
   // Given another column, most components have no say in a median, which is costly to find.
-  const counts = (_: unknown, h: number): boolean => weights[h] > 1e-8;
+  const counts = (_: unknown, h: number): boolean => weights[h] > 1e-12;
   return mixtureQuantile(laws.filter(counts), weights.filter(counts), 0.5, false);
 }
 

@@ -155,7 +155,7 @@ describe('forecasts', () => {
     const [{ value, lower, upper }] = result.forecast({ level: 0.6827 })[9].expected;
     expect(Math.abs(Math.log(value) - (1 + 0.02 * 210))).toBeLessThan(0.06);
     expect(Math.abs(Math.log(upper / lower) / 0.2 - 1)).toBeLessThan(0.2);
-    expect(segmentFindings(result).figures[0].chart.panels[0].points.y[199]).toBeCloseTo(y[199], 6);
+    expect(segmentFindings(result).figures[0].chart.panels[0].points.y[199]).toBeCloseTo(Math.log(y[199]), 6);
   });
 
   test.each([0, 2])('follow the lags, after %d missing steps', async (missing) => {

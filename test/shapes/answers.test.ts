@@ -103,14 +103,10 @@ describe('a mixed kernel with every shape, missing cells and weights', async () 
       posterior.cdf({ ...one, columns: ['marker'], x: median.groups[0].mean, given: { income: 30 } })[0].groups[0]
         .mean[0],
     ).toBeCloseTo(0.5, 9);
-    const counts = range(2000);
-    const [
-      {
-        groups: [law],
-      },
-    ] = posterior.density({ ...one, columns: ['visits'], x: counts, given: { spend: 0 } });
-    const expected = sum(law.mean.map((p, count) => p * count));
-    expectNear(posterior.regression('visits', 'spend', { ...one, x: [0] }).groups[0].mean[0], expected, 1e-3);
+    const grid = range(8001).map((i) => (i - 4000) / 10);
+    const [law] = posterior.density({ ...one, columns: ['level'], x: grid, given: { spend: 0 } })[0].groups;
+    const expected = sum(law.mean.map((density, i) => (density * grid[i]) / 10));
+    expectNear(posterior.regression('level', 'spend', { ...one, x: [0] }).groups[0].mean[0], expected, 1e-3);
   });
 
   it("shows atoms in the data's units", () => {

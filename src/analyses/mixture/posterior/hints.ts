@@ -14,7 +14,7 @@ const SEPARATED = 0.9;
 
 const PIECES_BIND =
   "The truncation binds, and the clusters overlap. No real population has exactly the kernel's shape, so many rows cut each into pieces. " +
-  'A larger truncation would add pieces, not populations.';
+  'A larger truncation would add pieces, not populations. The populations are in populations.csv.';
 
 function clustersOverlap(fitted: Fitted): boolean {
   const { rows } = fitted.data;
