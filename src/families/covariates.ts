@@ -5,7 +5,7 @@ import { checkLimit } from '../limits.js';
 import { lawsOf } from './columns.js';
 import type { Slope } from './law.js';
 import { familyOf, REGRESSION_FAMILIES } from './list.js';
-import { type Guess, KAPPA, resolveConjugate } from './normal/defaults.js';
+import { forSteps, type Guess, KAPPA, resolveConjugate } from './normal/defaults.js';
 import type { ConjugateBase, NormalOptions } from './normal/options.js';
 import { isFull, type NormalPart } from './normal/part.js';
 import { type CovariateSettings, enters, type RegressionPart } from './regression/part.js';
@@ -79,7 +79,7 @@ export function regressionKernel(
     const path = result.type === 'mixed' ? `kernel.${name}.base` : 'kernel.base';
     if ((base.type ?? 'conjugate') !== 'conjugate')
       throw new InputError(`The option ${path}.type must be "conjugate" for columns with covariates.`);
-    const options = base as Partial<ConjugateBase>;
+    const options = forSteps(base) as Partial<ConjugateBase>;
     // Against a trend's whole range the noise can be tiny, so a learnt scale too is centred on the variance about the line.
     const own = part.names
       .map((column) => guesses.get(column)!)

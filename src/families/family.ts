@@ -230,8 +230,11 @@ interface NamedFamily<P extends Part, Schema extends z.ZodObject, Spec> extends 
   readonly columnType: ColumnType;
   /** The further columns of the input that it reads. Any other is refused. */
   readonly reads: readonly Role[];
-  /** Fills in the options from the data. `path` names them in messages. It may settle the part's settings too. */
-  resolve(options: z.output<Schema>, part: P, path: string, warn: Warn): Spec;
+  /**
+   * Fills in the options from the data. `path` names them in messages. It may settle the part's settings too.
+   * With `asSteps` the rows are the steps of sequences.
+   */
+  resolve(options: z.output<Schema>, part: P, path: string, warn: Warn, asSteps?: boolean): Spec;
 }
 
 export type Role = 'exposure' | 'frequency' | 'weights' | 'unit' | 'covariates';

@@ -61,7 +61,7 @@ export function prepareMixtureData(
   const kernel = { type: options.type };
   for (const [i, { family, names, options: own }] of assignments.entries()) {
     const path = kernel.type === 'mixed' ? `kernel.${family.name}` : 'kernel';
-    const spec = family.resolve(own, data.rows.parts[i], path, warn) as object;
+    const spec = family.resolve(own, data.rows.parts[i], path, warn, asSteps) as object;
     Object.assign(kernel, kernel.type === 'mixed' ? { [family.name]: { columns: names, ...spec } } : spec);
   }
   return { data, kernel: kernel as KernelSpec, scales: scaleSpec(scaleOptions, scales, steps) };

@@ -52,7 +52,22 @@ export const fixedScale = (part: NormalPart, shape: number): number[] =>
     ({ clusterVariance }) => clusterVariance * halfFreedom(shape, isFull(part) ? part.columns.length : 1),
   );
 
-export function resolveNormal(options: NormalOptions, part: NormalPart, path: string, warn: Warn): NormalSpec {
+/**
+ * The states of a sequence learn only the scale, unless told otherwise. With a learnt shape and κ, new states look so like
+ * the present ones that single stays become copies of their state.
+ */
+export function forSteps<Base extends NormalOptions['base'] & object>(base: Base): Base {
+  const [name, given] = base.type === 'independent' ? ['rate', base.rate] : ['scale', base.scale];
+  return { ...base, learn: base.learn ?? (given === undefined ? [name] : []) };
+}
+
+export function resolveNormal(
+  options: NormalOptions,
+  part: NormalPart,
+  path: string,
+  warn: Warn,
+  asSteps = false,
+): NormalSpec {
   const { names, columns } = part;
   const { covariance } = part.settings;
   // One column has the same law either way, and only a diagonal covariance leaves its gaps to the fast backends.
@@ -60,7 +75,7 @@ export function resolveNormal(options: NormalOptions, part: NormalPart, path: st
     part.settings = { ...part.settings, covariance: columns[0].includes(NaN) ? 'diagonal' : 'full' };
   const { spreads, standard, guesses } = inspect(part);
 
-  const { base = {} } = options;
+  const base = asSteps ? forSteps(options.base ?? {}) : (options.base ?? {});
   const steps = spreads.map(() => 0);
   if (options.resolution === undefined) {
     findRounding(spreads, names, steps, path, warn);

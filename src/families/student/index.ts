@@ -38,8 +38,8 @@ export const student: ColumnFamily<NormalPart, typeof options, StudentSpec> = {
   reads: ['frequency', 'weights'],
   options,
   read: readNormal,
-  resolve: (given, part, path, warn) => ({
-    ...resolveNormal(given, part, path, warn),
+  resolve: (given, part, path, warn, asSteps) => ({
+    ...resolveNormal(given, part, path, warn, asSteps),
     degreesOfFreedom: withDefaults(given.degreesOfFreedom, FREEDOM_PRIOR),
   }),
   sizes: (part) => ({ record: studentRecord(part).size, sums: studentSums(part).size, sumsByGroup: false }),
