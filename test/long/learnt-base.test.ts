@@ -1,3 +1,3 @@
 import { mixtureCases, testLearnt } from '../sampler/learnt-base.js';
 
-testLearnt(mixtureCases, 60_000);
+testLearnt(mixtureCases, 30_000);

@@ -13,13 +13,20 @@ import {
 const cpu = { name: 'cpu', options: { backend: 'cpu' } } as const;
 const reference = { name: 'reference', options: { backend: 'reference' } } as const;
 
-testBlocked(cpu, [...priorCases, ...metropolisCases, ...kernelCasesMixed], 15_000);
-testBlocked(reference, named(priorCases, 'hdp', 'hig-py', 'hmfm'), 15_000);
-// test/long has split-merge under every prior.
+// test/long has every prior and kernel, on every backend and by split-merge alone.
+const kinds = [
+  'normal, independent base',
+  'normal, full, missing cells',
+  'poisson, exposure',
+  'mixed',
+  'repeated measures',
+];
+testBlocked(cpu, [...priorCases, metropolisCases[0], ...named(kernelCasesMixed, ...kinds)], 15_000);
+testBlocked(reference, named(priorCases, 'hdp', 'hmfm'), 15_000);
 testSplitMerge(
   cpu,
   [
-    ...named(priorCases, 'dp', 'ngg', 'hdp', 'hig-py', 'hmfm'),
+    ...named(priorCases, 'dp', 'hig-py', 'hmfm'),
     ...named(kernelCasesMixed, 'normal, independent base', 'normal, full', 'mixed', 'repeated measures'),
   ],
   10_000,

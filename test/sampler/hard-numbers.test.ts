@@ -29,7 +29,7 @@ describe.each(['hdp', 'nrmi-py', 'hmfm'] as const)('%s', (type) => {
   });
 
   // These two take long, so test/long has the other priors.
-  if (type !== 'nrmi-py') testManyGroups(options);
+  if (type === 'hmfm') testManyGroups(options);
   if (type === 'hdp') testPenguins(options);
 
   test('two values, 500 times each', async () => {

@@ -5,8 +5,9 @@ import { mixtureCases, testLearnt } from './learnt-base.js';
 
 // test/long has every case under every sampler.
 const [full, poisson, categorical] = named(mixtureCases, 'normal, full', 'poisson', 'categorical');
-testLearnt([full], 10_000);
-testLearnt([poisson, categorical], 10_000, ['sweeps and the collapsed pass']);
+testLearnt([full], 10_000, ['sweeps and the collapsed pass', 'segment']);
+testLearnt([poisson], 10_000, ['split-merge alone']);
+testLearnt([categorical], 10_000, ['the marginal sampler']);
 
 test('the scores see a base that stays where it started', async () => {
   const { prior, kernel } = full.options;

@@ -44,7 +44,11 @@ test.each([undefined, { type: 'categorical' }])(
 test('a short burst that nearly all draws set apart is reported', async () => {
   const { y } = plantRegimes(600, 1, 0);
   const shifted = y.map((value, step) => (step >= 150 && step < 154 ? 5 + value / 4 : value - (step >= 300 ? 8 : 0)));
-  const { run } = await segment({ y: shifted }, { chains: 1, warmup: 200, draws: 100 });
+  // This is about the report, so it needs draws with just these states. A learnt base also sets two low values apart.
+  const { run } = await segment(
+    { y: shifted },
+    { kernel: { base: { learn: [] } }, chains: 1, warmup: 200, draws: 100 },
+  );
   // One draw without the burst is the one with the fewest states.
   const [{ draws }] = run.chains;
   draws[0].labels = draws[0].labels.map((_, step) => draws[0].labels[step < 300 ? 0 : 599]);
