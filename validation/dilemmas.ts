@@ -55,11 +55,13 @@ export const dilemmas: Experiment<Result> = {
       ? { chains: 1, warmup: 50_000, draws: 20_000, thin: 10 }
       : { chains: 2, warmup: 2000, draws: 1500, thin: 10 };
     const file = readFileSync(new URL('../examples/stouffer-toby.csv', import.meta.url));
-    const { input, kernel } = await readMixtureInput(file, {
+    const { input } = await readMixtureInput(file, {
       categorical: ['A', 'B', 'C', 'D'],
       group: 'group',
       frequency: 'frequency',
     });
+    // The paper's base is uniform, and fixed.
+    const kernel = { type: 'categorical', base: { concentration: 1 } } as const;
     const posterior = await fit(input, { prior: PRIOR, kernel, ...lengths, ...ON_CPU, drawMegabytes: 64 });
     const groups = posterior.functional(psi).map(({ group, values }) => {
       const length = values.length / lengths.chains;
