@@ -28,8 +28,6 @@ function upperGamma(a: number, x: number, logGammaA: number): number {
   return scale * fraction;
 }
 
-const LOG_GAMMA_HALF = Math.log(Math.PI) / 2;
-
 export const normalCdf = (z: number): number => Math.exp(logNormalTail(-z));
 
 /** The inverse of `normalCdf` on (0, 1): Abramowitz and Stegun's 26.2.22, polished by Halley's method. */
