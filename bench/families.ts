@@ -11,6 +11,9 @@ const GROUPS = 5;
 /** The two kernels take turns, so that a change in the machine's load falls on both. */
 const ROUNDS = 2;
 
+/** Without a truncation this tight, Poisson columns open scores of clusters from a blind start, and flatter the other kernel. */
+const HELD: MixtureOptions = { ...holding(CLUSTERS), prior: { type: 'hdp', truncation: CLUSTERS + 2 } };
+
 type Kernel = MixtureOptions['kernel'] & object;
 
 interface Comparison {
@@ -65,10 +68,12 @@ export const families: Section = {
         for (const { label, options } of backends.filter(({ options }) => options.backend !== 'reference')) {
           log(`${robust.type}, ${columns} columns, ${label}`);
           const least = [Infinity, Infinity];
+          const occupied = [0, 0];
           for (let round = 0; round < (quick ? 1 : ROUNDS); round++) {
             for (const [i, kernel] of [plain, robust].entries()) {
-              const time = await timeSweeps(data[i], { ...options, ...holding(CLUSTERS), kernel }, quick ? 0.02 : 2);
+              const time = await timeSweeps(data[i], { ...options, ...HELD, kernel }, quick ? 0.02 : 2);
               least[i] = Math.min(least[i], time.milliseconds);
+              occupied[i] = time.occupied;
             }
           }
           rows.push({
@@ -76,6 +81,7 @@ export const families: Section = {
             Against: plain.type,
             Columns: columns,
             Backend: label,
+            Occupied: `${Math.round(occupied[1])} and ${Math.round(occupied[0])}`,
             'ms per sweep': least[1],
             'ms of the other': least[0],
             Ratio: least[1] / least[0],
