@@ -2,7 +2,7 @@
 import { Argument, type Command, InvalidArgumentError } from 'commander';
 import * as tables from '../analyses/mixture/posterior/tables.js';
 import { conclude } from '../analyses/index.js';
-import { differencesTable } from '../analyses/mixture/populations/tables.js';
+import { differencesTable } from '../analyses/mixture/posterior/populations/tables.js';
 import { MOST_GROUPS } from '../analyses/mixture/posterior/fitted.js';
 import { Posterior } from '../analyses/mixture/posterior/posterior.js';
 import type { DensityOptions } from '../analyses/mixture/posterior/types.js';

@@ -1,6 +1,6 @@
 /** Runs that survive their process: saved in folders, loaded, resumed and combined. */
 import { combine, conclude, plots, report, resume } from '../analyses/index.js';
-import type { PopulationOptions } from '../analyses/mixture/populations/types.js';
+import type { PopulationOptions } from '../analyses/mixture/posterior/populations/types.js';
 import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
 import type { PartitionOptions } from '../analyses/mixture/posterior/types.js';
 import type { OutputTable } from '../data/types.js';

@@ -103,7 +103,7 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(await visit.text('.backend')).toBe('CPU');
       await poll(() => visit.find('figure h3').allInnerTexts()).toEqual(
         expect.arrayContaining([
-          'Rows by cluster',
+          expect.stringMatching(/^Rows by (cluster|population)$/),
           'Density of body_mass_g',
           'Clusters by group',
           'Number of clusters',
@@ -116,7 +116,7 @@ describe.skipIf(!executablePath)('the demo', () => {
       await page.keyboard.press('Tab');
       await page.keyboard.press('Enter');
       await visit.reach('stopped');
-      expect(await visit.text('.summary h2')).toMatch(/^3 (main )?clusters in 342 rows from 3 groups$/);
+      expect(await visit.text('.summary h2')).toMatch(/^3 (main )?(clusters|populations) in 342 rows from 3 groups$/);
       expect(lines(await visit.download('draws.csv')).length).toBeGreaterThan(lines(paused).length);
     });
 

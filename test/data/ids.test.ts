@@ -30,7 +30,7 @@ it('adds the names to per-row files, from a stored run too, and to predictions',
   expect(lastCells((await run(['predict', 'run', 'rows.csv'])).stdout)).toEqual(['who', ...names]);
   writeFileSync(path('new.csv'), 'y,g\n1,0\n');
   await refuse(['predict', 'run', 'new.csv'], /--id ""/);
-  expect(lastCells((await run(['predict', 'run', 'new.csv', '--id', ''])).stdout)[0]).toBe('probabilityOther');
+  expect(lastCells((await run(['predict', 'run', 'new.csv', '--id', ''])).stdout)[0]).toBe('populationProbability');
 });
 
 it('takes a bare column in the library, and checks its length', async () => {

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { adjustedRandIndex, findings, fit, plots } from '../../src/index.js';
-import { Tree } from '../../src/analyses/mixture/populations/tree.js';
+import { Tree } from '../../src/analyses/mixture/posterior/populations/tree.js';
 import { mean, range, sum } from '../../src/math/arrays.js';
 import { normalQuantile, studentCdf } from '../../src/math/distributions.js';
 import { Rng } from '../../src/math/rng.js';

@@ -2,6 +2,6 @@
 export { Posterior } from './posterior/posterior.js';
 export type { Loss } from './posterior/search.js';
 export type * from './posterior/types.js';
-export type * from './populations/types.js';
+export type * from './posterior/populations/types.js';
 export { type ColumnChoices, type MixtureFile, readMixtureInput } from './read.js';
 export type { MixtureOptions, MixtureSpec } from './spec.js';

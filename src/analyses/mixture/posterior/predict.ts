@@ -4,7 +4,7 @@ import { logJacobians } from '../../../families/columns.js';
 import { likelihoodOf } from '../../../families/likelihood.js';
 import { argMax, sum } from '../../../math/arrays.js';
 import { affordable, spread } from '../../../results/draws.js';
-import type { Cut } from '../populations/cut.js';
+import type { Cut } from './populations/cut.js';
 import { inputGroups } from './fitted.js';
 import { NEW_GROUP, Responsibilities } from './responsibilities.js';
 import type { Prediction } from './types.js';

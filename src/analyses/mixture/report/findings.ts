@@ -9,7 +9,7 @@ import { describePrior } from '../../../priors/calculator/describe.js';
 import { clusterCountFigure } from '../../../results/common.js';
 import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
 import { counted } from '../../../words.js';
-import { whyMoreClusters } from '../populations/describe.js';
+import { whyMoreClusters } from '../posterior/populations/describe.js';
 import { describeWeights } from '../posterior/describe.js';
 import { weightedGroupSizes } from '../posterior/fitted.js';
 import type { Posterior } from '../posterior/posterior.js';

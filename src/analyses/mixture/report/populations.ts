@@ -2,9 +2,9 @@
 import { range } from '../../../math/arrays.js';
 import { formatCount, formatShare } from '../../../plots/text.js';
 import type { Figure, TextTable } from '../../../plots/types.js';
-import { entryName, typicalValue } from '../populations/describe.js';
-import { LEAST_SEPARATION } from '../populations/tree.js';
-import type { Populations } from '../populations/types.js';
+import { entryName, typicalValue } from '../posterior/populations/describe.js';
+import { LEAST_SEPARATION } from '../posterior/populations/tree.js';
+import type { Populations } from '../posterior/populations/types.js';
 import { cutNote, itemName, largestGroups, type View } from './view.js';
 
 const MOST_SHOWN = 20;

@@ -6,7 +6,7 @@ import { range, sum } from '../../../math/arrays.js';
 import { spread } from '../../../plots/sample.js';
 import { formatCount } from '../../../plots/text.js';
 import type { FindingsOptions } from '../../../plots/types.js';
-import type { Populations } from '../populations/types.js';
+import type { Populations } from '../posterior/populations/types.js';
 import { weightedGroupSizes } from '../posterior/fitted.js';
 import type { Posterior } from '../posterior/posterior.js';
 import type { Cluster, Partition } from '../posterior/types.js';
@@ -54,7 +54,10 @@ export function viewOf(posterior: Posterior, { quick = false, loss, populations:
   const options = quick ? { rows: inputs, draws: 24, searchRows: 400, starts: 1, loss } : { loss };
   const partition = posterior.partition(options);
   const found = posterior.populations({ ...options, populations: count });
-  const populations = found.populations.length < partition.clusters.length ? found : undefined;
+  // Stray rows come and go from draw to draw, and joining them is no reason to change the whole page.
+  const isAsked = typeof (count ?? posterior.run.spec.populations) === 'number';
+  const counts = (cluster: number): boolean => isAsked || !isStray(partition.clusters[cluster - 1]);
+  const populations = found.populations.some(({ clusters }) => clusters.filter(counts).length > 1) ? found : undefined;
   const rows = inputs.map((input) => data.rowOf[input]);
   return {
     posterior,
@@ -87,6 +90,8 @@ export const cutNote = (shown: number, all: number, plural: string, which = 'lar
 /** Whether a cluster is more than a few stray rows. */
 export const isMain = ({ share, size }: Pick<Cluster, 'share' | 'size'>): boolean =>
   share >= 0.01 || (share >= 0.001 && size >= 100);
+
+const isStray = (cluster: Cluster): boolean => !isMain(cluster) && cluster.size < 10;
 
 /** What is clustered. */
 export const itemName = (data: Dataset): string =>

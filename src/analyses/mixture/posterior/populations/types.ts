@@ -1,6 +1,6 @@
 /** What a mixture says about its populations: the bodies of data that its clusters together form. */
-import type { Band, Estimate } from '../../../results/estimate.js';
-import type { PartitionOptions } from '../posterior/types.js';
+import type { Band, Estimate } from '../../../../results/estimate.js';
+import type { PartitionOptions } from '../types.js';
 
 export interface PopulationOptions extends PartitionOptions {
   /** Cuts the tree into this many. The default is the spec's, and otherwise `auto`. */

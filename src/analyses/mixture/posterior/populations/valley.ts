@@ -1,5 +1,5 @@
 /** Whether the density dips between two sets of rows. A tail or a shoulder can lie far from its body, and have no dip. */
-import { range, sum } from '../../../math/arrays.js';
+import { range, sum } from '../../../../math/arrays.js';
 import { weightedMoments } from './features.js';
 
 /** A valley is at least this much below the lower of its two sides, and by more than a standard error. */

@@ -1,5 +1,5 @@
 /** Describes a population column by column, from the sample of its rows. */
-import { range, sum } from '../../../math/arrays.js';
+import { range, sum } from '../../../../math/arrays.js';
 import { type Features, weightedMoments } from './features.js';
 import type { ProfileEntry } from './types.js';
 

@@ -3,13 +3,13 @@
  * of its kind, so its mean share is uncertain even if every group's is known. Given a draw of the shares, that mean has
  * the Student law that a flat prior gives, and the two sets may vary by different amounts (Behrens and Fisher).
  */
-import { quote } from '../../../data/columns.js';
-import { InputError } from '../../../errors.js';
-import { mean, range } from '../../../math/arrays.js';
-import { Rng } from '../../../math/rng.js';
-import { drawGamma, drawNormal } from '../../../math/variates.js';
-import { estimate, variance } from '../../../results/estimate.js';
-import type { Fitted } from '../posterior/fitted.js';
+import { quote } from '../../../../data/columns.js';
+import { InputError } from '../../../../errors.js';
+import { mean, range } from '../../../../math/arrays.js';
+import { Rng } from '../../../../math/rng.js';
+import { drawGamma, drawNormal } from '../../../../math/variates.js';
+import { estimate, variance } from '../../../../results/estimate.js';
+import type { Fitted } from '../fitted.js';
 import type { Cut } from './cut.js';
 import type { ShareDifference } from './types.js';
 

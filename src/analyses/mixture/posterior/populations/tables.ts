@@ -1,6 +1,6 @@
 /** The populations as the tables that the command writes. */
-import type { Dataset, OutputTable } from '../../../data/types.js';
-import { fromLines, membershipTable } from '../posterior/tables.js';
+import type { Dataset, OutputTable } from '../../../../data/types.js';
+import { fromLines, membershipTable } from '../tables.js';
 import type { Populations, ShareDifference } from './types.js';
 
 export const populationTables = (data: Dataset, answer: () => Populations): Record<string, () => OutputTable> => ({

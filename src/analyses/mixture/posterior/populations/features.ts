@@ -1,10 +1,10 @@
 /** A sample of each cluster's rows, as the numbers and labels by which clusters are compared. */
-import { groupOfRow } from '../../../data/subset.js';
-import { type ModelColumn, modelColumns, unitsOf, valueAt } from '../../../families/columns.js';
-import { range, sum } from '../../../math/arrays.js';
-import type { Fitted } from '../posterior/fitted.js';
-import { coefficients } from '../posterior/functional.js';
-import type { NumberedEstimate } from '../posterior/partition.js';
+import { groupOfRow } from '../../../../data/subset.js';
+import { type ModelColumn, modelColumns, unitsOf, valueAt } from '../../../../families/columns.js';
+import { range, sum } from '../../../../math/arrays.js';
+import type { Fitted } from '../fitted.js';
+import { coefficients } from '../functional.js';
+import type { NumberedEstimate } from '../partition.js';
 
 /** Enough for a separation to be good to about 2%. */
 const ROWS_PER_CLUSTER = 2000;

@@ -1,5 +1,5 @@
 /** The tree over a point estimate's clusters, and its cuts. It joins the least separated two bodies that are not apart, and then any. */
-import { range, sum } from '../../../math/arrays.js';
+import { range, sum } from '../../../../math/arrays.js';
 import { Bodies, type Body } from './bodies.js';
 import type { Features } from './features.js';
 import type { Join } from './types.js';

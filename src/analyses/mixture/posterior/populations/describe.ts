@@ -1,7 +1,7 @@
 /** Puts the populations into words. */
-import { counted } from '../../../words.js';
-import { MOST_COLUMNS, percent, rounded, shortName, table } from '../posterior/describe.js';
-import type { Partition } from '../posterior/types.js';
+import { counted } from '../../../../words.js';
+import { MOST_COLUMNS, percent, rounded, shortName, table } from '../describe.js';
+import type { Partition } from '../types.js';
 import type { PopulationOptions, Populations, ProfileEntry } from './types.js';
 
 /** Why there are more clusters than populations. */

@@ -3,9 +3,9 @@
  * D = √(Δμᵀ ((Σ₁ + Σ₂)/2)⁻¹ Δμ) apart. A categorical column adds −8 log Σ √(p₁ p₂) to D², which is what D² would be for two
  * normals that overlap as much.
  */
-import { range, sum } from '../../../math/arrays.js';
-import { addOuter, dot, guardedCholesky, packed, solveLower, solveTransposed } from '../../../math/linear.js';
-import { addMoments, momentsSize } from '../../../math/moments.js';
+import { range, sum } from '../../../../math/arrays.js';
+import { addOuter, dot, guardedCholesky, packed, solveLower, solveTransposed } from '../../../../math/linear.js';
+import { addMoments, momentsSize } from '../../../../math/moments.js';
 import { type Features, type NumericFeature, weightedMoments } from './features.js';
 
 /** Columns are taken this many at a time, which bounds the cost on wide data. */

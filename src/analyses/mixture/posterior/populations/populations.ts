@@ -1,7 +1,7 @@
 /** From a cut of the tree to the answer: each row's population and probability, and a description of each population. */
-import { sum } from '../../../math/arrays.js';
-import { bandOf } from '../../../results/estimate.js';
-import { inputObservations, rowDraws } from '../posterior/partition.js';
+import { sum } from '../../../../math/arrays.js';
+import { bandOf } from '../../../../results/estimate.js';
+import { inputObservations, rowDraws } from '../partition.js';
 import type { Cut } from './cut.js';
 import { profiler } from './profile.js';
 import type { Population, PopulationOptions, Populations } from './types.js';

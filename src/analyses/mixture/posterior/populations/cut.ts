@@ -1,8 +1,8 @@
 /** One cut of the tree: its populations, and what each draw says about them. */
-import { argMax, sum } from '../../../math/arrays.js';
-import type { Fitted } from '../posterior/fitted.js';
-import type { NumberedEstimate } from '../posterior/partition.js';
-import type { MixtureDraw } from '../types.js';
+import { argMax, sum } from '../../../../math/arrays.js';
+import type { Fitted } from '../fitted.js';
+import type { NumberedEstimate } from '../partition.js';
+import type { MixtureDraw } from '../../types.js';
 import type { Branch, Tree } from './tree.js';
 
 export class Cut {
