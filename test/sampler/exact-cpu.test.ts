@@ -21,7 +21,15 @@ const kinds = [
   'mixed',
   'repeated measures',
 ];
-testBlocked(cpu, [...priorCases, metropolisCases[0], ...named(kernelCasesMixed, ...kinds)], 15_000);
+testBlocked(
+  cpu,
+  [
+    ...named(priorCases, 'dp', 'ngg', 'hdp', 'hig-py', 'hpy', 'hmfm'),
+    metropolisCases[0],
+    ...named(kernelCasesMixed, ...kinds),
+  ],
+  15_000,
+);
 testBlocked(reference, named(priorCases, 'hdp', 'hmfm'), 15_000);
 testSplitMerge(
   cpu,

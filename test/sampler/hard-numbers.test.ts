@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { adjustedRandIndex, fit, simulateMixture } from '../../src/index.js';
 import { range } from '../../src/math/arrays.js';
 import { cpuBackends, gpuBackends } from '../support/backends.js';
-import { noise, short, sizes, testManyGroups, testPenguins, twoBumps } from './hard-numbers.js';
+import { noise, short, sizes, testManyGroups, twoBumps } from './hard-numbers.js';
 
 describe.each([cpuBackends[1], ...gpuBackends.slice(0, 1)])('on $name', ({ options }) => {
   test('a shift of 1e9 or a scale of 1e±9 changes no cluster', async () => {
@@ -28,9 +28,8 @@ describe.each(['hdp', 'nrmi-py', 'hmfm'] as const)('%s', (type) => {
     expect(await sizes({ y, group: y.map((_, i) => i === 0) }, options)).toEqual([100, 100]);
   });
 
-  // These two take long, so test/long has the other priors.
+  // This takes long, so test/long has the other priors, and the penguins with defaults.
   if (type === 'hmfm') testManyGroups(options);
-  if (type === 'hdp') testPenguins(options);
 
   test('two values, 500 times each', async () => {
     expect(await sizes({ y: range(1000).map((i) => i % 2) }, options)).toEqual([500, 500]);
