@@ -45,6 +45,10 @@ type ResultChoices = Pick<PopulationOptions, 'loss' | 'populations'>;
 
 const SUMMARY_SHARES = [0.01, 0.001];
 
+/** The options, but for `rows`, on which a point estimate and its populations depend. */
+const keyOf = ({ loss = 'vi', draws, level, searchRows, starts, populations }: PopulationOptions): string =>
+  [loss, draws, level, searchRows, starts, populations].join();
+
 /** Answers are deterministic given the run. The costly ones are kept, so treat them as read-only. */
 export class Posterior extends RunResult<MixtureRun> {
   readonly #answers = new Map<string, unknown>();
@@ -65,17 +69,14 @@ export class Posterior extends RunResult<MixtureRun> {
     const compute = (): NumberedEstimate => estimatePartition(this.#fitted(), options);
     if (!options.rows) return this.#keptFor('partition', options, compute);
     // A live view asks for the clusters and the populations of the same rows, one after the other.
-    const { loss, draws, level, searchRows, starts } = options;
-    const key = [loss, draws, level, searchRows, starts, Array.from(options.rows)].join();
+    const key = `${keyOf(options)} ${Array.from(options.rows).join()}`;
     if (this.#lastLook?.key !== key) this.#lastLook = { key, point: compute() };
     return this.#lastLook.point;
   }
 
   /** `kind` names an answer that rests on these options. Quick looks at some rows are not kept. */
   #keptFor<Answer>(kind: string, options: PopulationOptions, compute: () => Answer): Answer {
-    const { loss = 'vi', draws, level, searchRows, starts, rows, populations } = options;
-    if (rows) return compute();
-    return this.#kept(`${kind} ${[loss, draws, level, searchRows, starts, populations].join()}`, compute);
+    return options.rows ? compute() : this.#kept(`${kind} ${keyOf(options)}`, compute);
   }
 
   #cut(options: PopulationOptions): Cut {

@@ -32,10 +32,6 @@ function masks(part: Part, column: u32): usize {
   return part.narrow(2 * part.columns + column);
 }
 
-function isFull(part: Part): bool {
-  return normal.settingsOf(part).full != 0;
-}
-
 function sideOf(part: Part, column: u32, row: u32): f64 {
   const side = part.value(part.columns + column, row);
   return isNaN(side) ? 0 : side;
@@ -49,7 +45,7 @@ function holeOf(part: Part, row: u32): i32 {
 
 export function prepare(part: Part): void {
   normal.prepare(part);
-  if (!isFull(part)) {
+  if (!normal.isFull(part)) {
     for (let j: u32 = 0; j < part.columns; j++)
       for (let row: u32 = 0; row < u32(Tile.span / 4); row++)
         store<f32>(masks(part, j) + 4 * row, row < Tile.count ? f32(sideOf(part, j, row)) : 0);
@@ -137,7 +133,7 @@ function holeTerms(part: Part, record: usize, at: usize): v128 {
 }
 
 export function addTerms(part: Part, record: usize, target: usize): void {
-  if (!isFull(part)) return addDiagonalTerms(part, record, target);
+  if (!normal.isFull(part)) return addDiagonalTerms(part, record, target);
   const rows = scratch(part, ROWS);
   const kept = scratch(part, KEPT);
   const end: usize = 4 * load<u32>(scratch(part, COUNT));
@@ -161,7 +157,7 @@ class Hole {
     let entry = record + normal.settingsOf(part).whiten;
     Hole.root = load<f64>(entry + 8 * column);
     Hole.shift = 0;
-    if (isFull(part)) {
+    if (normal.isFull(part)) {
       const offsets = Tile.spareRecord;
       let zz: f64 = 0;
       let vz: f64 = 0;
@@ -194,7 +190,7 @@ class Hole {
 }
 
 export function addLogDensity(part: Part, record: usize, row: u32, total: f64): f64 {
-  if (isFull(part)) {
+  if (normal.isFull(part)) {
     const hole = holeOf(part, row);
     if (hole < 0) return normal.addLogDensity(part, record, row, total);
     Hole.measure(part, record, row, hole);
@@ -226,7 +222,7 @@ function fillHole(part: Part, row: u32, column: u32): void {
 }
 
 export function addSums(part: Part): void {
-  if (isFull(part)) {
+  if (normal.isFull(part)) {
     for (let at = scratch(part, ROWS), end = at + 4 * load<u32>(scratch(part, COUNT)); at < end; at += 4)
       fillHole(part, load<u32>(at), holeOf(part, load<u32>(at)));
   } else {

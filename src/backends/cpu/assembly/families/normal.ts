@@ -163,13 +163,13 @@ export function addTerms(part: Part, record: usize, target: usize): void {
 export function addLogDensity(part: Part, record: usize, row: u32, total: f64): f64 {
   const values = part.values(0) + 8 * row;
   const offsets = Tile.spareRecord;
-  const isFull = settingsOf(part).full != 0;
+  const full = isFull(part);
   const logScales = record + settingsOf(part).logScale;
   let entry = record + settingsOf(part).whiten;
   for (let i: usize = 0; i < part.columns; i++) {
     const offset = load<f64>(values + WIDE * i) - load<f64>(record + 8 * i);
     let z: f64 = 0;
-    if (isFull) {
+    if (full) {
       store<f64>(offsets + 8 * i, offset);
       for (let at = offsets, end = at + 8 * i; at < end; at += 8, entry += 8) z += load<f64>(entry) * load<f64>(at);
     }
@@ -274,4 +274,8 @@ function addFullSums(part: Part): void {
 export function addSums(part: Part): void {
   if (settingsOf(part).full) addFullSums(part);
   else for (let column: u32 = 0; column < part.columns; column++) addDiagonalSums(part, column);
+}
+
+export function isFull(part: Part): bool {
+  return settingsOf(part).full != 0;
 }

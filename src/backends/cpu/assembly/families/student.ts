@@ -36,15 +36,11 @@ function settingsOf(part: Part): StudentSettings {
   return changetype<StudentSettings>(normal.settingsOf(part).extension);
 }
 
-function isFull(part: Part): bool {
-  return normal.settingsOf(part).full != 0;
-}
-
 export function prepare(part: Part): void {
   normal.prepare(part);
   const missing = scratch(part, MISSING);
   fill(missing, 0);
-  for (let j: u32 = 0; !isFull(part) && j < part.columns; j++)
+  for (let j: u32 = 0; !normal.isFull(part) && j < part.columns; j++)
     for (let at: usize = 0, end = Tile.span, centred = part.narrow(j); at < end; at += 16)
       v128.store(
         missing + at,
@@ -105,7 +101,7 @@ export function addTerms(part: Part, record: usize, target: usize): void {
   const settings = settingsOf(part);
   const squares = scratch(part, X);
   const missing = scratch(part, MISSING);
-  if (isFull(part)) {
+  if (normal.isFull(part)) {
     let rounding: f64 = 0;
     for (let j: u32 = 0; j < part.columns; j++) rounding += load<f64>(record + settings.rounding + 8 * j);
     fill(squares, f32((-rounding * Math.LOG2E) / 2));
@@ -137,7 +133,7 @@ function distanceOf(part: Part, record: usize, offsets: usize): f64 {
   const rounding = record + settingsOf(part).rounding;
   let entry = record + normal.settingsOf(part).whiten;
   let distance: f64 = 0;
-  for (let i: usize = 0, end: usize = 8 * part.columns, full = isFull(part); i < end; i += 8) {
+  for (let i: usize = 0, end: usize = 8 * part.columns, full = normal.isFull(part); i < end; i += 8) {
     let z: f64 = 0;
     for (let j: usize = full ? 0 : i; j <= i; j += 8, entry += 8) z += load<f64>(entry) * load<f64>(offsets + j);
     if (!isNaN(z)) distance += z * z + load<f64>(rounding + i);
@@ -155,7 +151,7 @@ export function addLogDensity(part: Part, record: usize, row: u32, total: f64): 
     if (isNaN(offset)) missing++;
     else total += load<f64>(record + normal.settingsOf(part).logScale + 8 * i);
   }
-  if (!isFull(part)) total += load<f64>(record + settings.gapConstants + 8 * missing);
+  if (!normal.isFull(part)) total += load<f64>(record + settings.gapConstants + 8 * missing);
   const freedom = load<f64>(record + settings.freedom);
   const power = (freedom + settings.responses - missing) / 2;
   return (
@@ -251,7 +247,7 @@ export function addSums(part: Part): void {
   const weights = scratch(part, WEIGHT);
   const logs = scratch(part, LOG_KERNEL);
   const slopes = scratch(part, SLOPE);
-  for (let row: u32 = 0, offsets = allOffsets, full = isFull(part); row < Tile.count; row++, offsets += bytes) {
+  for (let row: u32 = 0, offsets = allOffsets, full = normal.isFull(part); row < Tile.count; row++, offsets += bytes) {
     const sums = part.sums(Tile.slot(row));
     const weight = f64(load<f32>(weights + 4 * row));
     addPair(
