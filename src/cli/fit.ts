@@ -1,8 +1,10 @@
 /** `stickbreak fit`. */
 import type { Command } from 'commander';
 import { fit } from '../analyses/index.js';
+import { checkNestedOptions } from '../analyses/mixture/analysis.js';
 import { type ColumnChoices, readMixtureInput } from '../analyses/mixture/read.js';
 import { type MixtureOptions, mixtureSchema } from '../analyses/mixture/spec.js';
+import { InputError } from '../errors.js';
 import { parseOptions } from '../spec/parse.js';
 import { runAnalysis } from './analysis.js';
 import { addFamilyFlags, addScaleFlags, kernelHelp, type ScaleFlags, scaleOptions } from './columns.js';
@@ -22,6 +24,8 @@ async function run(path: string, flags: FitFlags): Promise<void> {
   const options = (await readSpec(flags, { sampler, ...scaleOptions(flags) }, { prior, kernel })) as MixtureOptions;
   // A bad option should not have to wait for a long file.
   parseOptions(mixtureSchema, options);
+  if (flags.within?.length === 0) throw new InputError('--within names no column.');
+  if (flags.within) checkNestedOptions(options);
   const settings = { columns: { group, exposure, unit, covariates, id } };
   await runAnalysis(flags, { sources: [path], settings }, async (controls, addWarnings) => {
     const [source, file] = openFile(path, flags);
@@ -40,6 +44,7 @@ export function addFitCommand(program: Command): void {
     .optionsGroup('Columns:')
     .option('--y <columns>', 'the columns to cluster, parted by commas (default: the only column)', list)
     .option('--group <column>', 'the groups, which share clusters in their own proportions')
+    .option('--within <columns>', 'A[,B]: groups are nested in A, and those in B', list)
     .option('--id <column>', "the rows' names, added as the last column of per-row files")
     .option('--frequency <column>', 'how many identical observations each row stands for')
     .option('--weights <column>', 'survey weights, which are scaled to sum to the number of rows');

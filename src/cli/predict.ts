@@ -19,7 +19,7 @@ import { protectRun, writeTable } from './output.js';
 import { warn } from './terminal.js';
 
 export interface PredictFlags
-  extends FileFlags, Pick<ColumnChoices, 'group' | 'exposure' | 'unit' | 'covariates' | 'id'> {
+  extends FileFlags, Pick<ColumnChoices, 'group' | 'within' | 'exposure' | 'unit' | 'covariates' | 'id'> {
   out?: string;
   draws?: number;
   newGroup?: boolean;
@@ -43,20 +43,28 @@ const predictMixture: Predictor<Posterior> = async (posterior, path, flags, sett
   if (!data.grouped && (group !== undefined || flags.newGroup))
     throw new InputError(`The fit has no groups, so ${flags.newGroup ? '--new-group' : '--group'} does not apply.`);
   const id = (flags.id ?? fitted.id) || undefined;
+  const within = flags.within ?? (flags.newGroup ? [] : undefined);
   const [source, file] = openFile(path, flags);
-  const { input, warnings } = await readNewRows(source, data, { group, exposure, unit, covariates, id }, file).catch(
-    (cause: Error) => {
-      if (id !== undefined && cause.message.includes(`no column ${quoteAll([id])}`))
-        throw new InputError(`${cause.message} Name the rows' names with --id, or pass --id "" for none.`, { cause });
-      if (group === undefined || !cause.message.includes(`no column ${quoteAll([group])}`)) throw cause;
-      throw new InputError(`${cause.message} Name the groups' column with --group, or pass --new-group.`, { cause });
-    },
-  );
+  const { input, warnings } = await readNewRows(
+    source,
+    data,
+    { group, within, exposure, unit, covariates, id },
+    file,
+  ).catch((cause: Error) => {
+    if (id !== undefined && cause.message.includes(`no column ${quoteAll([id])}`))
+      throw new InputError(`${cause.message} Name the rows' names with --id, or pass --id "" for none.`, { cause });
+    if (group === undefined || !cause.message.includes(`no column ${quoteAll([group])}`)) throw cause;
+    throw new InputError(`${cause.message} Name the groups' column with --group, or pass --new-group.`, { cause });
+  });
   const { loss, populations } = settings as ResultOptions;
   const prediction = posterior.predict(input, { draws: flags.draws, partition: { loss }, populations });
   const { newGroups, labels } = prediction;
   if (group !== undefined && newGroups.length > 0)
     warnings.push(`The fit has not seen these groups, so they were predicted as new: ${quoteAll(newGroups)}.`);
+  if (data.nesting && !within && !input.within && newGroups.length > 0)
+    warnings.push(
+      `The file has no column ${quoteAll([data.nesting[0].name])}, so new groups were predicted as in new units. Name it with --within.`,
+    );
   const empty = labels.reduce((total, label) => total + Number(label === 0), 0);
   if (empty > 0) warnings.push(`${counted(empty, 'row')} had no value, and got no prediction.`);
   return { table: withIds(predictionTable(prediction), prediction.ids), warnings };
@@ -74,6 +82,8 @@ async function predict(folder: string, path: string, flags: PredictFlags): Promi
   const { run, manifest } = await readRun(folder);
   const predictor = predictors.get(run.kind) as Predictor | undefined;
   if (!predictor) throw new InputError(`${folder} holds a ${run.kind} run, which has no predictions for new data.`);
+  if (flags.within && run.kind !== 'mixture')
+    throw new InputError(`${folder} holds a ${run.kind} run, so --within does not apply.`);
   await protectRun(flags.out, folder, manifest, [path]);
   const { table, warnings } = await predictor(conclude(run), path, flags, manifest.settings);
   warn(warnings);
@@ -91,6 +101,7 @@ export function addPredictCommand(program: Command): void {
     .option('--draws <n>', 'the most stored draws to average over', numeric)
     .optionsGroup("Columns (default: the fit's):")
     .option('--group <column>', 'the groups')
+    .option('--within <columns>', 'what the groups are nested in, innermost first', list)
     .option('--new-group', 'put all rows in one new group')
     .option('--id <column>', 'the names of the rows or documents')
     .option('--exposure <column>', 'multiplies the rates of the counts')

@@ -20,6 +20,17 @@ export interface Source extends Partial<Record<(typeof ROLES)[number], NamedColu
   length: number;
   y: NamedColumn[];
   covariates: NamedColumn[];
+  /** Innermost first. */
+  within: NamedColumn[];
+}
+
+function withinColumns(input: MixtureInput): NamedColumn[] {
+  const { within } = input;
+  if (within === undefined || within === null) return [];
+  if (isColumn(within) || typeof within !== 'object') return [nameColumn(input, within, 'within', 'the within column')];
+  const columns = Object.entries(within).map(([name, values]) => nameColumn(input, values, name));
+  if (!columns.length) throw new InputError('The data within has no columns.');
+  return columns;
 }
 
 /** Messages call a group `groupNoun`. */
@@ -35,8 +46,13 @@ export function checkInput(input: MixtureInput, groupNoun = 'group'): Source {
 
   const y = named(isColumn(input.y) ? { y: input.y } : input.y);
   if (!y.length) throw new InputError('The data y has no columns.');
-  const source: Source = { length: lengthOf(y[0]), y, covariates: named(input.covariates ?? {}) };
-  const all = [...y, ...source.covariates];
+  const source: Source = {
+    length: lengthOf(y[0]),
+    y,
+    covariates: named(input.covariates ?? {}),
+    within: withinColumns(input),
+  };
+  const all = [...y, ...source.covariates, ...source.within];
   checkLimit('columns', all.length, 'columns');
   checkSize(source.length, all.length);
   for (const role of ROLES) {

@@ -29,6 +29,8 @@ export interface MixtureInput {
   /** One column, which is then called `y`, or named columns. */
   y: Column | Record<string, Column>;
   group?: Column;
+  /** What the groups are nested in, such as centres: one column, or named columns from the innermost level outwards. */
+  within?: Column | Record<string, Column>;
   /** Multiplies the rates of the count columns. */
   exposure?: Column;
   /** How many identical observations each row stands for. */
@@ -86,6 +88,22 @@ export interface Ids extends Factor {
   name: string;
 }
 
+/** A level above the groups. */
+export interface NestingLevel {
+  /** Its column's name. A bare column is called `within`. */
+  name: string;
+  /** Labels in order of first appearance. */
+  units: string[];
+  /** For each unit of the level below, or each group if this is the innermost, the one of `units` that holds it. */
+  parents: Int32Array;
+}
+
+/** Indices into a data set's `nesting`, and into that level's `units`. */
+export interface UpperUnit {
+  level: number;
+  unit: number;
+}
+
 /** Checked data with its names. It holds only JSON values and typed arrays, so it can be stored and posted. */
 export interface Dataset {
   rows: Rows;
@@ -99,4 +117,8 @@ export interface Dataset {
   /** Survey weights, one for each of `rows`, with a mean of one. */
   weights?: Float64Array;
   ids?: Ids;
+  /** Innermost first. */
+  nesting?: NestingLevel[];
+  /** For new rows beside a nested fit: each group's innermost unit that the fit knows, if the rows name one. */
+  homes?: (UpperUnit | null)[];
 }

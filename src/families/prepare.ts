@@ -1,5 +1,6 @@
 /** Turns users' input into a data set, and fills in the kernel's defaults from it. */
 import { COUNT, listNames, listSome, quote, readNumbers } from '../data/columns.js';
+import { readHomes } from '../data/nesting.js';
 import { checkInput, type Source } from '../data/source.js';
 import { isObserved } from '../data/subset.js';
 import type { Cells, Dataset, MixtureInput, Scale } from '../data/types.js';
@@ -88,7 +89,7 @@ export function encodeLike(input: MixtureInput, data: Dataset): Dataset {
   const unitFamily = UNIT_FAMILIES.find(({ name }) => name === parts[0].family);
   if (unitFamily) {
     checkRoles(source, [unitFamily]);
-    return unitFamily.readUnits(source, {}, data);
+    return { ...unitFamily.readUnits(source, {}, data), ...readHomes(source, data) };
   }
   const assignments = parts.flatMap((part) => {
     const family = COLUMN_FAMILIES.find(({ name }) => name === familyOf(part).kernel);
@@ -101,7 +102,7 @@ export function encodeLike(input: MixtureInput, data: Dataset): Dataset {
     source,
     assignments.map(({ family }) => family),
   );
-  return encodeRows(source, assignments, { scales, steps }, () => {}, data);
+  return { ...encodeRows(source, assignments, { scales, steps }, () => {}, data), ...readHomes(source, data) };
 }
 
 /** Refuses a column without values, and says which rows were left out for having none. */

@@ -11,7 +11,7 @@ import { type Conventions, LabelBuilder, missingTexts, mostlyNumeric, NumberBuil
 import { openFormat, openText } from './formats.js';
 import { type DecimalMark, looksNumeric, provenMark } from './numbers.js';
 import { type OpenTable, type ReadContext, RowLog, type Target } from './reader.js';
-import { cellText, decodeText, escapeControls, looseName, quote, quoteAll } from './text.js';
+import { cellText, decodeText, escapeControls, looseName, quote, quoteAll, spelling } from './text.js';
 import { FORMATS } from './types.js';
 import type { ColumnRequest, FileOptions, Format, Preview, ReadOptions, Source, Table } from './types.js';
 
@@ -160,6 +160,7 @@ export function readTable(source: Source, options: ReadOptions<boolean> = {}): P
     if (requests.length > 2 * LIMITS.columns) checkLimit('columns', requests.length, 'columns');
     const wanted = [];
     for (const request of requests) {
+      if (request.optional && spelling(names, request.name!) === undefined) continue;
       const index = findColumn(names, request, table.textual);
       const numeric =
         request.type === 'auto' ? await isNumeric(table, index, context, request.censored) : request.type === 'number';

@@ -38,6 +38,8 @@ export interface ColumnRequest<Censoring extends boolean = false> {
   /** Matched exactly or, failing that, whatever its letter case, spaces and underscores. Left out: the only column. */
   name?: string;
   type: ColumnType;
+  /** If the file has no such column, the table leaves it out. */
+  optional?: boolean;
   /** The labels are groups, so that too many are refused at once. */
   groups?: boolean;
   /** A column of numbers may hold cells such as `<0.5`. If it has any, its values come as `Censored`. */

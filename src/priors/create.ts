@@ -2,16 +2,18 @@
 import type { PriorSpec } from './spec.js';
 import { HierarchicalPrior } from './hierarchical.js';
 import { HmfmPrior } from './hmfm.js';
+import { NestedPrior } from './nested.js';
 import { NggPrior } from './ngg.js';
 import { PitmanYorPrior } from './pitman-yor.js';
 import type { Prior } from './types.js';
 
-export function createPrior(spec: PriorSpec, groups: number): Prior {
+/** `parents` nests the groups as `NestedPrior` describes, and needs a spec that has passed `checkNestable`. */
+export function createPrior(spec: PriorSpec, groups: number, parents?: Int32Array[]): Prior {
   switch (spec.type) {
     case 'hdp':
     case 'nrmi-py':
     case 'hpy':
-      return new HierarchicalPrior(spec);
+      return parents ? new NestedPrior(spec, parents) : new HierarchicalPrior(spec);
     case 'hmfm':
     case 'mfm':
       return new HmfmPrior(spec, groups);

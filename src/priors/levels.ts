@@ -8,7 +8,7 @@
  */
 import type { Rng } from '../math/rng.js';
 import { sliceSample } from '../math/slice.js';
-import { logAdd, logRising } from '../math/special.js';
+import { logAdd, logGamma, logRising } from '../math/special.js';
 import { drawLogTiltedStable } from '../math/stable.js';
 import { drawExponential, drawLogGamma } from '../math/variates.js';
 import type { Concentration } from '../spec/parse.js';
@@ -32,6 +32,14 @@ export abstract class Level {
   /** Updates the concentration and the scales, given each group's rows and tables. */
   abstract update(rng: Rng, state: LevelState, sizes: number[], tables: ArrayLike<number>): void;
 
+  /**
+   * log X for a unit whose count has changed, as that of an upper unit does with its children's tables. The law of X
+   * depends on the count, but given the weights that of the *diversity* X / (the sum of the jumps)^σ does not.
+   */
+  protected abstract drawScaleGiven(rng: Rng, concentration: number, logDiversity: number, rows: number): number;
+  /** The factor of the joint density of X and the tables that depends on the unit's count alone, which is at least 1. */
+  abstract logSizeFactor(concentration: number, logScale: number, rows: number): number;
+
   /** log X from its prior for a group of `rows`: u is the time of the last arrival at a rate of the total mass. */
   drawScale(rng: Rng, concentration: number, rows: number): number {
     const { discount } = this;
@@ -44,6 +52,16 @@ export abstract class Level {
   start(rng: Rng, sizes: number[]): LevelState {
     const concentration = priorMean(this.prior);
     const scales = Float64Array.from(sizes, (rows) => this.drawScale(rng, concentration, rows) - this.growth(rows));
+    return { concentration, scales };
+  }
+
+  /** Scales for units of these sizes, given their diversities. Empty ones count as having one row. */
+  resume(rng: Rng, concentration: number, logDiversities: Float64Array, sizes: number[]): LevelState {
+    const scales = Float64Array.from(
+      sizes,
+      (rows, unit) =>
+        this.drawScaleGiven(rng, concentration, logDiversities[unit], Math.max(1, rows)) - this.growth(rows),
+    );
     return { concentration, scales };
   }
 
@@ -82,12 +100,26 @@ export class PitmanYorLevel extends Level {
     }
   }
 
+  logSizeFactor(concentration: number, _logScale: number, rows: number): number {
+    return -logRising(concentration + 1, rows - 1);
+  }
+
+  /** The sum of the jumps is Gamma(c + n), whatever the weights and the diversity. */
+  protected drawScaleGiven(rng: Rng, concentration: number, logDiversity: number, rows: number): number {
+    if (this.discount === 0) return Math.log(concentration);
+    return logDiversity + this.discount * drawLogGamma(rng, concentration + rows);
+  }
+
   private drawGivenTables(rng: Rng, concentration: number, tables: number): number {
     const { discount } = this;
     if (discount === 0) return Math.log(concentration);
     return Math.log(discount) + drawLogGamma(rng, concentration / discount + tables);
   }
 }
+
+/** Rounding can erase a t = log(1 + u) that is tiny beside log a. */
+const LEAST_TIME = 1e-12;
+const logCrowding = (t: number, rows: number): number => (rows - 1) * Math.log(-Math.expm1(-t));
 
 /** Jumps of intensity a s^(−1−σ) e^(−s) / Γ(1−σ), where σ > 0 and a is `massPerUnit` times the concentration. */
 export class GeneralizedGammaLevel extends Level {
@@ -108,7 +140,6 @@ export class GeneralizedGammaLevel extends Level {
     const { discount, prior, massPerUnit } = this;
     const mass = state.concentration * massPerUnit;
     const logMass = Math.log(mass);
-    const logCrowding = (t: number, rows: number): number => (rows - 1) * Math.log(-Math.expm1(-t));
     const times = sizes.map((rows, group) => {
       if (rows === 0) return 0;
       const logDensity = (logTime: number): number => {
@@ -117,8 +148,7 @@ export class GeneralizedGammaLevel extends Level {
           logTime + logCrowding(t, rows) + discount * t * tables[group] - (mass * Math.expm1(discount * t)) / discount
         );
       };
-      // Rounding can erase a t that is tiny beside log a.
-      const t = Math.max((this.logScale(state, group, rows) - logMass) / discount, 1e-12);
+      const t = Math.max((this.logScale(state, group, rows) - logMass) / discount, LEAST_TIME);
       const width = Math.min(1, 4 / Math.sqrt(tables[group]));
       return Math.exp(sliceSample(rng, Math.log(t), logDensity, width));
     });
@@ -150,6 +180,17 @@ export class GeneralizedGammaLevel extends Level {
           ? this.drawFirstScale(rng, state.concentration)
           : logMass + shift + discount * times[group] - this.growth(rows);
     });
+  }
+
+  logSizeFactor(concentration: number, logScale: number, rows: number): number {
+    const t = (logScale - Math.log(concentration * this.massPerUnit)) / this.discount;
+    return logCrowding(Math.max(t, LEAST_TIME), rows) - logGamma(rows);
+  }
+
+  /** The diversity is a / T^σ for the total mass T, and u is Gamma(n) / T. */
+  protected drawScaleGiven(rng: Rng, concentration: number, logDiversity: number, rows: number): number {
+    const logMass = Math.log(concentration * this.massPerUnit);
+    return logMass + this.discount * logAdd(0, drawLogGamma(rng, rows) - (logMass - logDiversity) / this.discount);
   }
 }
 

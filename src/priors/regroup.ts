@@ -14,10 +14,10 @@ import type { StickBreaking, Sticks } from './sticks.js';
 import type { TableCounts, TableLaw } from './tables.js';
 import type { Proposal, Regrouping } from './types.js';
 
-type Pair = [number, number];
+export type Pair = [number, number];
 
 /** The beta density of the log odds, at log x and log(1 − x). */
-const logBetaDensity = ([a, b]: Pair, [logX, logRest]: Pair): number => a * logX + b * logRest - logBeta(a, b);
+export const logBetaDensity = ([a, b]: Pair, [logX, logRest]: Pair): number => a * logX + b * logRest - logBeta(a, b);
 
 /** A beta law close to the posterior of w, by matching two derivatives at its mode. */
 function fitShare(lawAt: (part: number, logShare: number) => TableLaw, discount: number, rows: Pair): Pair {

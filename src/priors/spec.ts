@@ -98,6 +98,17 @@ function resolveFinite(options: Extract<PriorOptions, { type: 'hmfm' | 'mfm' }>,
   return { type, lambda, gamma };
 }
 
+/** Refuses a prior that cannot have levels between its root and its groups. The default can. */
+export function checkNestable(options: PriorOptions | undefined): void {
+  if (!options) return;
+  if (!['hdp', 'hpy', 'nrmi-py'].includes(options.type))
+    throw new InputError(
+      `The prior "${options.type}" has no weights for the groups to share, so it cannot nest them. Use "hdp", "hpy" or "nrmi-py", or leave out --within.`,
+    );
+  if ('rootUpdate' in options && options.rootUpdate === 'metropolis')
+    throw new InputError('The option prior.rootUpdate must be "tables" with nested groups (--within).');
+}
+
 /** Checks a prior's options and fills in its defaults for groups of these sizes. Its result passes through unchanged. */
 export function resolvePrior(input: PriorOptions | undefined, data: { sizes: number[]; grouped: boolean }): PriorSpec {
   const { prior: options } = parseOptions(z.object({ prior: priorSchema }), {

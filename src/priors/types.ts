@@ -54,13 +54,18 @@ export interface Prior<State = unknown> {
   update(rng: Rng, state: State, counts: Counts, adapt: boolean): Weights;
   /** For a sampler that has drawn the number of rows anew, given the last weights: redraws what depends on that number. */
   resize?(rng: Rng, state: State, rows: number): void;
-  /** Prices a move from the partition with `counts`, with the group weights integrated out. `state` is not changed. */
+  /**
+   * Prices a move from the partition with `counts`, with the group weights integrated out. `state` is not changed,
+   * except that the weights of `upperLogWeights` may be drawn again given `counts`.
+   */
   propose(rng: Rng, state: State, counts: Counts, move: Regrouping): Proposal<State>;
 
   /** The hyperparameters that vary, under their names in `draws.csv`. The names never change within a run. */
   hyperparameters(state: State): Record<string, number>;
   /** Log weights, over the `slots` of the last update, of a group with no rows: a draw, and their expectation. */
   newGroup(rng: Rng, state: State, slots: number): { logWeights: Float64Array; logExpected: Float64Array };
+  /** For nested groups: each upper level's log weights, innermost first, at `unit * slots + slot`. They are not copied. */
+  upperLogWeights?(state: State): Float64Array[];
   /** Whether the last update found the truncation too tight for these counts. */
   truncationBinds(state: State, counts: Counts): boolean;
 }

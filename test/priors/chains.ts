@@ -24,9 +24,10 @@ export class PriorChain {
   constructor(
     options,
     readonly sizes: number[],
+    parents?: Int32Array[],
   ) {
     this.rng = new Rng(JSON.stringify([options, sizes]));
-    this.prior = createPrior(resolvePrior(options, { sizes, grouped: sizes.length > 1 }), sizes.length);
+    this.prior = createPrior(resolvePrior(options, { sizes, grouped: sizes.length > 1 }), sizes.length, parents);
     this.group = groupColumn(sizes);
     this.labels = this.group.map(() => 0);
     this.state = this.prior.start(this.rng, this.counts());

@@ -36,7 +36,7 @@ export interface Exact {
 const upTo = (count: number): number[] => [...Array(count).keys()];
 const total = (values: number[]): number => values.reduce((a, b) => a + b, 0);
 
-function rising(x: number, steps: number): number {
+export function rising(x: number, steps: number): number {
   let product = 1;
   for (let i = 0; i < steps; i++) product *= x + i;
   return product;
@@ -87,7 +87,7 @@ const generalizedGamma = (mass: number, discount: number): Seating => ({
   }),
 });
 
-function groupSeating({ type, jumps, concentration, discount }: FixedPrior): Seating {
+export function groupSeating({ type, jumps, concentration, discount }: FixedPrior): Seating {
   if (type === 'hpy') return pitmanYor(concentration!, discount!);
   if (type === 'hdp' || jumps === 'gamma') return pitmanYor(concentration!, 0);
   if (jumps === 'stable') return pitmanYor(0, 0.5);
@@ -97,7 +97,11 @@ function groupSeating({ type, jumps, concentration, discount }: FixedPrior): Sea
 }
 
 /** The chance that draws from truncated sticks fall into given blocks of these sizes, summed over the blocks' sticks. */
-function stickPartition(concentration: number, discount: number, truncation: number): (sizes: number[]) => number {
+export function stickPartition(
+  concentration: number,
+  discount: number,
+  truncation: number,
+): (sizes: number[]) => number {
   const sorted = memoised((...sizes: number[]) => {
     const from = memoised((stick: number, waiting: number[]): number => {
       if (waiting.length === 0) return 1;
@@ -181,7 +185,7 @@ const halfStep = (a: number): number =>
   upTo(200).reduce((ratio, i) => (ratio * (a + i)) / (a + i + 0.5), 1);
 
 /** The evidence as a product of one-step predictive densities, without factors that every partition shares. */
-function kernelEvidence(y: ArrayLike<number>, { type, base }: NonNullable<ExactCase['kernel']>) {
+export function kernelEvidence(y: ArrayLike<number>, { type, base }: NonNullable<ExactCase['kernel']>) {
   if (type !== 'poisson' && !(type === 'normal' && 'kappa' in base))
     throw new Error('Give this kernel as logEvidence.');
   return (rows: number[]): number => {

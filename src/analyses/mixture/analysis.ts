@@ -1,13 +1,18 @@
 /** Mixtures as an analysis: from users' data and options to a sampler and its posterior. */
 import { sampledData } from '../../data/copies.js';
 import { readIds } from '../../data/ids.js';
+import { readNesting } from '../../data/nesting.js';
+import { checkInput } from '../../data/source.js';
 import type { Dataset, MixtureInput } from '../../data/types.js';
 import type { Analysis } from '../../engine/types.js';
+import { InputError } from '../../errors.js';
 import { createKernel } from '../../families/kernel.js';
 import { prepareMixtureData } from '../../families/prepare.js';
 import { upgradeDataset } from '../../families/upgrade.js';
+import { checkLimit } from '../../limits.js';
+import { sum } from '../../math/arrays.js';
 import { createPrior } from '../../priors/create.js';
-import { resolvePrior } from '../../priors/spec.js';
+import { checkNestable, resolvePrior } from '../../priors/spec.js';
 import { checkConcentration } from '../../priors/truncation.js';
 import { parseOptions } from '../../spec/parse.js';
 import { withJacobian } from './jacobian.js';
@@ -20,7 +25,15 @@ import type { MixtureDraw } from './types.js';
 
 export function createModel(spec: MixtureSpec, data: Dataset): Model {
   const groups = data.groups.length;
-  return { prior: createPrior(spec.prior, groups), kernel: createKernel(spec.kernel, data), groups };
+  const parents = data.nesting?.map((level) => level.parents);
+  return { prior: createPrior(spec.prior, groups, parents), kernel: createKernel(spec.kernel, data), groups };
+}
+
+/** Refuses options that nested groups cannot have. */
+export function checkNestedOptions({ prior, sampler }: Pick<MixtureOptions, 'prior' | 'sampler'>): void {
+  checkNestable(prior);
+  if (sampler === 'marginal')
+    throw new InputError('The marginal sampler cannot nest groups. Use the blocked sampler, or leave out --within.');
 }
 
 export const mixtureAnalysis: Analysis<
@@ -35,18 +48,24 @@ export const mixtureAnalysis: Analysis<
   kind: 'mixture',
   prepare(input, options, warn) {
     const parsed = parseOptions(mixtureSchema, options);
+    const nested = readNesting(checkInput(input), warn);
+    if (nested.nesting) checkNestedOptions(parsed);
     const { data, kernel, scales } = prepareMixtureData(input, parsed.kernel, warn, parsed);
     const { groupStart } = sampledData(data).rows;
     const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
     const prior = resolvePrior(parsed.prior, { sizes, grouped: data.grouped });
     checkConcentration(prior);
+    if (nested.nesting && 'truncation' in prior) {
+      const units = sum(nested.nesting.map(({ units }) => units.length));
+      checkLimit('weights', units * prior.truncation, 'weights (units above the groups × prior.truncation)');
+    }
     if (parsed.sampler === 'marginal' && parsed.prior && 'truncation' in parsed.prior) {
       warn('The marginal sampler is not truncated: prior.truncation only sets how many atoms a stored draw has.');
     }
     const { splitMerge = defaultProposalRate(prior, data.rows.count) } = parsed;
     return {
       spec: { ...parsed, ...scales, prior, kernel, splitMerge },
-      data: { ...data, ...readIds(input, data.rowOf.length) },
+      data: { ...data, ...readIds(input, data.rowOf.length), ...nested },
     };
   },
   async open(spec, data, context) {

@@ -17,12 +17,15 @@ import { quote, spelling } from '../../files/text.js';
 import type { ColumnRequest, ColumnType, FileOptions, Source, Table } from '../../files/types.js';
 import { checkLimit } from '../../limits.js';
 import { parseOptions } from '../../spec/parse.js';
+import { counted } from '../../words.js';
 
 /** Which column plays which part. Each is a flag of the command. */
 export interface ColumnChoices {
   /** May be left out if the file has one column, or if the kinds below name them all. */
   y?: string[];
   group?: string;
+  /** The groups are nested in the first of these, its units in the second, and so on. */
+  within?: string[];
   exposure?: string;
   frequency?: string;
   weights?: string;
@@ -165,21 +168,46 @@ function namedValues(table: Table<boolean>, requests: ColumnRequest<boolean>[]):
   return Object.fromEntries(columns.map(({ name, request, values }) => [request.name ?? name, values as Column]));
 }
 
+const levelRequest = (name: string): ColumnRequest => ({ name, type: 'label', groups: true });
+
+/** The levels' columns under their names, which keep the order of the requests. */
+function readLevels(table: Table<boolean>, requests: ColumnRequest[]): Record<string, Column> {
+  const spelt = table.columns.filter(({ request }) => request.groups).map(({ name }) => name);
+  const twice = spelt.find((name, i) => spelt.indexOf(name) < i);
+  if (twice !== undefined)
+    throw new InputError(
+      `The column ${quote(twice)} is named twice among --group and --within. Each level needs its own.`,
+    );
+  return namedValues(table, requests);
+}
+
+/** An object lists names that are whole numbers first, and so would reorder such levels. */
+function checkLevelOrder(names: string[]): void {
+  const listed = Object.keys(Object.fromEntries(names.map((name) => [name, true])));
+  if ([...new Set(names)].some((name, i) => name !== listed[i]))
+    throw new InputError(
+      `--within cannot keep the order of a column named ${quote(listed[0])}. Put a letter in its name.`,
+    );
+}
+
 async function readInput(
   source: Source,
   options: FileOptions,
   y: ColumnRequest<boolean>[],
   covariates: ColumnRequest<boolean>[],
   choices: ColumnChoices,
+  within: ColumnRequest[],
 ): Promise<Omit<MixtureFile, 'kernel'>> {
   checkLimit('columns', y.length + covariates.length, 'columns');
   const roles = (Object.keys(ROLES) as Role[]).filter((role) => choices[role] !== undefined);
   const single = roles.map((role) => ({ name: choices[role], type: ROLES[role], groups: role === 'group' }));
-  const table = await readTable(source, { ...options, columns: [...single, ...y, ...covariates] });
+  const table = await readTable(source, { ...options, columns: [...single, ...within, ...y, ...covariates] });
   const input: MixtureInput = { y: namedValues(table, y), locate: table.locate };
   roles.forEach((role, i) => (input[role] = table.columns[i].values as Column));
   if (choices.id !== undefined) input.id = { [choices.id]: input.id as Column };
   if (covariates.length > 0) input.covariates = namedValues(table, covariates);
+  if (table.columns.some(({ request }) => within.includes(request as ColumnRequest)))
+    input.within = readLevels(table, within);
   return { input, warnings: table.warnings };
 }
 
@@ -203,14 +231,19 @@ export async function readMixtureInput(
     if (!kinds.has(name)) return { name, type: 'auto' };
     return { name, type: cellsOf(FAMILIES[kinds.get(name)!]) };
   });
-  return { ...(await readInput(source, options, responses, covariates, choices)), kernel };
+  checkLevelOrder(choices.within ?? []);
+  const within = (choices.within ?? []).map(levelRequest);
+  return { ...(await readInput(source, options, responses, covariates, choices, within)), kernel };
 }
 
-/** Reads new rows for `predict`: the columns of the fitted data, each as the kind that it was there. */
-export function readNewRows(
+/**
+ * Reads new rows for `predict`: the columns of the fitted data, each as the kind that it was there. `within` names the
+ * columns of the fit's levels, innermost first. The default is those of the fit that the file has.
+ */
+export async function readNewRows(
   source: Source,
   data: Dataset,
-  choices: Pick<ColumnChoices, Role | 'covariates'>,
+  choices: Pick<ColumnChoices, Role | 'covariates' | 'within'>,
   options: FileOptions = {},
 ): Promise<Omit<MixtureFile, 'kernel'>> {
   const y = modelColumns(data).map(({ name, type }) => ({ name, type: cellsOf({ columnType: type }), censored: true }));
@@ -218,5 +251,15 @@ export function readNewRows(
     name,
     type: unitsOf(data)?.labelled.includes(name) ? 'label' : 'number',
   }));
-  return readInput(source, options, y, covariates, choices);
+  const levels = (data.nesting ?? []).map(({ name }) => name);
+  const named = choices.within ?? [];
+  if (named.length > levels.length)
+    throw new InputError(
+      `--within names ${counted(named.length, 'column')}, but the fit has ${counted(levels.length, 'level')} above its groups.`,
+    );
+  const within = choices.within?.map(levelRequest) ?? levels.map((name) => ({ ...levelRequest(name), optional: true }));
+  const read = await readInput(source, options, y, covariates, choices, within);
+  const columns = read.input.within as Record<string, Column>;
+  if (named.length) read.input.within = Object.fromEntries(named.map((name, level) => [levels[level], columns[name]]));
+  return read;
 }

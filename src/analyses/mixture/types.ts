@@ -11,8 +11,10 @@ import type { MixtureSpec } from './spec.js';
 export interface MixtureDraw extends Mixture {
   /** At `group * slots + slot`. */
   counts: Uint32Array;
-  /** Log weights over the same slots for a group with no rows: a draw, and their expectation. */
+  /** Log weights over the same slots for a group with no rows: a draw, and their expectation. Any upper units of it are new too. */
   newGroup: { logWeights: Float64Array; logExpected: Float64Array };
+  /** For each level of the data's `nesting`, its units' log weights at `unit * slots + slot`. */
+  upperLogWeights?: Float64Array[];
 }
 
 export type MixtureRun = Run<MixtureSpec, Dataset, unknown, MixtureDraw>;

@@ -8,6 +8,7 @@ import {
   type NamedColumn,
   type NumberRule,
 } from '../../data/columns.js';
+import type { MixtureInput } from '../../data/types.js';
 import { analyse } from '../../engine/analyse.js';
 import type { Analysis, Controls } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
@@ -41,6 +42,8 @@ function complete(column: NamedColumn, rule: NumberRule): ArrayLike<number> {
 }
 
 function tabulate(input: SpeciesInput): Abundances {
+  if ((input as MixtureInput)?.within)
+    throw new InputError('The input of species has no "within". Only fit nests groups.');
   const column = nameColumn(input ?? {}, input?.y, 'y', 'the column of counts');
   const repeats = input.frequency && nameColumn(input, input.frequency, 'frequency', 'the frequency column');
   if (repeats && lengthOf(repeats) !== lengthOf(column)) {

@@ -30,6 +30,8 @@ function sweepOf(
   const { prior: priorState, clusters, base } = state;
   const { slots, logWeights, atoms, coefficients, key } = request;
   const { counts, logLikelihood } = allocation;
+  // Taken at once, because even a rejected move may replace them.
+  const upperLogWeights = prior.upperLogWeights?.(priorState);
   return {
     scalars: () => ({
       clusters: clusters.length,
@@ -44,6 +46,7 @@ function sweepOf(
       coefficients,
       counts,
       newGroup: prior.newGroup(new Rng(key.join()), priorState, slots),
+      ...(upperLogWeights && { upperLogWeights }),
     }),
   };
 }
