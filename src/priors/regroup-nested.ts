@@ -42,8 +42,10 @@ class Node {
   readonly counts = [0, 0, 0];
   weight: Pair = [0, 0];
   share: Pair = [0, 0];
-  /** While the proposal is fitted: a typical share, and the counts that would say as much about it as the rows below. */
+  /** While the proposal is fitted: a typical share, and the parts' mean counts at that share. */
   guess: Pair = [-Math.LN2, -Math.LN2];
+  expected: Pair = [0, 0];
+  /** The counts that, if they were certain, would say as much about the share as the rows below do. */
   evidence: Pair = [0, 0];
 }
 
@@ -128,9 +130,15 @@ class Laws {
     return [shape, Math.max(LEAST_SHAPE, rest)];
   }
 
-  /** Of w, given the counts of the two parts and the parent's share. */
-  share(node: Node, counts: number[], parentShare?: Pair): Pair {
-    return [this.shape(node, 0, counts[0], parentShare), this.shape(node, 1, counts[1], parentShare)];
+  /** Of w, given the counts of the two parts. */
+  share(node: Node): Pair {
+    return [this.shape(node, 0, node.counts[0]), this.shape(node, 1, node.counts[1])];
+  }
+
+  /** Of w, as a split proposes it. */
+  fittedShare(node: Node, parentShare?: Pair): Pair {
+    const [a, b] = APART.map((part) => this.shape(node, part, node.evidence[part], node.expected[part], parentShare));
+    return [a, b];
   }
 
   /**
@@ -138,13 +146,13 @@ class Laws {
    * Passes go up, matching two derivatives of each node's likelihood at its guess, and down, moving the guesses.
    */
   fit(nodes: Node[], groups: Unit[]): void {
-    for (const group of groups) group.evidence = [group.counts[0], group.counts[1]];
+    for (const group of groups) group.expected = [group.counts[0], group.counts[1]];
     const upwards = nodes.toReversed();
     for (let pass = 0, settled = false; pass < MOST_FITS && !settled; pass++) {
       for (const node of upwards) this.gatherEvidence(node);
       settled = true;
       for (const node of nodes) {
-        const [a, b] = this.share(node, node.evidence, node instanceof Unit ? node.parent.guess : undefined);
+        const [a, b] = this.fittedShare(node, node instanceof Unit ? node.parent.guess : undefined);
         const moved = Math.log(a / b) - (node.guess[0] - node.guess[1]);
         if (moved * moved > (1 / a + 1 / b) / 4) settled = false;
         node.guess = [Math.log(a / (a + b)), Math.log(b / (a + b))];
@@ -157,7 +165,7 @@ class Laws {
     const [first, second] = APART.map((part) => {
       const total = { mean: 0, variance: 0, least: 0 };
       for (const child of node.children) {
-        const count = child.evidence[part];
+        const count = child.expected[part];
         const { mean, variance } = this.moments(count, child.logScale + child.logParentWeight(part, node.guess));
         total.mean += mean;
         total.variance += variance;
@@ -168,14 +176,15 @@ class Laws {
     // Uncertain tables say less than their mean number would, but each child with a part has one for sure.
     const spread = (first.variance * rest) / w + (second.variance * w) / rest;
     const doubt = Math.max(0, Math.min(spread, (first.mean - first.least) / w, (second.mean - second.least) / rest));
+    node.expected = [first.mean, second.mean];
     node.evidence = [Math.max(first.least, first.mean - doubt * w), Math.max(second.least, second.mean - doubt * rest)];
   }
 
-  /** The mean of a part's unnormalised weight, given its count. */
-  private shape(node: Node, part: number, count: number, parentShare?: Pair): number {
+  /** The mean of a part's unnormalised weight, given its count. The tables, which lower it, are those of `seated`. */
+  private shape(node: Node, part: number, count: number, seated = count, parentShare?: Pair): number {
     if (!(node instanceof Unit)) return count - this.rootDiscount;
     const logRate = node.logScale + node.logParentWeight(part, parentShare);
-    const discounted = this.discount && this.discount * this.moments(count, logRate).mean;
+    const discounted = this.discount && this.discount * this.moments(seated, logRate).mean;
     return Math.max(LEAST_SHAPE, count - discounted + Math.exp(logRate));
   }
 
@@ -218,10 +227,10 @@ export function regroupNested(
 
   for (const node of nodes) {
     node.weight = drawLogBeta(rng, ...laws.weight(node, present));
-    if (!splitting) node.share = drawLogBeta(rng, ...laws.share(node, node.counts));
+    if (!splitting) node.share = drawLogBeta(rng, ...laws.share(node));
   }
   laws.fit(nodes, groups);
-  if (splitting) for (const node of nodes) node.share = drawLogBeta(rng, ...laws.share(node, node.evidence));
+  if (splitting) for (const node of nodes) node.share = drawLogBeta(rng, ...laws.fittedShare(node));
   for (const unit of units.toReversed()) {
     for (const part of proposed) {
       unit.tables[part] = tables.draw(rng, unit.counts[part], unit.logScale + unit.logParentWeight(part));
@@ -246,9 +255,9 @@ export function regroupNested(
     logSplit += logFactor(counts[0] + counts[1]) - logFactor(counts[UNION]);
   }
   for (const node of nodes) {
-    const { weight, share, counts, evidence } = node;
+    const { weight, share } = node;
     logSplit += logBetaDensity(laws.weight(node, APART), weight) - logBetaDensity(laws.weight(node, TOGETHER), weight);
-    logSplit += logBetaDensity(laws.share(node, counts), share) - logBetaDensity(laws.share(node, evidence), share);
+    logSplit += logBetaDensity(laws.share(node), share) - logBetaDensity(laws.fittedShare(node), share);
   }
 
   return {

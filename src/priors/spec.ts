@@ -103,7 +103,7 @@ export function checkNestable(options: PriorOptions | undefined): void {
   if (!options) return;
   if (!['hdp', 'hpy', 'nrmi-py'].includes(options.type))
     throw new InputError(
-      `The prior "${options.type}" has no weights for the groups to share, so it cannot nest them. Use "hdp", "hpy" or "nrmi-py", or leave out --within.`,
+      `The prior "${options.type}" cannot nest groups. Use "hdp", "hpy" or "nrmi-py", or leave out --within.`,
     );
   if ('rootUpdate' in options && options.rootUpdate === 'metropolis')
     throw new InputError('The option prior.rootUpdate must be "tables" with nested groups (--within).');

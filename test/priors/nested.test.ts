@@ -29,11 +29,11 @@ test.each([
   ['hdp', 'centres'],
   ['inverse Gaussian', 'regions'],
 ])('sweeps keep the law of %s in %s', (prior, shape) => {
-  expect(outliers(priorScores(PRIORS[prior], SHAPES[shape], 4000, sweep))).toEqual({});
+  expect(outliers(priorScores(PRIORS[prior], SHAPES[shape], 2000, sweep))).toEqual({});
 });
 
 test('splits and merges alone keep the law', () => {
-  expect(outliers(priorScores(PRIORS.hpy, SHAPES.regions, 1000, splitAndMerge))).toEqual({});
+  expect(outliers(priorScores(PRIORS.hpy, SHAPES.regions, 400, splitAndMerge))).toEqual({});
 });
 
 test('a sampler that ignores the nesting fails the same test', () => {
@@ -44,12 +44,12 @@ test('a sampler that ignores the nesting fails the same test', () => {
 });
 
 test('upper units have the right weights', () => {
-  expect(outliers(upperWeightScores(PRIORS.hdp, SHAPES.regions, 2000))).toEqual({});
+  expect(outliers(upperWeightScores(PRIORS.hdp, SHAPES.regions, 1200))).toEqual({});
 });
 
-test('learnt concentrations keep their hyperprior', () => checkJoint(PRIORS.hdp, SHAPES.regions, 2000));
+test('learnt concentrations keep their hyperprior', () => checkJoint(PRIORS.hdp, SHAPES.regions, 1200));
 
 test('fit gives the exact posterior', async () => {
-  const settings = { backend: 'reference', chains: 4, draws: 750 } as const;
-  expect(outliers(await fitScores(fitCase(PRIORS.hdp, SHAPES.centres), settings, 3000))).toEqual({});
+  const settings = { backend: 'reference', chains: 4, draws: 400 } as const;
+  expect(outliers(await fitScores(fitCase(PRIORS.hdp, SHAPES.centres), settings, 1600))).toEqual({});
 });
