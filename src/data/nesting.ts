@@ -9,7 +9,8 @@ interface Labelled extends Factor {
   noun: string;
 }
 
-const nounOf = (level: string): string => (level === 'within' ? 'unit' : quote(level));
+/** The level's name is escaped, like all users' text in a message, but has no quotes. */
+const nounOf = (level: string): string => (level === 'within' ? 'unit' : quote(level).slice(1, -1));
 
 function readUnits(column: NamedColumn, known?: string[]): Labelled {
   const units = readLabels(column, known);

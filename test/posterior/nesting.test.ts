@@ -66,7 +66,7 @@ describe('the input', () => {
     [
       { ...small, within: { centre: within, region: [1, 2, 2, 1] } },
       {},
-      /"centre" "X" is in two places: column "region"/,
+      /centre "X" is in two places: column "region"/,
     ],
     [{ ...small, within: { first: within, second: within } }, {}, /one column twice/],
     [{ ...small, within: small.group }, {}, /one column twice/],
