@@ -1,6 +1,7 @@
 /** Whole rows with gaps that a backend cannot integrate out. The host weighs them, and fills their gaps in. */
 import { indicesOf } from '../data/subset.js';
 import type { Cells, Rows } from '../data/types.js';
+import { LIMITS } from '../limits.js';
 import { allIndices, sum } from '../math/arrays.js';
 import { counterGamma, counterNormal, counterUniform, type Key } from '../math/counter.js';
 import { frameOf } from '../math/f32.js';
@@ -24,17 +25,31 @@ export interface GappedRowComponent extends Pick<GappedComponent, 'logPeak' | 'l
 /** The `counterUniform` draws that each part may use for a row's gaps. The first half go to its cells. */
 const DRAWS_PER_PART = 1024;
 
+class CounterNoise implements Noise {
+  constructor(
+    private readonly key: Key,
+    private readonly row: number,
+    private readonly first: number,
+  ) {}
+
+  normal(index: number): number {
+    return counterNormal(this.key, this.row, this.first + 2 * index);
+  }
+
+  uniform(index: number): number {
+    return counterUniform(this.key, this.row, this.first + 2 * index);
+  }
+
+  gamma(shape: number): number {
+    return counterGamma(this.key, this.row, this.first + DRAWS_PER_PART / 2, shape);
+  }
+}
+
 /** The noise of one row in one pass. It leaves draw 0 to the caller. */
 export const counterNoise =
   (key: Key, row: number) =>
-  (part: number): Noise => {
-    const first = 1 + DRAWS_PER_PART * part;
-    return {
-      normal: (index) => counterNormal(key, row, first + 2 * index),
-      uniform: (index) => counterUniform(key, row, first + 2 * index),
-      gamma: (shape) => counterGamma(key, row, first + DRAWS_PER_PART / 2, shape),
-    };
-  };
+  (part: number): Noise =>
+    new CounterNoise(key, row, 1 + DRAWS_PER_PART * part);
 
 export class GappedRows {
   /** See `Gaps.carried`. */
@@ -44,7 +59,7 @@ export class GappedRows {
   /** By part and column. */
   private gapRows?: Uint32Array[][];
   /** A row's values from before a proposal. */
-  private readonly kept: number[] = [];
+  private readonly kept = new Float64Array(LIMITS.columns * 2);
 
   constructor(private readonly rows: Rows) {
     this.likelihoods = likelihoodOf(rows).parts;
@@ -129,26 +144,45 @@ export class GappedRows {
 
   /** For `example` and the rows with its pattern. */
   component(example: number, atom: Atom): GappedRowComponent {
-    const { likelihoods } = this;
-    const gapped = this.gaps.map((gaps) => (gaps?.rows[example] ? gaps.component(example, atom) : null));
-    return {
-      logPeak: sum(gapped.map((own, i) => own?.logPeak ?? likelihoods[i].logPeak(atom, 0))),
-      logDensity(row) {
-        let log = 0;
-        for (let i = 0; i < gapped.length; i++)
-          log += gapped[i]?.logDensity(row) ?? likelihoods[i].logDensity(row, atom, 0, 0, NO_COEFFICIENTS);
-        return log;
-      },
-      impute(row, noise, filled) {
-        let log = 0;
-        for (let i = 0; i < gapped.length; i++) log += gapped[i]?.impute(row, noise(i), filled.parts[i]) ?? 0;
-        return log;
-      },
-      logImportance(row, filled) {
-        let log = 0;
-        for (let i = 0; i < gapped.length; i++) log += gapped[i]?.logImportance(row, filled.parts[i]) ?? 0;
-        return log;
-      },
-    };
+    return new RowComponent(
+      this.likelihoods,
+      this.gaps.map((gaps) => (gaps?.rows[example] ? gaps.component(example, atom) : null)),
+      atom,
+    );
+  }
+}
+
+class RowComponent implements GappedRowComponent {
+  readonly logPeak: number;
+
+  /** `gapped` has null for each part in which the rows have no gap. */
+  constructor(
+    private readonly likelihoods: Likelihood[],
+    private readonly gapped: (GappedComponent | null)[],
+    private readonly atom: Atom,
+  ) {
+    this.logPeak = sum(gapped.map((own, i) => own?.logPeak ?? likelihoods[i].logPeak(atom, 0)));
+  }
+
+  logDensity(row: number): number {
+    const { gapped } = this;
+    let log = 0;
+    for (let i = 0; i < gapped.length; i++)
+      log += gapped[i]?.logDensity(row) ?? this.likelihoods[i].logDensity(row, this.atom, 0, 0, NO_COEFFICIENTS);
+    return log;
+  }
+
+  impute(row: number, noise: (part: number) => Noise, filled: Rows): number {
+    const { gapped } = this;
+    let log = 0;
+    for (let i = 0; i < gapped.length; i++) log += gapped[i]?.impute(row, noise(i), filled.parts[i]) ?? 0;
+    return log;
+  }
+
+  logImportance(row: number, filled: Rows): number {
+    const { gapped } = this;
+    let log = 0;
+    for (let i = 0; i < gapped.length; i++) log += gapped[i]?.logImportance(row, filled.parts[i]) ?? 0;
+    return log;
   }
 }

@@ -27,13 +27,18 @@ const stratum = (point: number, coordinate: number): number =>
   (point * STRIDES[coordinate % STRIDES.length] + 7 * coordinate * coordinate) % POINTS;
 const LOG_MIDPOINTS = range(POINTS).map((index) => Math.log((index + 0.5) / POINTS));
 
+/** Working space: the log importance at each point of the lattice. */
+const LOGS = new Float64Array(POINTS);
+
 export class CensoredNormal extends GappedNormal {
   /** The holes' values, less their means. */
   private readonly offsets: Float64Array;
-  /** The log importance at each point of the lattice. */
-  private readonly logs = new Float64Array(POINTS);
   /** The place in `missing` of the first censored column. */
   private readonly firstCensored: number;
+  /** Of the hole in hand. As a standard normal, its value is its offset times its precision's root, plus `shift`. */
+  private side = 0;
+  private shift = 0;
+  private logTail = 0;
 
   /** For `example` and the rows with its holes. */
   constructor(
@@ -48,23 +53,25 @@ export class CensoredNormal extends GappedNormal {
 
   override impute(row: number, noise: Pick<Noise, 'normal' | 'uniform'>, filled: Part): number {
     this.distance(row);
-    const logImportance = this.walk(
-      row,
-      0,
-      (a, side, logTail) => side * normalTailQuantile(logTail + Math.log(noise.uniform(a))),
-    );
-    this.missing.forEach(
-      (column, a) => (filled.columns[column][row] = this.atoms[this.meanAt + column] + this.offsets[a]),
-    );
+    const { missing, offsets } = this;
+    let logImportance = 0;
+    for (let a = missing.length - 1; a >= 0; a--) {
+      logImportance += this.cut(row, a);
+      this.place(a, Math.log(noise.uniform(a)));
+      filled.columns[missing[a]][row] = this.atoms[this.meanAt + missing[a]] + offsets[a];
+    }
     return logImportance;
   }
 
   override logImportance(row: number, filled: Part): number {
     this.distance(row);
-    return this.walk(row, this.firstCensored, (a, _side, _logTail, shift) => {
-      const column = this.missing[a];
-      return this.factor[packed(a, a)] * (filled.columns[column][row] - this.atoms[this.meanAt + column]) + shift;
-    });
+    const { missing, offsets } = this;
+    let logImportance = 0;
+    for (let a = missing.length - 1; a >= this.firstCensored; a--) {
+      logImportance += this.cut(row, a);
+      offsets[a] = filled.columns[missing[a]][row] - this.atoms[this.meanAt + missing[a]];
+    }
+    return logImportance;
   }
 
   /**
@@ -74,39 +81,41 @@ export class CensoredNormal extends GappedNormal {
   logDensityWithBounds(row: number, rough = false): number {
     const logDensity = this.logDensity(row);
     const last = this.missing.length - 1;
-    const { firstCensored, logs } = this;
-    const points = rough || last <= firstCensored ? 1 : POINTS;
-    let point = 0;
-    const choose = (a: number, side: number, logTail: number): number => {
-      // Nothing depends on the last cell of the walk.
-      if (a === firstCensored) return 0;
-      return side * normalTailQuantile(logTail + (points === 1 ? -Math.LN2 : LOG_MIDPOINTS[stratum(point, last - a)]));
-    };
-    for (; point < points; point++) logs[point] = this.walk(row, firstCensored, choose);
-    return logDensity + (points === 1 ? logs[0] : logSumExp(logs) - Math.log(POINTS));
+    const { firstCensored } = this;
+    if (last < firstCensored) return logDensity;
+    const points = rough || last === firstCensored ? 1 : POINTS;
+    // The first cut is the same at every point, and nothing depends on the value of the last.
+    const logFirst = this.cut(row, last);
+    const { side, shift } = this;
+    for (let point = 0; point < points; point++) {
+      this.side = side;
+      this.shift = shift;
+      this.logTail = logFirst;
+      let log = logFirst;
+      for (let a = last; a > firstCensored; a--) {
+        this.place(a, points === 1 ? -Math.LN2 : LOG_MIDPOINTS[stratum(point, last - a)]);
+        log += this.cut(row, a - 1);
+      }
+      LOGS[point] = log;
+    }
+    return logDensity + (points === 1 ? LOGS[0] : logSumExp(LOGS) - Math.log(POINTS));
   }
 
-  /**
-   * Goes through the holes from the last down to `first`, after `distance`, and returns the log importance. `choose`
-   * gives each hole's value as a standard normal; that is its offset times its precision's root, plus `shift`.
-   */
-  private walk(
-    row: number,
-    first: number,
-    choose: (a: number, side: number, logTail: number, shift: number) => number,
-  ): number {
-    const { part, missing, factor, projection, offsets } = this;
-    let logImportance = 0;
-    for (let a = missing.length - 1; a >= first; a--) {
-      const [column, root] = [missing[a], factor[packed(a, a)]];
-      let shift = projection[a];
-      for (let b = a + 1; b < missing.length; b++) shift += factor[packed(b, a)] * offsets[b];
-      const side = a < this.firstCensored ? 1 : part.extras[column][row];
-      const bound = root * (part.columns[column][row] - this.atoms[this.meanAt + column]) + shift;
-      const logTail = a < this.firstCensored ? 0 : logNormalTail(side * bound);
-      logImportance += logTail;
-      offsets[a] = (choose(a, side, logTail, shift) - shift) / root;
-    }
-    return logImportance;
+  /** After `distance`, turns to hole `a`, given the values of those after it. Returns the log probability of its bound. */
+  private cut(row: number, a: number): number {
+    const { part, missing, factor, offsets } = this;
+    const column = missing[a];
+    let shift = this.projection[a];
+    for (let b = a + 1; b < missing.length; b++) shift += factor[packed(b, a)] * offsets[b];
+    this.shift = shift;
+    this.side = a < this.firstCensored ? 1 : part.extras[column][row];
+    const bound = factor[packed(a, a)] * (part.columns[column][row] - this.atoms[this.meanAt + column]) + shift;
+    return (this.logTail = a < this.firstCensored ? 0 : logNormalTail(this.side * bound));
+  }
+
+  /** Gives the hole of the last `cut` the value that has this share of its tail beyond it. */
+  private place(a: number, logShare: number): void {
+    this.offsets[a] =
+      (this.side * normalTailQuantile(this.logTail + logShare) - this.shift) / this.factor[packed(a, a)];
   }
 }

@@ -31,7 +31,7 @@ export const censored: CensoredFamily<NormalPart, NormalSpec> = {
       ...normal,
       code: 'censored',
       values: [...normal.values, ...part.extras.map((sides) => () => sides)],
-      narrowColumns: normal.narrowColumns + 2 * columns + 4,
+      narrowColumns: normal.narrowColumns + columns + 6,
       wideColumns: columns,
       direct: false,
       work: 2 * normal.work + 1,

@@ -1,19 +1,14 @@
 /** A full-covariance normal component seen through a row with missing cells. */
 import type { Part } from '../../data/types.js';
-import { range } from '../../math/arrays.js';
-import {
-  dot,
-  guardedCholesky,
-  logDeterminant,
-  packed,
-  solveLower,
-  solveTransposed,
-  triangle,
-} from '../../math/linear.js';
+import { LIMITS } from '../../limits.js';
+import { guardedCholesky, logDeterminant, packed, solveLower, solveTransposed, triangle } from '../../math/linear.js';
 import { LOG_TWO_PI } from '../../math/special.js';
 import type { GappedComponent, Gaps, Noise } from '../family.js';
 import type { Atom } from '../types.js';
 import { isFull, type NormalPart, type normalRecord } from './part.js';
+
+/** Working space: a row less a component's mean. */
+const OFFSETS = new Float64Array(LIMITS.correlatedColumns);
 
 /** The normal columns that a row lacks. */
 export function missingColumns(columns: Float64Array[], row: number): number[] {
@@ -37,8 +32,9 @@ export class GappedNormal implements GappedComponent {
   protected meanAt = 0;
   private whitenAt = 0;
   private readonly precision: Float64Array;
-  private readonly whitened: Float64Array;
-  private readonly observed: number[];
+  /** The row that `projection` is of, if any, and its distance. */
+  private measuredRow = -1;
+  private measured = 0;
 
   /** Call `under` next. */
   constructor(
@@ -48,9 +44,7 @@ export class GappedNormal implements GappedComponent {
   ) {
     this.precision = new Float64Array(triangle(missing.length));
     this.factor = new Float64Array(this.precision.length);
-    this.whitened = new Float64Array(columns.length);
     this.projection = new Float64Array(missing.length);
-    this.observed = range(columns.length).filter((column) => !missing.includes(column));
   }
 
   /** Turns to the component whose record starts at `atoms[at]`. */
@@ -60,7 +54,8 @@ export class GappedNormal implements GappedComponent {
     this.atoms = atoms;
     this.meanAt = at + layout.mean;
     this.whitenAt = at + layout.whiten;
-    precision.fill(0);
+    this.measuredRow = -1;
+    for (let i = 0; i < precision.length; i++) precision[i] = 0;
     for (let a = 0; a < size; a++)
       for (let i = missing[a]; i < columns.length; i++) {
         const row = this.whitenAt + triangle(i);
@@ -75,18 +70,23 @@ export class GappedNormal implements GappedComponent {
 
   /** The squared Mahalanobis distance of the row's observed cells. */
   distance(row: number): number {
-    const { columns, missing, atoms, whitenAt, whitened, projection } = this;
-    whitened.fill(0);
-    for (const j of this.observed) {
-      const offset = columns[j][row] - atoms[this.meanAt + j];
-      for (let i = j; i < columns.length; i++) whitened[i] += atoms[whitenAt + triangle(i) + j] * offset;
+    if (row === this.measuredRow) return this.measured;
+    const { columns, missing, atoms, meanAt, projection } = this;
+    const size = missing.length;
+    for (let j = 0; j < columns.length; j++) OFFSETS[j] = columns[j][row] - atoms[meanAt + j];
+    for (let a = 0; a < size; a++) OFFSETS[missing[a]] = projection[a] = 0;
+    let squares = 0;
+    for (let i = 0, entry = this.whitenAt; i < columns.length; entry += ++i) {
+      let z = 0;
+      for (let j = 0; j <= i; j++) z += atoms[entry + j] * OFFSETS[j];
+      for (let a = 0; a < size; a++) if (missing[a] <= i) projection[a] += atoms[entry + missing[a]] * z;
+      squares += z * z;
     }
-    projection.fill(0);
-    for (let a = 0; a < missing.length; a++)
-      for (let i = missing[a]; i < columns.length; i++)
-        projection[a] += atoms[whitenAt + triangle(i) + missing[a]] * whitened[i];
-    solveLower(this.factor, missing.length, projection);
-    return Math.max(0, dot(whitened, whitened) - dot(projection, projection));
+    solveLower(this.factor, size, projection);
+    let explained = 0;
+    for (let a = 0; a < size; a++) explained += projection[a] * projection[a];
+    this.measuredRow = row;
+    return (this.measured = Math.max(0, squares - explained));
   }
 
   logDensity(row: number): number {
@@ -96,6 +96,7 @@ export class GappedNormal implements GappedComponent {
   impute(row: number, noise: Pick<Noise, 'normal'>, filled: Part): number {
     const { missing, projection } = this;
     this.distance(row);
+    this.measuredRow = -1;
     for (let a = 0; a < missing.length; a++) projection[a] = noise.normal(a) - projection[a];
     solveTransposed(this.factor, missing.length, projection);
     missing.forEach((column, a) => (filled.columns[column][row] = this.atoms[this.meanAt + column] + projection[a]));

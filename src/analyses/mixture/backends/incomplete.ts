@@ -1,11 +1,30 @@
 /** Keeps the rows with gaps that a backend cannot integrate out on the host, beside the backend that holds the others. */
-import { indicesOf, subsetRows } from '../../../data/subset.js';
+import { gatherRows, groupsOfRows, indicesOf, subsetRows } from '../../../data/subset.js';
 import type { Rows } from '../../../data/types.js';
 import { gappedFlags, GappedRows } from '../../../families/gapped.js';
 import { openCarrying } from './carrying.js';
 import { openImputing } from './imputing.js';
 import { openReferenceAllocator } from './reference.js';
 import type { Allocator, EditableAllocator, HostAllocator, Totals } from './types.js';
+
+/**
+ * The host moves carried rows pattern by pattern, so within each group those of one pattern are put next to each other.
+ * Other rows keep their order, on which their random numbers depend.
+ */
+function arrange(rows: Rows, indices: Uint32Array): { incomplete: Rows; incompleteIndices: ArrayLike<number> } {
+  const chosen = subsetRows(rows, indices);
+  const gapped = new GappedRows(chosen);
+  if (!gapped.carried) return { incomplete: chosen, incompleteIndices: indices };
+  const groupOf = groupsOfRows(chosen);
+  const order = gapped
+    .byPattern()
+    .flat()
+    .sort((a, b) => groupOf[a] - groupOf[b]);
+  return {
+    incomplete: gatherRows(chosen, order, chosen.groupStart),
+    incompleteIndices: order.map((row) => indices[row]),
+  };
+}
 
 /** Opens a backend for any rows. `open` gets those that a backend may hold, which is usually all of them. */
 export async function withIncompleteRows(
@@ -17,10 +36,9 @@ export async function withIncompleteRows(
   if (!hasGap) return open(rows);
 
   const completeIndices = indicesOf(hasGap, 0);
-  const incompleteIndices = indicesOf(hasGap, 1);
   const backend = await (completeIndices.length ? open : openReferenceAllocator)(subsetRows(rows, completeIndices));
 
-  const incomplete = subsetRows(rows, incompleteIndices);
+  const { incomplete, incompleteIndices } = arrange(rows, indicesOf(hasGap, 1));
   const gapped = new GappedRows(incomplete);
   // Imputed rows take the random numbers that follow the backend's.
   const host = gapped.carried

@@ -83,7 +83,7 @@ export class Four {
   }
 
   /** log P(Z > t). See `tailExponent`. */
-  static logNormalTail(t: v128): v128 {
+  @inline static logNormalTail(t: v128): v128 {
     const one = f32x4.splat(1);
     const x = f32x4.mul(f32x4.pmin(f32x4.abs(t), f32x4.splat(1e15)), f32x4.splat(f32(Math.SQRT1_2)));
     const k = f32x4.div(one, f32x4.add(one, f32x4.mul(x, f32x4.splat(0.5))));
