@@ -66,7 +66,10 @@ export type FiniteSpec = Filled<'hmfm'> | Filled<'mfm'>;
 export type PriorSpec = HierarchicalSpec | StickSpec | NggSpec | FiniteSpec;
 
 const DEFAULT_DISCOUNT = 0.25;
-const rootDefault = (): GammaPrior => ({ shape: 1, rate: 1 });
+/** A few dozen rows cannot overrule this hyperprior, so it expects few clusters. Under a mean of 1, they often split one normal. */
+const FEW_CLUSTERS: GammaPrior = { shape: 1, rate: 4 };
+/** For what may hold many more clusters than it shows: the abundances of species, and the start of a search for states. */
+export const MANY_CLUSTERS: GammaPrior = { shape: 1, rate: 1 };
 /** Wider than the root's, because groups that are alike call for a large concentration. */
 const groupDefault = (): GammaPrior => ({ shape: 1, rate: 0.1 });
 
@@ -110,7 +113,12 @@ export function checkNestable(options: PriorOptions | undefined): void {
 }
 
 /** Checks a prior's options and fills in its defaults for groups of these sizes. Its result passes through unchanged. */
-export function resolvePrior(input: PriorOptions | undefined, data: { sizes: number[]; grouped: boolean }): PriorSpec {
+export function resolvePrior(
+  input: PriorOptions | undefined,
+  data: { sizes: number[]; grouped: boolean },
+  rootPrior = FEW_CLUSTERS,
+): PriorSpec {
+  const rootDefault = (): GammaPrior => ({ ...rootPrior });
   const { prior: options } = parseOptions(z.object({ prior: priorSchema }), {
     prior: input ?? { type: data.grouped ? 'hdp' : 'dp' },
   });

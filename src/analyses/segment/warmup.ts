@@ -8,7 +8,7 @@ import { type Kernel, NO_COEFFICIENTS } from '../../families/types.js';
 import { range, sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { createPrior } from '../../priors/create.js';
-import { resolvePrior } from '../../priors/spec.js';
+import { MANY_CLUSTERS, resolvePrior } from '../../priors/spec.js';
 import { drawPriorAtoms, sizeOf, startChain } from '../mixture/index.js';
 import { placesOf } from './dynamics.js';
 import { atomOf, type Observations } from './observations.js';
@@ -67,7 +67,7 @@ export async function startParameters(
   const { rows } = observations;
   const observed = observedRows(rows);
   const seen = observed.includes(0) ? subsetRows(rows, indicesOf(observed, 1)) : rows;
-  const prior = resolvePrior({ type: 'dp' }, { sizes: [seen.count], grouped: false });
+  const prior = resolvePrior({ type: 'dp' }, { sizes: [seen.count], grouped: false }, MANY_CLUSTERS);
   const { clusters } = await startChain(
     { prior: createPrior(prior, 1), kernel, groups: 1 },
     { ...seen, groupStart: Uint32Array.of(0, seen.count) },

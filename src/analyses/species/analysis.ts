@@ -15,7 +15,7 @@ import { InputError } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
 import { sum } from '../../math/arrays.js';
 import { parseOptions } from '../../spec/parse.js';
-import { resolvePrior } from '../../priors/spec.js';
+import { MANY_CLUSTERS, resolvePrior } from '../../priors/spec.js';
 import { checkConcentration } from '../../priors/truncation.js';
 import { SpeciesPosterior } from './result.js';
 import { speciesSampler, type SpeciesDraw, type SpeciesState } from './sampler.js';
@@ -77,7 +77,7 @@ export const speciesAnalysis: Analysis<
     checkLimit('rows', seen, 'types');
     const typical = Math.sqrt(sum(data.counts.map((count, i) => count ** 2 * data.types[i])) / seen);
     const { base = { shape: 1, rate: 1 / typical }, total = { shape: 1, rate: 1 / (TOTAL_GUESS * seen) } } = parsed;
-    const prior = resolvePrior(parsed.prior, { sizes: [TOTAL_GUESS * seen], grouped: false });
+    const prior = resolvePrior(parsed.prior, { sizes: [TOTAL_GUESS * seen], grouped: false }, MANY_CLUSTERS);
     checkConcentration(prior);
     return { spec: { ...parsed, base, total, prior }, data };
   },
