@@ -12,6 +12,8 @@ export const LIMITS = {
   cells: 400_000_000,
   /** Groups × components. */
   weights: 20_000_000,
+  /** Under group effects: groups × components × a component's parameters. */
+  effects: 10_000_000,
 } as const;
 
 export function checkLimit(limit: keyof typeof LIMITS, value: number, what: string): void {

@@ -6,6 +6,8 @@ export interface Settings {
   full: boolean;
   /** The path of the shot put data. */
   shotPut?: string;
+  /** The folder of the cytometry files. */
+  cytometry?: string;
   /** The GPU adapter for the calibration. */
   adapter?: string;
 }

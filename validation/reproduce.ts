@@ -1,4 +1,4 @@
-/** `npm run reproduce`: runs the papers' experiments, and writes their tables and plots into docs/validation.md. */
+/** `npm run reproduce`: runs the papers' experiments and the cytometry study, and writes their tables and plots into docs/validation.md. */
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { Argument, Command } from 'commander';
 import { figureSvg } from 'stickbreak';
@@ -8,6 +8,7 @@ import { colombi1 } from './colombi-1.js';
 import { colombi2 } from './colombi-2.js';
 import { colombiHdp } from './colombi-hdp.js';
 import { colombiSplit } from './colombi-split.js';
+import { cytometry } from './cytometry.js';
 import { dilemmas } from './dilemmas.js';
 import { lijoi } from './lijoi.js';
 import { shotPut } from './shot-put.js';
@@ -21,7 +22,11 @@ const EXPERIMENTS: Record<string, Experiment<unknown>> = {
   'colombi-hdp': colombiHdp,
   'shot-put': shotPut,
   calibration,
+  cytometry,
 };
+
+/** The experiments whose data are not shipped, and the settings that say where those are. */
+const DATA: Record<string, 'shotPut' | 'cytometry'> = { 'shot-put': 'shotPut', cytometry: 'cytometry' };
 
 const KEPT = new URL('../runs/validation/', import.meta.url);
 const DOCS = new URL('../docs/', import.meta.url);
@@ -43,8 +48,8 @@ async function reproduce(name: string, settings: Settings & { again: boolean }):
   const kept = new URL(`${name}${settings.full ? '-full' : ''}.json`, KEPT);
   if (existsSync(kept) && !settings.again) {
     console.log(`${name}: using the kept result; --again runs it anew.`);
-  } else if (name === 'shot-put' && !settings.shotPut) {
-    console.log(`${name}: not run, since it needs --shot-put FILE.`);
+  } else if (DATA[name] && !settings[DATA[name]]) {
+    console.log(`${name}: not run, since it needs --${name} to say where its data are.`);
     return;
   } else {
     console.log(`${name}: running.`);
@@ -62,11 +67,13 @@ async function reproduce(name: string, settings: Settings & { again: boolean }):
 const program = new Command('npm run reproduce --')
   .addArgument(new Argument('[experiments...]', 'the default is all').choices(Object.keys(EXPERIMENTS)))
   .option('--shot-put <file>', 'the shot put data, with the columns athlete, season, result and gender')
+  .option('--cytometry <folder>', 'the folder with the three cytometry files')
   .option('--adapter <name>', 'the GPU adapter for the calibration')
   .option('--full', "use the papers' chain lengths, which takes hours", false)
   .option('--again', 'ignore the results kept in runs/validation', false)
   .parse();
 const settings = program.opts<Settings & { again: boolean }>();
 const names = program.args.length ? program.args : Object.keys(EXPERIMENTS);
-if (settings.shotPut && !existsSync(settings.shotPut)) program.error(`There is no file ${settings.shotPut}.`);
+for (const path of Object.values(DATA).map((setting) => settings[setting]))
+  if (path && !existsSync(path)) program.error(`There is nothing at ${path}.`);
 for (const name of names) await reproduce(name, settings);

@@ -2,7 +2,7 @@
 import { corpusFiles } from './corpus.js';
 import type { Job } from './types.js';
 
-const SPEC_FLAGS = ['chains', 'warmup', 'draws', 'thin', 'seed', 'backend', 'cofactor', 'lags'];
+const SPEC_FLAGS = ['chains', 'warmup', 'draws', 'thin', 'seed', 'backend', 'cofactor', 'lags', 'populations'];
 
 const quoted = (word: string): string => (/^[\w.,/+:@%-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
@@ -38,7 +38,7 @@ export function commandOf(command: string, lists: string[], { files, fileOptions
       Object.keys(value ?? {}).join() === 'type';
     if (typeAlone) words.push(flag(name, String((value as { type: string }).type)));
     else if (name === 'limits' && Array.isArray(value)) words.push(flag(name, value.join(',')));
-    else if (name === 'trend' && value === true) words.push('--trend');
+    else if (['trend', 'effects'].includes(name) && value === true) words.push(`--${name}`);
     else if (SPEC_FLAGS.includes(name)) words.push(flag(name, String(value)));
     else rest[name] = value;
   }

@@ -33,6 +33,14 @@ const NO_SLOT = 0xffffffffu;
 
 #include "families/common"
 
+// A request as one group sees it.
+fn requestIn(index: u32, group: u32) -> Request {
+  var request = requests[index];
+  request.records += group * request.groupRecords;
+  request.sums += group * request.groupSums;
+  return request;
+}
+
 fn labelWord(request: Request, row: u32) -> u32 {
   return request.lane * chunk.laneWords + row / 2u;
 }

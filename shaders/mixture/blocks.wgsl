@@ -5,7 +5,7 @@
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   let tile = tiles[chunk.firstTile + id.x];
-  let request = requests[id.z];
+  let request = requestIn(id.z, tile.group);
   let start = id.y * request.sliceRows;
   if (start >= tile.rows) { return; }
   let plan = groupPlan(request, tile.group);

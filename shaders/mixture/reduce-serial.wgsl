@@ -10,7 +10,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if (id.x == 0u) { deferred[id.z] = 0u; }
   if (id.x >= chunk.tiles) { return; }
   let tile = tiles[chunk.firstTile + id.x];
-  let request = requests[id.z];
+  let request = requestIn(id.z, tile.group);
   let links = deferredAt(id.z, id.x * TILE);
   var heads: array<u32, CHAINS>;
 

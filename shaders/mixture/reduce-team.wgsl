@@ -5,7 +5,7 @@
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   if (id.x == 0u && thread == 0u) { deferred[id.z] = 0u; }
   let tile = tiles[chunk.firstTile + id.x];
-  let request = requests[id.z];
+  let request = requestIn(id.z, tile.group);
 
   var slots: array<u32, ${threadRows}>;
   var lowest = NO_SLOT;

@@ -52,10 +52,10 @@ fn resolve(request: Request, tile: Tile, offset: u32) {
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) workgroups: vec3u) {
-  let request = requests[id.z];
   let count = atomicLoad(&deferred[id.z]);
   for (var index = id.x; index < count; index += workgroups.x * THREADS) {
     let item = atomicLoad(&deferred[deferredAt(id.z, index)]);
-    resolve(request, tiles[chunk.firstTile + item / TILE], item % TILE);
+    let tile = tiles[chunk.firstTile + item / TILE];
+    resolve(requestIn(id.z, tile.group), tile, item % TILE);
   }
 }

@@ -15,13 +15,17 @@ type FitFlags = RunFlags &
   ScaleFlags &
   FileFlags &
   ColumnChoices &
-  Partial<Record<'prior' | 'kernel' | 'sampler', string>>;
+  Partial<Record<'prior' | 'kernel' | 'sampler', string>> & { effects?: boolean };
 
 export const PRIORS = 'hdp, nrmi-py, hpy or hmfm for groups; dp, py, ngg or mfm for one sample';
 
 async function run(path: string, flags: FitFlags): Promise<void> {
-  const { prior, kernel, sampler, group, exposure, unit, covariates, id } = flags;
-  const options = (await readSpec(flags, { sampler, ...scaleOptions(flags) }, { prior, kernel })) as MixtureOptions;
+  const { prior, kernel, sampler, effects, group, exposure, unit, covariates, id } = flags;
+  const options = (await readSpec(
+    flags,
+    { sampler, effects, ...scaleOptions(flags) },
+    { prior, kernel },
+  )) as MixtureOptions;
   // A bad option should not have to wait for a long file.
   parseOptions(mixtureSchema, options);
   if (flags.within?.length === 0) throw new InputError('--within names no column.');
@@ -55,6 +59,7 @@ export function addFitCommand(program: Command): void {
     .optionsGroup('Model:')
     .option('--prior <type>', PRIORS)
     .option('--kernel <type>', kernelHelp(true))
+    .option('--effects', "each group has its own version of each cluster's mean")
     .option('--sampler <type>', 'blocked (default) or marginal');
   addFileFlags(addRunFlags(addScaleFlags(command), true))
     .addHelpText(

@@ -1,6 +1,7 @@
 /** A kernel is a product of blocks: sets of columns whose parameters are independent of the others' under the base. */
 import type { Rng } from '../math/rng.js';
 import { drawIndex } from '../math/variates.js';
+import type { BlockEffects } from './effects/group-effects.js';
 import type { Atom, Coefficients, Kernel, Statistics, Step, Summed } from './types.js';
 
 /** Each method is its namesake in `Kernel`, on the block's own part of the statistics and of the record. */
@@ -22,6 +23,7 @@ export interface Block {
   /** Only for a block whose statistics are not sufficient. */
   logImportance?(source: Statistics, cluster: Summed): number;
   readonly step?: BlockStep;
+  readonly effects?: BlockEffects;
   /** For a block with parameters that all components share. A kernel has at most one such block. */
   readonly shared?: Pick<Kernel, 'startCoefficients' | 'updateCoefficients' | 'drawPriorCoefficients'>;
 }

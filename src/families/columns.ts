@@ -12,6 +12,7 @@ import {
   type ParameterValue,
   type PartColumn,
   type PartLaw,
+  ShiftedLaw,
   type UnitLaws,
 } from './law.js';
 import { layoutOf } from './layout.js';
@@ -163,17 +164,29 @@ export function summariseCluster(data: Dataset, atoms: Atom[], sizes: number[]):
   return values;
 }
 
+type ShiftOf = (column: string) => number;
+
 /** The law of all columns under one atom. */
 export class AtomLaw {
-  private readonly parts: PartLaw[];
+  /** `shiftOf` moves a column, on the model's scale. */
+  private constructor(
+    private readonly parts: PartLaw[],
+    private readonly shiftOf?: ShiftOf,
+  ) {}
 
-  constructor(data: Dataset, atom: Atom) {
-    this.parts = lawsOf(data).map((laws) => laws.law(atom));
+  static of(data: Dataset, atom: Atom): AtomLaw {
+    return new AtomLaw(lawsOf(data).map((laws) => laws.law(atom)));
+  }
+
+  shifted(shiftOf: ShiftOf): AtomLaw {
+    return new AtomLaw(this.parts, shiftOf);
   }
 
   /** The law of `column` given the conditions (Müller, Section 6.4.2). */
-  column({ part, index, transform, zeros }: ModelColumn, conditions: Condition[] = []): ColumnLaw {
-    const plain = this.parts[part].column(index, knownIn(part, conditions));
+  column({ name, part, index, transform, zeros }: ModelColumn, conditions: Condition[] = []): ColumnLaw {
+    const unmoved = this.parts[part].column(index, knownIn(part, conditions, this.shiftOf));
+    const shift = this.shiftOf?.(name);
+    const plain = shift ? new ShiftedLaw(unmoved, shift) : unmoved;
     const law = transform ? transformedLaw(plain, transform) : plain;
     return zeros ? withZeros(law, this.parts[zeros.part].column(zeros.index, []).density(1)) : law;
   }
@@ -184,14 +197,14 @@ export class AtomLaw {
     const slopes = conditions.map(({ column: { transform, zeros }, value }) =>
       transform && !(zeros && value === 0) ? transform.logSlope(transform.toModel(value)) : 0,
     );
-    return sum(this.parts.map((law, part) => law.logDensity(knownIn(part, conditions)))) + sum(slopes);
+    return sum(this.parts.map((law, part) => law.logDensity(knownIn(part, conditions, this.shiftOf)))) + sum(slopes);
   }
 }
 
 /** What the conditions say of one part's columns, on the model's scale. */
-const knownIn = (part: number, conditions: Condition[]): KnownValue[] =>
+const knownIn = (part: number, conditions: Condition[], shiftOf?: ShiftOf): KnownValue[] =>
   conditions.flatMap(({ column: { transform, zeros, ...own }, value }) => {
     if (zeros?.part === part) return [{ index: zeros.index, value: Number(value === 0) }];
     if (own.part !== part || (zeros && value === 0)) return [];
-    return [{ index: own.index, value: transform ? transform.toModel(value) : value }];
+    return [{ index: own.index, value: (transform ? transform.toModel(value) : value) - (shiftOf?.(own.name) ?? 0) }];
   });

@@ -97,7 +97,8 @@ export interface Likelihood {
 /** Some components of one draw, and room for a number for each. */
 export interface Candidates {
   count: number;
-  slots: Int32Array;
+  /** Each one's place among the records. */
+  records: Int32Array;
   /** Each one's log weight plus its `Weigher.logHeight`. */
   heights: Float64Array;
   terms: Float64Array;
@@ -168,6 +169,8 @@ export interface BlockContext {
   /** Where the first block's statistics start. */
   statistics: number;
   groupStart: Uint32Array;
+  /** Where the part's shifts start in an atom, if it has group effects. */
+  shifts: number;
   /** The part's own. Blocks are built anew whenever a learnt base moves, so they must not go through the rows. */
   likelihood(): Likelihood;
 }

@@ -4,11 +4,14 @@ import { sum } from '../math/arrays.js';
 import type { Rng } from '../math/rng.js';
 import { drawExponential } from '../math/variates.js';
 import { type Block, halveBlocks } from './block.js';
+import { GroupEffects, joinEffects } from './effects/group-effects.js';
+import { effectsLearner } from './effects/learning.js';
 import type { Likelihood } from './family.js';
 import { layoutOf, type RowLayout } from './layout.js';
+import type { Learner } from './learning.js';
 import { UNIT_FAMILIES } from './list.js';
 import { type KernelSpec, specOf, withSpecOf } from './spec.js';
-import { type Kernel, NO_COEFFICIENTS, type Step, type Summed } from './types.js';
+import { type Kernel, NO_COEFFICIENTS, type SearchStage, type Step, type Summed } from './types.js';
 
 const NOTHING_SHARED: Block['shared'] & object = {
   startCoefficients: () => NO_COEFFICIENTS,
@@ -42,13 +45,24 @@ export function createKernel(spec: KernelSpec, { rows }: Pick<Dataset, 'rows'>):
   const layout = layoutOf(rows);
   // Entry 0 of the statistics is the number of rows.
   let statistics = 1;
+  let shifts = layout.recordSize;
+  const groups = rows.groupStart.length - 1;
   const parts = layout.parts.map(({ family, part, place }) => {
     let made: Likelihood | undefined;
     const likelihood = (): Likelihood => (made ??= family.likelihood(part, place));
-    const context = { place, statistics, groupStart: rows.groupStart, likelihood };
+    const context = { place, statistics, groupStart: rows.groupStart, shifts, likelihood };
     const blocks = (base: KernelSpec): Block[] => family.blocks(part, specOf(base, family), context);
-    statistics = blocks(spec).at(-1)!.end;
-    return { family, blocks, learner: family.learner(part, specOf(spec, family), context) };
+    const [own, built] = [specOf(spec, family), blocks(spec)];
+    const [learner, effects] = [family.learner(part, own, context), joinEffects(built)];
+    statistics = built.at(-1)!.end;
+    if (!effects) return { family, blocks, learner };
+    shifts += groups * part.columns.length;
+    type Spec = Parameters<typeof effectsLearner>[0];
+    return {
+      family,
+      blocks,
+      learner: effectsLearner(own as Spec, effects.sets, learner as Learner<Spec>) as Learner<unknown> | null,
+    };
   });
   const learners = parts.flatMap(({ family, learner }) => (learner ? [{ family, learner }] : []));
 
@@ -68,16 +82,16 @@ export function createKernel(spec: KernelSpec, { rows }: Pick<Dataset, 'rows'>):
     return Object.fromEntries(entries) as Record<string, number>;
   }
 
-  const searchKernels = new Map<boolean, Kernel>();
-  function forSearch(first: boolean): Kernel {
-    if (!searchKernels.has(first)) {
+  const searchKernels = new Map<SearchStage, Kernel>();
+  function forSearch(stage: SearchStage): Kernel {
+    if (!searchKernels.has(stage)) {
       const changed = learners.reduce(
-        (base, { family, learner }) => (learner.forSearch ? withSpecOf(base, family, learner.forSearch(first)) : base),
+        (base, { family, learner }) => (learner.forSearch ? withSpecOf(base, family, learner.forSearch(stage)) : base),
         spec,
       );
-      searchKernels.set(first, changed === spec ? under() : createKernel(changed, { rows }));
+      searchKernels.set(stage, changed === spec ? under() : createKernel(changed, { rows }));
     }
-    return searchKernels.get(first)!;
+    return searchKernels.get(stage)!;
   }
 
   const kernels = new WeakMap<KernelSpec, Kernel>();
@@ -87,6 +101,7 @@ export function createKernel(spec: KernelSpec, { rows }: Pick<Dataset, 'rows'>):
         ...productOf(
           parts.flatMap(({ blocks }) => blocks(base)),
           layout,
+          groups,
           base,
         ),
         spec: base,
@@ -103,15 +118,20 @@ export function createKernel(spec: KernelSpec, { rows }: Pick<Dataset, 'rows'>):
 
 function productOf(
   blocks: Block[],
-  { recordSize, sumsSize }: RowLayout,
+  layout: RowLayout,
+  groups: number,
   { type }: KernelSpec,
 ): Omit<Kernel, 'spec' | 'under' | 'forSearch' | 'scalars'> {
   const size = blocks.at(-1)!.end;
   const standsAlone = UNIT_FAMILIES.some(({ name }) => name === type);
+  const joined = joinEffects(blocks);
+  const effects = joined && new GroupEffects(joined, layout, groups);
+  const { recordSize, sumsSize } = effects ?? layout;
 
   return {
     recordSize,
     sumsSize,
+    effects,
     conjugate: blocks.every((block) => block.conjugate),
     sufficient: blocks.every((block) => !block.logImportance),
     step: stepOf(blocks),

@@ -144,12 +144,28 @@ export const independentLaw = (
 });
 
 /** The law of a value plus `shift`. */
-export const shiftedLaw = (law: ColumnLaw, shift: number): ColumnLaw => ({
-  mean: law.mean + shift,
-  at: (z) => law.at(z) + shift,
-  density: (x) => law.density(x - shift),
-  cdf: (x) => law.cdf(x - shift),
-});
+export class ShiftedLaw implements ColumnLaw {
+  readonly mean: number;
+
+  constructor(
+    private readonly law: ColumnLaw,
+    private readonly shift: number,
+  ) {
+    this.mean = law.mean + shift;
+  }
+
+  at(z: number): number {
+    return this.law.at(z) + this.shift;
+  }
+
+  density(x: number): number {
+    return this.law.density(x - this.shift);
+  }
+
+  cdf(x: number): number {
+    return this.law.cdf(x - this.shift);
+  }
+}
 
 /** The least x whose distribution function reaches `probability`: by bisection, sped by Newton's steps if continuous. */
 export function mixtureQuantile(laws: ColumnLaw[], weights: Float64Array, probability: number, whole: boolean): number {

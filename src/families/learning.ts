@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { InputError } from '../errors.js';
 import type { Rng } from '../math/rng.js';
 import { slicePositive } from '../math/slice.js';
-import type { Summed } from './types.js';
+import type { SearchStage, Summed } from './types.js';
 
 export interface Learner<Spec> {
   /**
@@ -14,8 +14,8 @@ export interface Learner<Spec> {
    * those of the empty components too.
    */
   update(rng: Rng, present: Spec, clusters: Summed[]): Spec;
-  /** The spec for a chain's greedy start, in its first rounds or after them: see `Kernel.forSearch`. */
-  forSearch?(first: boolean): Spec;
+  /** The spec for a stage of a chain's greedy start. */
+  forSearch?(stage: SearchStage): Spec;
   /** What the trace shows of it. */
   scalars?(present: Spec): Record<string, number>;
 }

@@ -11,7 +11,10 @@ import type { Warn } from './family.js';
 import { COLUMN_FAMILIES, familyOf, UNIT_FAMILIES } from './list.js';
 import { assignColumns, checkRoles, chooseKernel } from './roles.js';
 import { type ScaleOptions, scalesOf, scaleSpec, withKnownNames } from './scale-options.js';
-import type { KernelOptions, KernelSpec } from './spec.js';
+import { hasEffects, type KernelOptions, type KernelSpec } from './spec.js';
+
+const NO_SHIFTED_COLUMNS =
+  'The option effects is for normal and Student columns that are clustered row by row, and there are none.';
 
 /**
  * `kernelOptions` must have passed `kernelSchema`. Given the spec that it returned, it returns the same again.
@@ -22,7 +25,7 @@ export function prepareMixtureData(
   input: MixtureInput,
   kernelOptions: KernelOptions | undefined,
   warn: Warn,
-  { asSteps = false, ...given }: ScaleOptions & { asSteps?: boolean } = {},
+  { asSteps = false, effects, ...given }: ScaleOptions & { asSteps?: boolean; effects?: boolean } = {},
 ): { data: Dataset; kernel: KernelSpec; scales: ScaleOptions } {
   const source = checkInput(input, asSteps ? 'sequence' : 'group');
   const scaleOptions = withKnownNames(
@@ -34,6 +37,7 @@ export function prepareMixtureData(
   if (unitFamily) {
     checkRoles(source, [unitFamily]);
     scalesOf(scaleOptions, []);
+    if (effects) throw new InputError(NO_SHIFTED_COLUMNS);
     const data = unitFamily.readUnits(source, options);
     checkObserved(source, data, warn);
     const spec = unitFamily.resolve(options, data.rows.parts[0], 'kernel', warn) as object;
@@ -46,6 +50,7 @@ export function prepareMixtureData(
     assignments.map(({ family }) => family),
   );
   const continuous = assignments.flatMap(({ family, names }) => (family.columnType === 'continuous' ? names : []));
+  if (effects && !continuous.length) throw new InputError(NO_SHIFTED_COLUMNS);
   const scales = scalesOf(scaleOptions, continuous);
   const counts = assignments.flatMap(({ family, names }) => (family.columnType === 'count' ? names : []));
   if (Array.isArray(scaleOptions.limits) && counts.length)
@@ -62,9 +67,14 @@ export function prepareMixtureData(
   const kernel = { type: options.type };
   for (const [i, { family, names, options: own }] of assignments.entries()) {
     const path = kernel.type === 'mixed' ? `kernel.${family.name}` : 'kernel';
-    const spec = family.resolve(own, data.rows.parts[i], path, warn, asSteps) as object;
+    const asked = effects && family.columnType === 'continuous' ? { effects, ...own } : own;
+    const spec = family.resolve(asked, data.rows.parts[i], path, warn, asSteps) as object;
     Object.assign(kernel, kernel.type === 'mixed' ? { [family.name]: { columns: names, ...spec } } : spec);
   }
+  if (hasEffects(kernel as KernelSpec) && data.groups.length < 2)
+    throw new InputError(
+      'Group effects need at least two groups. Name their column with --group, or leave out --effects.',
+    );
   return { data, kernel: kernel as KernelSpec, scales: scaleSpec(scaleOptions, scales, steps) };
 }
 

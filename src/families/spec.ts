@@ -53,3 +53,6 @@ export const specOf = (spec: KernelSpec, { kernel }: Family): unknown =>
 /** A copy of the spec with a family's part replaced. */
 export const withSpecOf = (spec: KernelSpec, { kernel }: Family, own: unknown): KernelSpec =>
   (spec.type === 'mixed' ? { ...spec, [kernel]: own } : own) as KernelSpec;
+
+export const hasEffects = (spec: KernelSpec): boolean =>
+  (spec.type === 'mixed' ? [spec.normal, spec.student] : [spec]).some((own) => own && 'effects' in own);

@@ -1,5 +1,6 @@
 /** What a sampler needs of a kernel: statistics in, atoms out. */
 import type { Rng } from '../math/rng.js';
+import type { GroupEffects } from './effects/group-effects.js';
 import type { KernelSpec } from './spec.js';
 
 /** One component's parameters, as a record (see `layoutOf`), in the data's units. */
@@ -46,6 +47,13 @@ export interface Step {
   settle(rng: Rng, present: Summed, proposed: Summed): Summed;
 }
 
+/**
+ * A base that is learnt from too few clusters expects all to be as wide as those, and then refuses every split. So a
+ * chain's start learns less, and in its `first` rounds uses a guess from the rows, without group effects. In the
+ * `matching` rounds those effects are wide, so that the groups' copies of a cluster can merge.
+ */
+export type SearchStage = 'first' | 'matching' | 'later';
+
 export interface Kernel {
   /** What it was built from. */
   readonly spec: KernelSpec;
@@ -59,16 +67,15 @@ export interface Kernel {
    */
   readonly sufficient: boolean;
   readonly step?: Step;
+  /** Present if each group has its own version of an atom. Atoms and sums are then longer than a backend's. */
+  readonly effects?: GroupEffects;
 
   /** The kernel under a chain's present base measure, if it has one. */
   under(base: KernelSpec | undefined): Kernel;
   /** Absent if the base is fixed. Otherwise the next base after this kernel's: see `Learner.update`. */
   readonly learn?: (rng: Rng, clusters: Summed[]) => KernelSpec;
-  /**
-   * The kernel for a chain's greedy start. A base that is learnt from too few clusters expects all to be as wide as those,
-   * and then refuses every split. So the start learns less, and in its `first` rounds uses a guess from the rows.
-   */
-  forSearch(first: boolean): Kernel;
+  /** The kernel for a stage of a chain's greedy start. */
+  forSearch(stage: SearchStage): Kernel;
   /** What the trace shows of a learnt base. */
   scalars(): Record<string, number>;
 

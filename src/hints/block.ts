@@ -25,11 +25,12 @@ export class Block {
   readonly places: Float64Array;
 
   constructor(
-    { data, series }: Subject,
+    private readonly subject: Subject,
     sample: Sample,
     readonly columns: ModelColumn[],
     lags: number,
   ) {
+    const { data, series } = subject;
     const placeOf = (row: number): number => row - data.rows.groupStart[groupOfRow(data.rows, row)];
     const isComplete = (row: number): boolean =>
       placeOf(row) >= lags && range(lags + 1).every((lag) => columns.every((column) => isExact(column, row - lag)));
@@ -47,11 +48,14 @@ export class Block {
     return [...new Set(this.labels)].map((own) => Float64Array.from(this.labels, (label) => Number(label === own)));
   }
 
-  /** A column's values, `lag` steps back. Rounded ones are spread over their intervals, or ties would decide the fit. */
-  values({ values, type, index }: ModelColumn, lag = 0): Float64Array {
+  /** A column's values, `lag` steps back and without any group's shift. Rounded ones are spread over their intervals, or ties would decide the fit. */
+  values({ name, values, type, index }: ModelColumn, lag = 0): Float64Array {
     const exact = Float64Array.from(this.rows, (row) => values![row - lag]);
     const step = type === 'continuous' ? stepOf(exact.toSorted()) : 0;
-    return exact.map((value, i) => value + step * (counterUniform([index, 1], this.rows[i] - lag, 0) - 0.5));
+    const shiftOf = (i: number): number => this.subject.shiftOf?.(this.rows[i], this.labels[i], name) ?? 0;
+    return exact.map(
+      (value, i) => value - shiftOf(i) + step * (counterUniform([index, 1], this.rows[i] - lag, 0) - 0.5),
+    );
   }
 }
 

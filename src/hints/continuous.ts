@@ -32,7 +32,7 @@ export interface ContinuousModel {
   alreadyHeavy: boolean;
 }
 
-function varianceOf(values: Float64Array, shares: Float64Array): number {
+export function varianceOf(values: Float64Array, shares: Float64Array): number {
   const size = sum(shares);
   const centre = dot(values, shares) / size;
   let squares = 0;

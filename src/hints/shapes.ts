@@ -3,6 +3,7 @@
  * question is whether a mixture of another shape fits clearly better than the best one of the kernel's own.
  */
 import { distinctValues } from '../data/rounding.js';
+import { groupOfRow } from '../data/subset.js';
 import type { Scale } from '../data/types.js';
 import { type ModelColumn, modelColumns } from '../families/columns.js';
 import { transformOf } from '../families/transform.js';
@@ -10,8 +11,9 @@ import { argMax, mean, quantile, range } from '../math/arrays.js';
 import { Block, isExact, type Sample } from './block.js';
 import { type ContinuousModel, continuousShape, type Version } from './continuous.js';
 import { countShape } from './counts.js';
-import { flagWith, kernelOf, namesOf, titleOf, widerKernelFlag } from './flags.js';
-import { scatteredRows, stretchesOfRows } from './sample.js';
+import { blockedOnly, flagWith, kernelOf, namesOf, titleOf, widerKernelFlag } from './flags.js';
+import { groupedShape } from './grouped.js';
+import { rowsOfFewGroups, scatteredRows, stretchesOfRows } from './sample.js';
 import { bestFit, coresAndTails, type Fit, type Shape } from './search.js';
 import { hasSpikes } from './spikes.js';
 import type { Hint, Subject } from './types.js';
@@ -32,7 +34,7 @@ const LEAST_LEAD = 6;
 const LEAD_PER_PARAMETER = 2;
 
 type Transforms = Scale['transform'][];
-type Fault = 'skew' | 'tails' | 'spikes' | 'dispersion' | 'trend' | 'lags';
+type Fault = 'skew' | 'tails' | 'spikes' | 'dispersion' | 'trend' | 'lags' | 'copies';
 
 interface Finding {
   fault: Fault;
@@ -66,25 +68,36 @@ function winner<Choice>(block: Block, own: Shape, rivals: Rivals<Choice>): { fau
   return wins ? { fault: faults[best], choice } : null;
 }
 
-/** The column as it is, and under the transform that it admits. */
-function versionsOf(column: ModelColumn, values: Float64Array, cofactor: number): Version[] {
+/** The column as it is, and under the transforms that it admits. The last is the likeliest. */
+function versionsOf(column: ModelColumn, values: Float64Array, cofactors: number[]): Version[] {
   if (column.transform) return [{ values }];
   const isPositive = !values.some((value) => value <= 0) && !column.values!.some((value) => value <= 0);
-  const transform = isPositive ? { type: 'log' as const } : { type: 'asinh' as const, cofactor };
-  const { toModel, logSlope } = transformOf({ transform })!;
-  const transformed = values.map(toModel);
-  return [{ values }, { values: transformed, logSlopes: transformed.map(logSlope), transform }];
+  const transforms: Transforms = isPositive
+    ? [{ type: 'log' }]
+    : cofactors.map((cofactor) => ({ type: 'asinh', cofactor }));
+  const versions = transforms.map((transform) => {
+    const { toModel, logSlope } = transformOf({ transform })!;
+    const transformed = values.map(toModel);
+    return { values: transformed, logSlopes: transformed.map(logSlope), transform };
+  });
+  return [{ values }, ...versions];
 }
 
-/** A round number among the smaller magnitudes of the columns that have no logarithm. One serves all columns. */
-function cofactorOf(columns: ModelColumn[], { rows }: Sample): number {
+/** Round numbers among the smaller magnitudes of the columns that have no logarithm. */
+function cofactorsOf(columns: ModelColumn[], { rows }: Sample): number[] {
   const sizes = columns
     .filter(({ transform, values }) => !transform && rows.some((row) => values![row] <= 0))
     .flatMap(({ values }) => Array.from(rows, (row) => Math.abs(values![row])).filter((size) => size > 0));
-  return sizes.length ? Number(quantile(Float64Array.from(sizes).sort(), 0.2).toPrecision(1)) : 1;
+  const small = sizes.length ? quantile(Float64Array.from(sizes).sort(), 0.2) : 1;
+  return [1, 4, 2].map((factor) => Number((factor * small).toPrecision(1)));
 }
 
-function continuousFinding(subject: Subject, sample: Sample, columns: ModelColumn[], cofactor: number): Finding | null {
+function continuousFinding(
+  subject: Subject,
+  sample: Sample,
+  columns: ModelColumn[],
+  cofactors: number[],
+): Finding | null {
   const { data, series } = subject;
   const { trend = false, lags = 0 } = series ?? {};
   const takesLags = !modelColumns(data).some(({ zeros, sides }) => zeros ?? sides?.some(Boolean));
@@ -106,7 +119,7 @@ function continuousFinding(subject: Subject, sample: Sample, columns: ModelColum
   const rivals: Rivals<Transforms> = {};
   if (canWiden) rivals.tails = [changed({ heavyTails: true })];
   if (!trend && !lags && columns.some(({ transform }) => !transform)) {
-    const versions = columns.map((column, j) => versionsOf(column, values[j], cofactor));
+    const versions = columns.map((column, j) => versionsOf(column, values[j], cofactors));
     // The run's narrow pieces show no skew, so all columns are transformed until the pieces have been joined.
     rivals.skew = [changed({ columns: versions.map((own) => own.slice(-1)) }), changed({ columns: versions })];
   }
@@ -131,6 +144,28 @@ function countFinding(subject: Subject, sample: Sample, columns: ModelColumn[]):
   return found && { fault: found.fault, columns };
 }
 
+/** Whether the clusters lie at other places in other groups, so that the run's would be copies of fewer. */
+function copiesFinding(subject: Subject, columns: ModelColumn[]): Finding | null {
+  const { data, series, shiftOf } = subject;
+  if (series || shiftOf || data.groups.length < 2) return null;
+  const rows = rowsOfFewGroups(data.rows, SAMPLE);
+  const sample = { rows, labels: subject.labelsOf(rows) };
+  if (new Set(Array.from(sample.labels)).size < 2) return null;
+  const found = blocksOf(columns, sample).find((own) => {
+    const block = new Block(subject, sample, own, 0);
+    if (block.rows.length < FEWEST_ROWS) return false;
+    const [values, groups] = [
+      own.map((column) => block.values(column)),
+      block.rows.map((row) => groupOfRow(data.rows, row)),
+    ];
+    const present = [...new Set(groups)];
+    const numbers = groups.map((group) => present.indexOf(group));
+    const [plain, shifted] = [false, true].map((isShifted) => groupedShape(values, numbers, isShifted));
+    return winner(block, plain, { copies: [shifted] });
+  });
+  return found ? { fault: 'copies', columns: found } : null;
+}
+
 /** Blocks of the columns that can be judged. Where there are too many, the most skewed are taken. */
 function blocksOf(columns: ModelColumn[], { rows }: Sample): ModelColumn[][] {
   const judged = columns.flatMap((column) => {
@@ -151,29 +186,32 @@ function blocksOf(columns: ModelColumn[], { rows }: Sample): ModelColumn[][] {
   );
 }
 
-function transformFlags({ options }: Subject, findings: Finding[], cofactor: number): string {
+function transformFlags({ options }: Subject, findings: Finding[]): string {
+  // One cofactor serves all columns.
+  const asinh = findings.flatMap((own) => own.transforms!).find((transform) => transform?.type === 'asinh');
   const flags = (['log', 'asinh'] as const).flatMap((type) => {
     const columns = findings.flatMap((own) => own.columns.filter((_, j) => own.transforms![j]!.type === type));
     if (!columns.length) return [];
     const flag = flagWith(type, namesOf(columns), options[type]);
-    return type === 'asinh' && options.cofactor === undefined ? `${flag} --cofactor ${cofactor}` : flag;
+    return type === 'asinh' && options.cofactor === undefined ? `${flag} --cofactor ${asinh!.cofactor}` : flag;
   });
   return flags.join(' ');
 }
 
 /** The findings must be of one fault. */
-function hintOf(subject: Subject, findings: Finding[], cofactor: number): Hint {
+function hintOf(subject: Subject, findings: Finding[]): Hint {
   const columns = findings.flatMap((own) => own.columns);
   const [title, noun] = [titleOf(namesOf(columns)), subject.series ? 'states' : 'clusters'];
   const wider = widerKernelFlag(subject, columns[0]);
   const texts: Record<Fault, () => string> = {
-    skew: () =>
-      `The ${noun} look skewed in ${title}, which can split them. Try ${transformFlags(subject, findings, cofactor)}.`,
+    skew: () => `The ${noun} look skewed in ${title}, which can split them. Try ${transformFlags(subject, findings)}.`,
     tails: () => `The ${noun} seem to have heavy tails in ${title}, which can split them. Try ${wider}.`,
     spikes: () => `Lone spikes in ${title} got states of their own. If they are outliers, try ${wider}.`,
     dispersion: () =>
       `The counts in ${title} look overdispersed: they vary more than the kernel allows, which splits ${noun}. Try ${wider}.`,
     trend: () => `There seems to be a trend in ${title}, which level states follow as a staircase. Try --trend.`,
+    copies: () =>
+      `The clusters seem to be shifted from group to group in ${title}, which makes copies of them. Try --effects${blockedOnly(subject)}.`,
     lags: () => `Steps look autocorrelated in ${title}, which can pass for changes of state. Try --lags 1.`,
   };
   return { text: texts[findings[0].fault](), columns: namesOf(columns) };
@@ -187,7 +225,7 @@ export function shapeHints(subject: Subject, skipped: string[]): Hint[] {
   const rows = (series ? stretchesOfRows : scatteredRows)(data.rows.count, SAMPLE);
   const sample = { rows, labels: subject.labelsOf(rows) };
   const continuous = columns.filter(({ type }) => type === 'continuous');
-  const { cofactor = cofactorOf(continuous, sample) } = options;
+  const cofactors = options.cofactor === undefined ? cofactorsOf(continuous, sample) : [options.cofactor];
   const lags = series?.lags ?? 0;
   const findings = range(data.rows.parts.length).flatMap((part) => {
     const own = columns.filter((column) => column.part === part);
@@ -195,14 +233,15 @@ export function shapeHints(subject: Subject, skipped: string[]): Hint[] {
       if (block[0].type === 'count') return countFinding(subject, sample, block) ?? [];
       // A column may depend on the lags of all others, so a block without some of them is not the run's model.
       if (lags > MOST_LAGS || (lags && block.length < data.rows.parts[part].names.length)) return [];
-      return continuousFinding(subject, sample, block, cofactor) ?? [];
+      return continuousFinding(subject, sample, block, cofactors) ?? [];
     });
   });
+  const copies = copiesFinding(subject, continuous);
+  if (copies) findings.push(copies);
   return [...new Set(findings.map(({ fault }) => fault))].map((fault) =>
     hintOf(
       subject,
       findings.filter((own) => own.fault === fault),
-      cofactor,
     ),
   );
 }

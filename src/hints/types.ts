@@ -9,6 +9,8 @@ export interface Subject {
   series?: { trend?: boolean; lags?: number };
   /** The components of some rising rows, in one posterior draw. */
   labelsOf(rows: Int32Array): ArrayLike<number>;
+  /** With group effects: the shift of a row's group in its component, in the same draw. */
+  shiftOf?(row: number, label: number, column: string): number;
 }
 
 export interface Hint {

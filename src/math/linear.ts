@@ -103,3 +103,19 @@ export function invert(matrix: Float64Array, size: number): Float64Array {
   }
   return inverse;
 }
+
+/** L Lᵀ. */
+export function lowerTimesTranspose(lower: Float64Array, size: number): Float64Array {
+  const product = new Float64Array(triangle(size));
+  for (let i = 0, entry = 0; i < size; i++)
+    for (let j = 0; j <= i; j++, entry++)
+      for (let k = 0; k <= j; k++) product[entry] += lower[triangle(i) + k] * lower[triangle(j) + k];
+  return product;
+}
+
+/** Lᵀ L, where L starts at `lower[at]`. */
+export function transposeTimesLower(lower: Float64Array, size: number, at = 0): Float64Array {
+  const product = new Float64Array(triangle(size));
+  for (let i = 0; i < size; i++) addOuter(product, lower.subarray(at + triangle(i), at + triangle(i + 1)), 1);
+  return product;
+}

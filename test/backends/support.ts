@@ -362,6 +362,32 @@ export function largestTwo(labels: Uint16Array): number[] {
     .slice(-2);
 }
 
+/** With records of its own, each group gets the labels and the sums that it would get if all groups had those. */
+export async function expectByGroup(allocator, rows, shared): Promise<void> {
+  const { recordSize, sumsSize } = layoutOf(rows);
+  const { slots } = shared;
+  const own = range(rows.groupStart.length - 1).map((group) => ({
+    ...shared,
+    // Each record starts with a mean.
+    atoms: shared.atoms.map((value, at) => (at % recordSize ? value : value + Math.sin(group + at))),
+  }));
+  const [actual] = await allocator.allocate([
+    { ...shared, atoms: Float64Array.from(own.flatMap(({ atoms }) => [...atoms])), byGroup: true },
+  ]);
+  const labels = await allocator.labels(shared.lane);
+  expect(actual.sums).toHaveLength(own.length * slots * sumsSize);
+  for (const [group, request] of own.entries()) {
+    const [from, to] = rows.groupStart.subarray(group);
+    const expected = (await referenceSweep(rows, request)).labels;
+    expect(differences(labels.subarray(from, to), expected.subarray(from, to))).toBeLessThanOrEqual(1e-4 * rows.count);
+    const totals = {
+      counts: actual.counts.map((count, cell) => (Math.floor(cell / slots) === group ? count : 0)),
+      sums: actual.sums.subarray(group * slots * sumsSize, (group + 1) * slots * sumsSize),
+    };
+    expectTotals(rows, request, totals, (row) => (row >= from && row < to ? labels[row] : -1));
+  }
+}
+
 /** Every pass, with a variant of the shaders. */
 export async function expectVariant(options, tuning, shape): Promise<void> {
   const { rows, request } = problem(shape, [2500, 1, 0, 700]);

@@ -188,6 +188,26 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(JSON.parse(shell.text('run/summary.json')).pseudoPosterior).toBe(true);
     });
 
+    it('has nested groups, row names, group effects and a chosen cut, as the command does', async () => {
+      const rows = Array.from({ length: 80 }, (_, i) => [
+        9 * (i % 2) + Math.sin(i) + (i >> 4),
+        `s${i >> 4}`,
+        `c${i >> 5}`,
+        `r${i}`,
+      ]);
+      const table = ['y,sample,centre,name', ...rows].join('\n');
+      await openFile('plain', 'nested.csv', table);
+      await visit.choose('Role of sample', 'Group');
+      await visit.choose('Role of centre', 'Groups are within');
+      await visit.choose('Role of name', 'Row name');
+      await visit.choose('Group effects', 'Each group shifts the means');
+      await visit.run({ Chains: 1, 'Warm-up': 20, Draws: 20, Populations: 1 });
+      expect(await visit.download('shifts.csv')).toContain('s4,,y,');
+      expect(await visit.download('populations.csv')).toMatch(/\n80,s4,1,[\d.]+,r79/);
+      expect(await repeatedSpec('nested.csv', table)).toMatchObject({ effects: true });
+      expect(shell.text('run/nested-shares.csv')).toContain('centre,c2,1,');
+    });
+
     it("shows the command's message for a bad file or option, and goes on", async () => {
       const bad = 'y\n1.5\n2.5\noops\n3.5\n4.5\n';
       writeFileSync(shell.path('bad.csv'), bad);

@@ -73,7 +73,10 @@ test('records stay finite in f32 under nearly improper bases', () => {
 test('sums rounded to f32 far from their atom still give finite atoms', () => {
   const rng = new Rng('rounding');
   const far = (i) => range(200).map((row) => (row < 2 ? 1e6 * (i + 1) : 0) + drawNormal(rng));
-  const { kernel, rows, coefficients, priorAtom } = open({ y: { a: far(0), b: far(1), c: far(2) } });
+  const { kernel, rows, coefficients, priorAtom } = open(
+    { y: { a: far(0), b: far(1), c: far(2) } },
+    { base: { kappa: 0.03 } },
+  );
   for (let trial = 0; trial < 200; trial++) {
     const atom = priorAtom(rng);
     const offsets = range(2).map((row) => rows.parts[0].columns.map((column, i) => column[row] - atom[i]));

@@ -35,7 +35,7 @@ const normalBase = {
 const learn = ['kappa', 'shape', 'scale'];
 
 const drawShape = (rng) => 1 + 200 ** rng.uniform() / 2;
-const drawKappa = (rng) => 0.5 * (1e-3 + drawExponential(rng));
+const drawKappa = (rng) => 0.5 * (1e-4 + drawExponential(rng));
 function drawFull(rng, shape = drawShape(rng)) {
   const vectors = range(4).map(() => {
     const noise = range(3).map(() => drawNormal(rng));

@@ -55,12 +55,24 @@ function counts(rng, labels, columns, noise = () => 1) {
   return byColumn(labels.map((label) => rates[label].map((rate) => drawPoisson(rng, rate * noise()))));
 }
 
+/** Groups of unequal size, whose weights differ so much that many lack some cluster. */
+function groupedLabels(rng, rows, clusters) {
+  const [groups, evenness] = [Math.round(between(rng, 2, 30)), between(rng, 0.2, 5)];
+  const weights = range(groups).map(() => range(clusters).map(() => 1e-9 + drawGamma(rng, evenness)));
+  const group = mixtureLabels(rng, rows, groups);
+  return { group, labels: group.map((g) => drawIndex(rng, weights[g])) };
+}
+
 const anyLabels = (rng, draw) => draw(rng, Math.round(between(rng, 50, 2000)), 1 + rng.below(6));
 const anyColumns = (rng) => choose(rng, [1, 1, 1, 2, 2, 3, 6]);
 const POISSON = { ...SHORT, kernel: { type: 'poisson' } } as const;
 
 export const CLEAN = {
   normals: (rng) => fit({ y: cleanNormals(rng, anyLabels(rng, mixtureLabels), anyColumns(rng)) }, SHORT),
+  'normals in groups'(rng) {
+    const { group, labels } = anyLabels(rng, groupedLabels);
+    return fit({ y: cleanNormals(rng, labels, anyColumns(rng)), group }, SHORT);
+  },
   'rounded normals': (rng) =>
     fit({ y: cleanNormals(rng, anyLabels(rng, mixtureLabels), anyColumns(rng), between(rng, 0.1, 1.5)) }, SHORT),
   Poissons: (rng) => fit({ y: counts(rng, anyLabels(rng, mixtureLabels), anyColumns(rng)) }, POISSON),
@@ -95,6 +107,13 @@ export const FAULTY = {
       { y: counts(rng, fewLabels(rng, mixtureLabels), anyColumns(rng), gammaNoise(rng, between(rng, 1, 4))) },
       POISSON,
     ),
+  '--effects'(rng) {
+    const [{ group, labels }, columns] = [fewLabels(rng, groupedLabels), anyColumns(rng)];
+    const sd = between(rng, 0.5, 1.5);
+    const shifts = range(30).map(() => range(columns).map(() => sd * drawNormal(rng)));
+    const rows = normalRows(rng, labels, columns, { apart: 10 });
+    return fit({ y: byColumn(rows.map((row, i) => row.map((y, j) => y + shifts[group[i]][j]))), group }, SHORT);
+  },
   '--lags'(rng) {
     const [labels, memory] = [fewLabels(rng, chainLabels), between(rng, 0.6, 0.95)];
     let y = 0;

@@ -49,3 +49,25 @@ test.each(['shifted-groups', 'odd-shapes'])(
       sizes.forEach((size, g) => expect(upper[g] - lower[g]).toBeLessThan((1.5 * 3.92 * 0.5) / Math.sqrt(size)));
   },
 );
+
+test('shifted-groups.csv draws the hint, and has four clusters with group effects', async () => {
+  const file = gunzipSync(caseFile('shifted-groups.csv.gz'));
+  const { input } = await readMixtureInput(file, { y: ['a', 'b', 'c', 'truth'], group: 'g' });
+  const { truth, ...y } = input.y;
+  const short = { ...CPU, chains: 2, warmup: 100, draws: 50 };
+  expect((await fit({ ...input, y }, short)).warnings().join()).toContain('Try --effects');
+  const { labels, clusters } = (await fit({ ...input, y }, { ...short, effects: true })).partition();
+  expect(clusters).toHaveLength(4);
+  expect(adjustedRandIndex(labels, truth)).toBeGreaterThan(0.99);
+});
+
+test('a truncation that binds on a flat body is put down to its pieces', async () => {
+  const rng = new Rng('cube');
+  const y = Object.fromEntries(['a', 'b', 'c'].map((name) => [name, range(20_000).map(() => rng.uniform())]));
+  const posterior = await fit(
+    { y },
+    { ...CPU, chains: 1, warmup: 200, draws: 50, prior: { type: 'dp', truncation: 20 } },
+  );
+  expect(posterior.warnings().join()).toContain('would add pieces, not populations');
+  expect(posterior.populations().populations).toHaveLength(1);
+});

@@ -24,7 +24,7 @@ describe('the tree', () => {
   const halves = [normal.slice(0, 2000), normal.slice(2000)];
   const parts = (tree, count) => tree.cut(count).map(({ clusters }) => clusters.toSorted());
 
-  test('has the exact separations, and is cut where they pass 3', () => {
+  test('has the exact separations, and is cut at a valley', () => {
     const tree = treeOf([...halves, normal.map((z) => 5 + z)]);
     expect(tree.joins).toEqual([
       {
@@ -44,6 +44,28 @@ describe('the tree', () => {
     const [join] = treeOf([values.filter((value) => value < 3), values.filter((value) => value >= 3)]).joins;
     expect(join.separation).toBeGreaterThan(3.5);
     expect(join.apart).toBe(false);
+  });
+
+  test('keeps a shallow valley between large bodies, but joins a small bump to its neighbour', () => {
+    const cutAt = (values, edge) => [values.filter((value) => value < edge), values.filter((value) => value >= edge)];
+    const bump = normal.filter((_, i) => i % 50 === 25).map((z) => 3 + 0.15 * z);
+    const [large, small] = [
+      cutAt([...normal, ...normal.map((z) => 3 + z)], 1.5),
+      [normal.filter((z) => z < 2.6), bump],
+    ];
+    expect(treeOf(large).joins[0]).toMatchObject({ apart: true });
+    expect(treeOf([small[0], bump.map((value) => value - 0.7)]).joins[0]).toMatchObject({ apart: false });
+    expect(treeOf(small).joins[0]).toMatchObject({ apart: true });
+  });
+
+  test('seldom cuts a flat body at its chance dips', () => {
+    const rng = new Rng('flat');
+    const cuts = range(40).filter(() => {
+      const values = range(3000).map(() => rng.uniform());
+      return treeOf(range(6).map((k) => values.filter((value) => Math.floor(6 * value) === k))).cut('auto').length > 1;
+    });
+    // At a rate of 5%, more than 7 of 40 come less than once in a thousand times.
+    expect(cuts.length).toBeLessThanOrEqual(7);
   });
 
   test('gives a wild row to its nearest body, without widening that', () => {

@@ -6,6 +6,7 @@ import type { Allocator } from '../../src/analyses/mixture/backends/types.js';
 import { sampledData } from '../../src/data/copies.js';
 import { groupsOfRows } from '../../src/data/subset.js';
 import { gappedFlags } from '../../src/families/gapped.js';
+import { createKernel } from '../../src/families/kernel.js';
 import { likelihoodOf } from '../../src/families/likelihood.js';
 import { fit, type MixtureInput, type MixtureOptions } from '../../src/index.js';
 import { range } from '../../src/math/arrays.js';
@@ -53,14 +54,14 @@ export const metropolisCases: Case[] = priorCases
 
 /** Each case under the next of the priors that are named, without its groups if that prior has none. */
 export const casesUnder = (cases: (KernelCase | FamilyCase)[], names: string[]): Case[] =>
-  cases.map(({ name, input, kernel, logEvidence, ...rest }, i) => {
+  cases.map(({ name, input, kernel, logEvidence, logJoint, ...rest }, i) => {
     const { options, input: rows } = priorCases.find((each) => each.name === names[i % names.length])!;
     const group = rows.group as number[] | undefined;
     return {
       name: `${name}, under ${names[i % names.length]}`,
       input: group ? input : { ...input, group },
       options: { ...(rest as FamilyCase).options, prior: options.prior, kernel } as MixtureOptions,
-      exact: (prior = options.prior as FixedPrior) => enumerate({ y: range(6), group, prior, logEvidence }),
+      exact: (prior = options.prior as FixedPrior) => enumerate({ y: range(6), group, prior, logEvidence, logJoint }),
     };
   });
 
@@ -96,18 +97,22 @@ export async function fitScores(
   const { logDensity } = likelihoodOf(rows);
   const groupOf = Array.from(groupsOfRows(rows));
   const rng = new Rng('labels');
+  const { effects } = createKernel(posterior.run.spec.kernel, { rows });
   const labels = posterior.run.chains
     .flatMap((chain) => chain.draws)
-    .map(({ slots, logWeights, atoms, coefficients }) =>
-      groupOf.map((group, row) =>
+    .map(({ slots, logWeights, atoms, coefficients }) => {
+      const records = effects?.recordsByGroup(atoms) ?? atoms;
+      return groupOf.map((group, row) =>
         drawLogIndex(
           rng,
           range(slots).map(
-            (slot) => logWeights[group * slots + slot] + logDensity(row, group, atoms, slot, coefficients),
+            (slot) =>
+              logWeights[group * slots + slot] +
+              logDensity(row, group, records, (effects ? group * slots : 0) + slot, coefficients),
           ),
         ),
-      ),
-    );
+      );
+    });
   const scores = partitionZ(labels, expected);
   expect(posterior.run.backend.type).toBe(settings.backend);
   const trace = posterior.trace('clusters').flat();
@@ -137,7 +142,7 @@ export async function splitMergeScores({ input, options, exact }: Case, settings
   const { spec, data } = mixtureAnalysis.prepare(input, { ...options, ...settings }, warn);
   const model = createModel(spec, data);
   const lanes = 20;
-  const allocator = await openAllocator(data.rows, lanes, { ...spec, warn });
+  const allocator = await openAllocator(data.rows, lanes, { ...spec, warn }, model.kernel.effects);
   try {
     const chains = [];
     for (const lane of range(lanes)) {

@@ -95,6 +95,16 @@ const fields: Field[] = [
   { path: 'prior.rootDiscount', label: 'Root discount', placeholder: '0.25', when: priorIs('nrmi-py', 'hpy') },
   { path: 'prior.lambda', label: 'Components, Λ', placeholder: 'learnt', when: priorIs('hmfm', 'mfm') },
   { path: 'prior.gamma', label: 'Evenness, γ', placeholder: 'learnt', when: priorIs('hmfm', 'mfm') },
+  {
+    path: 'effects',
+    label: 'Group effects',
+    choices: [
+      ['', 'None'],
+      ['true', 'Each group shifts the means'],
+    ],
+    when: (_, { group, y, student, unit }) => Boolean(group && (y ?? student) && !unit),
+  },
+  { path: 'populations', label: 'Populations', placeholder: 'automatic' },
 ];
 
 export const mixture: Analysis = {
@@ -109,6 +119,8 @@ export const mixture: Analysis = {
     ['overdispersed', 'Overdispersed count'],
     ['categorical', 'Cluster as category'],
     ['group', 'Group'],
+    ['within', 'Groups are within'],
+    ['id', 'Row name'],
     ['frequency', 'Frequency'],
     ['weights', 'Survey weight'],
     ['exposure', 'Exposure'],

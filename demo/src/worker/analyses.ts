@@ -37,6 +37,8 @@ function columnsOf({
   frequency,
   weights,
   unit,
+  within,
+  id,
 }: Roles): ColumnChoices {
   return {
     y,
@@ -51,6 +53,8 @@ function columnsOf({
     frequency: frequency?.[0],
     weights: weights?.[0],
     unit: unit?.[0],
+    within,
+    id: id?.[0],
   };
 }
 

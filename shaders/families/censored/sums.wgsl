@@ -25,12 +25,7 @@ fn filledOffset(job: Job, row: u32, column: u32, cell: vec2f, offset: f32) -> f3
 }
 #endif
 
-fn startSlot(job: Job) {
-  startMoments(job);
-#if ${holding}
-  holdRecord(recordOf(job));
-#endif
-}
+#include "families/normal/start"
 
 fn addRow(job: Job, row: u32) {
 #if ${holes}

@@ -2,12 +2,7 @@
 #include "families/student/distance"
 #include "families/normal/moments"
 
-fn startSlot(job: Job) {
-  startMoments(job);
-#if ${holding}
-  holdRecord(recordOf(job));
-#endif
-}
+#include "families/normal/start"
 
 fn addRow(job: Job, row: u32) {
   let record = recordOf(job);

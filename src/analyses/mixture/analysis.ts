@@ -7,13 +7,15 @@ import type { Dataset, MixtureInput } from '../../data/types.js';
 import type { Analysis } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
 import { createKernel } from '../../families/kernel.js';
+import { layoutOf } from '../../families/layout.js';
 import { prepareMixtureData } from '../../families/prepare.js';
+import { hasEffects } from '../../families/spec.js';
 import { upgradeDataset } from '../../families/upgrade.js';
 import { checkLimit } from '../../limits.js';
 import { sum } from '../../math/arrays.js';
 import { createPrior } from '../../priors/create.js';
 import { checkNestable, resolvePrior } from '../../priors/spec.js';
-import { checkConcentration } from '../../priors/truncation.js';
+import { checkConcentration, FEWEST_STICKS } from '../../priors/truncation.js';
 import { parseOptions } from '../../spec/parse.js';
 import { withJacobian } from './jacobian.js';
 import { openMarginalSampler } from './marginal/sampler.js';
@@ -58,6 +60,11 @@ export const mixtureAnalysis: Analysis<
     if (nested.nesting && 'truncation' in prior) {
       const units = sum(nested.nesting.map(({ units }) => units.length));
       checkLimit('weights', units * prior.truncation, 'weights (units above the groups × prior.truncation)');
+    }
+    if (hasEffects(kernel)) {
+      const components = 'truncation' in prior ? prior.truncation : FEWEST_STICKS;
+      const parameters = sizes.length * components * layoutOf(data.rows).recordSize;
+      checkLimit('effects', parameters, "parameters for group effects (groups × prior.truncation × a cluster's)");
     }
     if (parsed.sampler === 'marginal' && parsed.prior && 'truncation' in parsed.prior) {
       warn('The marginal sampler is not truncated: prior.truncation only sets how many atoms a stored draw has.');

@@ -1,5 +1,6 @@
 /** The mixture's part of the public API. */
 export { Posterior } from './posterior/posterior.js';
+export type { NestedShare } from './posterior/nesting.js';
 export type { Loss } from './posterior/search.js';
 export type * from './posterior/types.js';
 export type * from './posterior/populations/types.js';

@@ -22,6 +22,8 @@ export const mixtureSchema = runSchema.extend({
   prior: priorSchema.optional(),
   kernel: kernelSchema.optional(),
   ...scaleSchema.shape,
+  /** Whether each group has its own version of each cluster's mean, in the normal and Student columns. */
+  effects: z.boolean().optional(),
   sampler: z.enum(['blocked', 'marginal']).default('blocked'),
   splitMerge: proposalRate.optional(),
   /** Whether small data of several columns also gets passes over single rows with the atoms integrated out. */

@@ -52,7 +52,7 @@ export function modelledOf(run: SegmentRun): Dataset {
 }
 
 function columnLaws(data: Dataset, columns: ModelColumn[], atom: Atom): ColumnLaw[] {
-  const law = new AtomLaw(data, atom);
+  const law = AtomLaw.of(data, atom);
   return columns.map((column) => law.column(column));
 }
 
@@ -99,7 +99,7 @@ export function expectations({ column, laws, weights }: Blend): Expectation[] {
 
 /** The blends, with those of the continuous columns replaced by an even mixture of the courses' atoms. */
 function withCourses(data: Dataset, blends: Blend[], atoms: Atom[]): Blend[] {
-  const laws = atoms.map((atom) => new AtomLaw(data, atom));
+  const laws = atoms.map((atom) => AtomLaw.of(data, atom));
   const weights = new Float64Array(atoms.length).fill(1 / atoms.length);
   return blends.map((blend) =>
     blend.column.type === 'continuous'

@@ -2,6 +2,7 @@
 import { range, shifted } from '../../math/arrays.js';
 import { pack } from '../../math/linear.js';
 import { blocksFor } from '../block.js';
+import { ShiftedNormal } from '../effects/block.js';
 import type { BlockContext, Family } from '../family.js';
 import type { Learner } from '../learning.js';
 import { forColumn, type PerColumn } from '../options.js';
@@ -9,6 +10,7 @@ import type { NormalBlock, NormalPlace, NormalPrior } from './block.js';
 import { ConjugateNormal } from './conjugate.js';
 import { fixedScale } from './defaults.js';
 import { IndependentNormal } from './independent.js';
+import type { NormalGivenLatents } from './latent.js';
 import { baseLearner } from './learning.js';
 import { type NormalSpec, scaleEntry } from './options.js';
 import { isFull, type NormalPart, normalRecord, normalSums } from './part.js';
@@ -41,9 +43,10 @@ export type Weighting = (block: number) => Required<Pick<NormalPlace, 'observed'
 export function normalBlocks(
   part: NormalPart,
   spec: NormalSpec,
-  { place, statistics }: BlockContext,
+  context: BlockContext,
   weighting?: Weighting,
-): NormalBlock[] {
+): NormalGivenLatents[] {
+  const { place, statistics } = context;
   const record = shifted(normalRecord(part), place.record);
   const sums = shifted(normalSums(part), place.sums);
   const { base } = spec;
@@ -59,9 +62,14 @@ export function normalBlocks(
       observed: isFull(part) ? undefined : sums.observed + i,
       ...weighting?.(i),
     };
-    return base.type === 'independent'
-      ? new IndependentNormal(at, prior, select(base.sd, columns))
-      : new ConjugateNormal(at, prior, base.kappa);
+    const plain = (own: NormalPlace): NormalBlock =>
+      base.type === 'independent'
+        ? new IndependentNormal(own, prior, select(base.sd, columns))
+        : new ConjugateNormal(own, prior, base.kappa);
+    const names = columns.map((column) => part.names[column]);
+    return spec.effects
+      ? new ShiftedNormal({ at, first: i, names, resolution: prior.resolution }, spec.effects, context, plain)
+      : plain(at);
   });
 }
 
@@ -80,6 +88,7 @@ export function normalLearner<Spec extends NormalSpec>(
 
 export function normalPredictors(part: NormalPart, spec: NormalSpec): ReturnType<Family['predictors']> {
   const { base } = spec;
+  if (spec.effects) return { obstacle: 'group effects' };
   if (base.type === 'independent') return { obstacle: 'the independent base measure' };
   if (isFull(part) && part.columns.length > 1 && part.columns.some((column) => column.includes(NaN)))
     return { obstacle: 'missing cells under a full covariance' };

@@ -184,7 +184,8 @@ export abstract class NormalBlock implements Block {
     };
   }
 
-  private write({ mean, covariance }: Normal, atom: Atom): void {
+  /** Makes `atom` the record of this law. */
+  write({ mean, covariance }: Normal, atom: Atom): void {
     atom.set(mean, this.at.mean);
     for (let i = 0, entry = this.at.whiten; i < this.columns; i++)
       for (let j = 0; j <= i; j++) atom[entry++] = Number(i === j);

@@ -9,11 +9,19 @@ import {
   spreadOf,
   standardRows,
 } from '../../data/spread.js';
+import { InputError } from '../../errors.js';
 import type { Warn } from '../family.js';
 import { chooseLearnt } from '../learning.js';
 import { fill, forColumn } from '../options.js';
 import { halfFreedom } from './block.js';
-import { type ConjugateBase, fillScale, type IndependentBase, type NormalOptions, type NormalSpec } from './options.js';
+import {
+  type ConjugateBase,
+  type EffectsSpec,
+  fillScale,
+  type IndependentBase,
+  type NormalOptions,
+  type NormalSpec,
+} from './options.js';
 import { isFull, type NormalPart } from './part.js';
 
 /**
@@ -22,12 +30,17 @@ import { isFull, type NormalPart } from './part.js';
  */
 export const KAPPA = 0.01;
 /**
- * The prior mean of a κ that is learnt, times the root of the number of columns. Under a much larger κ new clusters look
- * like the present ones, and their number follows the prior. The root keeps their price about the same in any number of columns.
+ * The prior mean of a κ that is learnt: clusters lie about three of their standard deviations from the centre. Under a
+ * much larger κ new clusters look like the present ones, and their number follows the prior.
  */
-const LEARNT_KAPPA = 0.02;
+const LEARNT_KAPPA = 0.1;
 /** The smallest half-integer that gives a variance a prior mean. */
 const SHAPE = 1.5;
+
+/** Under group effects, a group's version of a cluster is a priori half a standard deviation off. */
+const EFFECT_RATIO = 0.25;
+/** The prior mean of the covariance of the groups' common shifts, as a share of that of all rows. */
+const SHIFT_SHARE = 0.1;
 
 /** What the data suggests for one column. */
 export interface Guess {
@@ -87,6 +100,8 @@ export function resolveNormal(
   const whole = covariance === 'full' && columns.length > 1 ? covarianceOf(columns, spreads) : undefined;
   // Rounding keeps every cluster at least this wide, also in a direction in which the data do not vary.
   whole?.forEach((row, i) => (row[i] += forColumn(resolution, i) ** 2 / 12));
+  if (options.effects && asSteps)
+    throw new InputError(`The option ${path}.effects is for mixtures, and not for sequences.`);
   return {
     covariance,
     base:
@@ -94,6 +109,26 @@ export function resolveNormal(
         ? resolveIndependent(base, guesses, `${path}.base`, whole)
         : resolveConjugate(base, guesses, `${path}.base`, whole),
     resolution,
+    ...(options.effects && { effects: resolveEffects(options.effects, guesses, `${path}.effects`, whole) }),
+  };
+}
+
+function resolveEffects(
+  given: true | Partial<EffectsSpec>,
+  guesses: Guess[],
+  path: string,
+  whole?: number[][],
+): EffectsSpec {
+  const options = given === true ? {} : given;
+  const chosen = chooseLearnt(options, ['ratio', 'covariance'], path);
+  const { ratio = EFFECT_RATIO, covariance = whole?.map((row) => row.map((entry) => SHIFT_SHARE * entry)) } = options;
+  if (covariance === 0 && chosen.learn?.includes('covariance'))
+    throw new InputError(`The option ${path}.covariance is 0, so it cannot be learnt.`);
+  const variances = guesses.map(({ variance }) => SHIFT_SHARE * variance);
+  return {
+    ratio,
+    covariance: covariance === 0 ? 0 : fillScale(covariance, variances, `${path}.covariance`),
+    ...chosen,
   };
 }
 
@@ -125,7 +160,7 @@ export function resolveConjugate(
 ): ConjugateBase {
   const chosen = chooseLearnt(base, ['kappa', 'shape', 'scale'], path, 'scale');
   const { learn = [] } = chosen;
-  const { kappa = learn.includes('kappa') ? LEARNT_KAPPA * Math.sqrt(guesses.length) : KAPPA, shape = SHAPE } = base;
+  const { kappa = learn.includes('kappa') ? LEARNT_KAPPA : KAPPA, shape = SHAPE } = base;
   const mean = fill(base.mean, centres(guesses), `${path}.mean`);
   const scale = resolveScale(base.scale, { shape, learnt: learn.includes('scale') }, guesses, `${path}.scale`, whole);
   return { type: 'conjugate', mean, kappa, shape, scale, ...chosen };

@@ -5,12 +5,13 @@
 import { sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { type Block, halveBlocks } from '../block.js';
+import { type BlockEffects, joinEffects } from '../effects/group-effects.js';
 import type { Likelihood } from '../family.js';
 import { type Atom, NO_COEFFICIENTS, type Statistics, type Summed } from '../types.js';
 import type { NormalBlock } from './block.js';
 
-/** A normal block, or one that adds covariates to it. */
-export type NormalGivenLatents = Pick<NormalBlock, keyof NormalBlock>;
+/** A normal block, or one that adds covariates or group effects to it. */
+export type NormalGivenLatents = Omit<NormalBlock, 'write'> & Pick<Block, 'effects'>;
 
 /** The statistics that it has beyond those of its normal blocks. */
 export const LATENT_STATISTICS = 2;
@@ -19,6 +20,7 @@ export class LatentNormal implements Block {
   readonly end: number;
   readonly columns: number;
   readonly conjugate = false;
+  effects?: BlockEffects;
   /**
    * In the statistics: the log likelihood of the atom that they were summed under, with the latent variables integrated
    * out, and what that exceeds the normal blocks' own by.
@@ -31,6 +33,7 @@ export class LatentNormal implements Block {
     private readonly likelihood: Likelihood,
   ) {
     this.columns = sum(blocks.map((block) => block.columns));
+    this.effects = joinEffects(blocks);
     this.logLikelihoodAt = blocks.at(-1)!.end;
     this.excessAt = this.logLikelihoodAt + 1;
     this.end = this.logLikelihoodAt + LATENT_STATISTICS;

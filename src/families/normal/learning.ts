@@ -8,20 +8,12 @@
  * - κ is exponential, and its mean is the κ of the spec.
  */
 import { range } from '../../math/arrays.js';
-import {
-  addOuter,
-  dot,
-  guardedCholesky,
-  invert,
-  logDeterminant,
-  multiplyLower,
-  packed,
-  triangle,
-} from '../../math/linear.js';
+import { addOuter, dot, guardedCholesky, logDeterminant, multiplyLower, packed, triangle } from '../../math/linear.js';
 import type { Rng } from '../../math/rng.js';
 import { sliceSample } from '../../math/slice.js';
 import { logGamma } from '../../math/special.js';
-import { drawGammaAbove, drawNormal } from '../../math/variates.js';
+import { drawGammaAbove } from '../../math/variates.js';
+import { drawWishartFactor } from '../../math/wishart.js';
 import type { Learner } from '../learning.js';
 import type { Atom } from '../types.js';
 import { halfFreedom, type NormalPlace, type NormalPrior } from './block.js';
@@ -32,7 +24,7 @@ const MOST_LOG_SIMILARITY = Math.log(200);
  * The priors are cut off at these shares of their centres: κ, and each pivot of H. A pile of equal values would otherwise
  * pull both to zero, and leave no posterior.
  */
-const LEAST_KAPPA = 1e-3;
+const LEAST_KAPPA = 1e-4;
 const LEAST_PIVOT = 1e-4;
 
 /** Columns that share a covariance: where they are in an atom, and the spec's prior for them. */
@@ -67,17 +59,7 @@ class TypicalCovariance {
       rate[packed(i, i)] += priorFreedom;
       for (const whitening of whitenings) addOuter(rate, whitening.subarray(triangle(i), triangle(i + 1)), freedom);
     }
-    const root = new Float64Array(rate.length);
-    guardedCholesky(invert(rate, size), size, root);
-
-    // Bartlett's draw. Each pivot of H comes from one gamma variate, so the cut-off truncates just that.
-    const bartlett = new Float64Array(rate.length);
-    for (let i = 0, entry = 0; i < size; i++) {
-      for (let j = 0; j < i; j++) bartlett[entry++] = drawNormal(rng);
-      const least = LEAST_PIVOT / (2 * root[entry] ** 2);
-      bartlett[entry++] = Math.sqrt(2 * drawGammaAbove(rng, (priorFreedom + atoms.length * freedom - i) / 2, least));
-    }
-    const factor = multiplyLower(root, bartlett, size);
+    const factor = drawWishartFactor(rng, priorFreedom + atoms.length * freedom, rate, size, LEAST_PIVOT);
     let likeness = 0;
     for (const whitening of whitenings) {
       const relative = multiplyLower(whitening, factor, size);
@@ -163,10 +145,10 @@ export function baseLearner<Spec extends Pick<NormalSpec, 'base'>>(
         Object.assign(next, { kappa: drawKappa(rng, base.kappa, sets, atoms) });
       return { ...present, base: next };
     },
-    forSearch: (first) => ({
+    forSearch: (stage) => ({
       ...spec,
       base:
-        first && guessScale && learn.includes(scaleName)
+        stage === 'first' && guessScale && learn.includes(scaleName)
           ? { ...base, [scaleName]: guessScale(), learn: [] }
           : { ...base, learn: learn.filter((field) => field !== 'shape') },
     }),

@@ -102,12 +102,12 @@ function normalWeigher(part: NormalPart, place: Place): Weigher {
       for (let i = 0; i < columns.length; i++) height += atoms[at + logScale + i];
       return height;
     },
-    weigh(row, atoms, { count, slots, heights, terms }, cut) {
+    weigh(row, atoms, { count, records, heights, terms }, cut) {
       for (let i = 0; i < columns.length; i++) if (Number.isNaN(columns[i][row])) return NaN;
       const first = columns[0][row];
       let top = -Infinity;
       for (let h = 0; h < count; h++) {
-        const at = slots[h] * recordSize;
+        const at = records[h] * recordSize;
         let entry = at + whiten;
         let z = atoms[entry++] * (offsets[0] = first - atoms[at + mean]);
         let term = heights[h] - 0.5 * z * z;

@@ -30,7 +30,21 @@ const independentBase = z.strictObject({
   learn: learnOption('shape', 'rate'),
 });
 
+/** See `effects/block.ts`. A `covariance` of 0 leaves out the shift that all of a group's clusters share. */
+const effects = z.union(
+  [
+    z.boolean(),
+    z.strictObject({
+      ratio: numberWhere('a number from 1e-6 to 100', (value) => value >= 1e-6 && value <= 100).optional(),
+      covariance: z.union([z.literal(0), scaleMatrix]).optional(),
+      learn: learnOption('ratio', 'covariance'),
+    }),
+  ],
+  { error: 'true, false, or { ratio, covariance, learn }' },
+);
+
 export const normalOptions = z.strictObject({
+  effects: effects.optional(),
   covariance: z.enum(['full', 'diagonal']).optional(),
   base: z.discriminatedUnion('type', [conjugateBase, independentBase]).optional(),
   /** The step that values were rounded to; 0 for exact values. */
@@ -44,7 +58,10 @@ export type NormalOptions = z.output<typeof normalOptions>;
 export type ConjugateBase = Resolved<z.output<typeof conjugateBase>>;
 export type IndependentBase = Resolved<z.output<typeof independentBase>>;
 
+export type EffectsSpec = Resolved<Exclude<z.output<typeof effects>, boolean>>;
+
 export interface NormalSpec {
+  effects?: EffectsSpec;
   covariance: 'full' | 'diagonal';
   base: ConjugateBase | IndependentBase;
   resolution: PerColumn;

@@ -8,6 +8,8 @@ import { packed } from '../../math/linear.js';
 import type { Rng } from '../../math/rng.js';
 import { LOG_TWO_PI, trigamma } from '../../math/special.js';
 import type { BlockStep } from '../block.js';
+import type { ShiftedNormal } from '../effects/block.js';
+import type { WeightedAtom } from '../effects/group-effects.js';
 import type { BlockContext } from '../family.js';
 import { LogParameter, QUADRATIC_SIZE } from '../log-parameter.js';
 import { normalBlocks, type Weighting } from '../normal/base.js';
@@ -16,6 +18,7 @@ import { isFull, type NormalPart, normalRecord, normalSums } from '../normal/par
 import type { Atom, Statistics, Summed } from '../types.js';
 import type { StudentSpec } from './index.js';
 import { constantSlope, studentRecord, studentSums } from './layout.js';
+import { weightNodes } from './nodes.js';
 
 /** ν is tied to Σ, which needs a few sweeps to follow it, and each step costs a pass over the rows. */
 const STEP_PERIOD = 3;
@@ -51,6 +54,9 @@ export class StudentBlock extends LatentNormal {
     [this.full, this.sums, this.rowsAt] = [full, sums, rowsAt];
     this.covariates = part.settings.given ?? 0;
     this.record = { ...shifted(normalRecord(part), place.record), ...shifted(studentRecord(part), place.record) };
+
+    const { effects } = this;
+    if (effects) this.effects = { sets: effects.sets, integrate: (atom) => this.integrate(effects.sets, atom) };
 
     const quadraticAt = this.logLikelihoodAt + LATENT_STATISTICS;
     this.end = quadraticAt + QUADRATIC_SIZE;
@@ -128,6 +134,20 @@ export class StudentBlock extends LatentNormal {
   override halve(rng: Rng, statistics: Statistics, first: Atom, second: Atom): void {
     super.halve(rng, statistics, first, second);
     for (const atom of [first, second]) this.finish(this.logExcess.estimate(statistics), atom);
+  }
+
+  /**
+   * Given its weight a row is normal, also in a new group. But the least weight stands for all below it, where shifts no
+   * longer matter: it is a Student with the atom's own far tail.
+   */
+  private integrate(sets: ShiftedNormal[], atom: Atom): WeightedAtom[] {
+    const freedom = atom[this.record.freedom];
+    return weightNodes(freedom, this.columns).map(({ weight, logMass }, node) => {
+      const widened = atom.slice();
+      for (const set of sets) set.widen(widened, node ? weight : Math.exp((2 * logMass) / freedom));
+      this.finish(node ? MOST_LOG_EXCESS : atom[this.record.logExcess], widened);
+      return { logWeight: logMass, atom: widened };
+    });
   }
 
   private finish(logExcess: number, atom: Atom): void {

@@ -6,9 +6,10 @@
  */
 import { groupsOfRows } from '../../../data/subset.js';
 import type { Rows } from '../../../data/types.js';
-import { counterNoise, type GappedRowComponent, type GappedRows } from '../../../families/gapped.js';
+import { counterNoise, type GappedRows } from '../../../families/gapped.js';
 import { layoutOf } from '../../../families/layout.js';
 import { counterUniform, counterWord, type Key } from '../../../math/counter.js';
+import { perRecord } from './by-group.js';
 import type {
   Allocation,
   AllocationRequest,
@@ -46,21 +47,16 @@ export function openCarrying(
   }
 
   /** Without earlier values, every row takes its first draw. */
-  function moveRows(
-    { slots, logWeights, atoms, imputed }: AllocationRequest,
-    key: Key,
-    labels: Uint16Array,
-    filled: Rows,
-  ): void {
+  function moveRows(request: AllocationRequest, key: Key, labels: Uint16Array, filled: Rows): void {
+    const { slots, logWeights, imputed } = request;
     const weights = logWeights.map(Math.exp);
     for (const members of patterns) {
-      const components: GappedRowComponent[] = [];
-      const component = (slot: number): GappedRowComponent =>
-        (components[slot] ??= gapped.component(members[0], atoms.subarray(slot * recordSize, (slot + 1) * recordSize)));
+      const componentOf = perRecord(request, recordSize, (record) => gapped.component(members[0], record));
       for (const row of members) {
         const noise = counterNoise(key, row);
+        const present = componentOf(labels[row], groupOf[row]);
         if (!imputed) {
-          component(labels[row]).impute(row, noise, filled);
+          present.impute(row, noise, filled);
           continue;
         }
         // A slot in proportion to its weight, or else the row's own.
@@ -69,7 +65,14 @@ export function openCarrying(
         for (const first = groupOf[row] * slots; slot < slots && (left -= weights[first + slot]) >= 0;) slot++;
         if (slot === slots) slot = labels[row];
         if (
-          gapped.move(row, component(labels[row]), component(slot), noise, counterUniform(key, row, ACCEPTANCE), filled)
+          gapped.move(
+            row,
+            present,
+            componentOf(slot, groupOf[row]),
+            noise,
+            counterUniform(key, row, ACCEPTANCE),
+            filled,
+          )
         )
           labels[row] = slot;
       }

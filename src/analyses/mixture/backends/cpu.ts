@@ -8,6 +8,7 @@ import type { BackendInfo } from '../../../backends/types.js';
 import type { Rows } from '../../../data/types.js';
 import { layoutOf } from '../../../families/layout.js';
 import { Mode } from './assembly/modes.js';
+import { setsOf } from './by-group.js';
 import { planner } from './plan.js';
 import type {
   Allocation,
@@ -152,6 +153,9 @@ export class CpuAllocator implements EditableAllocator {
     const cells = (groups + chunks - 1) * slots;
     const tallies = pool.reserve(4 * cells);
     pool.u32.fill(0, tallies / 4, tallies / 4 + cells);
+    const allPartialBytes = (chunks + setsOf(request, groups) - 1) * partialBytes;
+    const partials = pool.reserve(allPartialBytes);
+    if (request.byGroup) pool.f64.fill(0, partials / 8, (partials + allPartialBytes) / 8);
     // Spreading objects into this one would cost more than a pass over a few rows.
     return {
       table,
@@ -165,6 +169,7 @@ export class CpuAllocator implements EditableAllocator {
       logWeights: pool.store(request.logWeights),
       atoms: pool.store(request.atoms),
       coefficients: pool.store(request.coefficients),
+      byGroup: request.byGroup ? 1 : 0,
       order,
       heavy,
       light,
@@ -174,7 +179,7 @@ export class CpuAllocator implements EditableAllocator {
       chunks,
       chunkRows,
       tallies,
-      partials: pool.reserve(chunks * partialBytes),
+      partials,
       partialBytes,
       scratch: call.scratch,
       scratchBytes: call.scratchBytes,
@@ -182,16 +187,18 @@ export class CpuAllocator implements EditableAllocator {
     };
   }
 
-  private read(address: number, { slots, groups, tallies, partials }: Job): Allocation {
+  private read(address: number, { slots, groups, byGroup, tallies, partials, partialBytes }: Job): Allocation {
     const { pool } = this;
     pool.checkOpen();
     pool.exports.gather(address);
-    const end = partials / 8 + slots * this.sumsSize;
-    return {
-      counts: pool.u32.slice(tallies / 4, tallies / 4 + slots * groups),
-      sums: pool.f64.slice(partials / 8, end),
-      logLikelihood: pool.f64[end],
-    };
+    const size = slots * this.sumsSize;
+    const sums = new Float64Array((byGroup ? groups : 1) * size);
+    let logLikelihood = 0;
+    for (let to = 0, from = partials / 8; to < sums.length; to += size, from += partialBytes / 8) {
+      sums.set(pool.f64.subarray(from, from + size), to);
+      logLikelihood += pool.f64[from + size];
+    }
+    return { counts: pool.u32.slice(tallies / 4, tallies / 4 + slots * groups), sums, logLikelihood };
   }
 }
 

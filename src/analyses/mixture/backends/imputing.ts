@@ -4,11 +4,12 @@
  */
 import { groupsOfRows } from '../../../data/subset.js';
 import type { Rows } from '../../../data/types.js';
-import { counterNoise, type GappedRowComponent, type GappedRows } from '../../../families/gapped.js';
+import { counterNoise, type GappedRows } from '../../../families/gapped.js';
 import { layoutOf } from '../../../families/layout.js';
 import { argMax, range } from '../../../math/arrays.js';
 import { counterUniform } from '../../../math/counter.js';
 import { logSumExp } from '../../../math/special.js';
+import { perRecord } from './by-group.js';
 import { restrictedPass, summingPass, termHolding } from './reference.js';
 import type { Allocation, AllocationRequest, HostAllocator } from './types.js';
 
@@ -54,14 +55,13 @@ function imputingPass(
   const groupOf = groupsOfRows(rows);
 
   return (request, { labels, filled, sum }) => {
-    const { slots, logWeights, atoms, key } = request;
+    const { slots, logWeights, key } = request;
     const logTerms = new Float64Array(slots);
-    const records = range(slots).map((slot) => atoms.subarray(slot * recordSize, (slot + 1) * recordSize));
     const heaviest = range(groups).map((group) => argMax(logWeights.subarray(group * slots, (group + 1) * slots)));
     let logLikelihood = 0;
 
     for (const members of patterns) {
-      const components: GappedRowComponent[] = [];
+      const componentOf = perRecord(request, recordSize, (record) => gapped.component(members[0], record));
       for (const row of members) {
         const group = groupOf[row];
         // Starting from the heaviest component lets most of the others be skipped.
@@ -70,7 +70,7 @@ function imputingPass(
           const logWeight = logWeights[group * slots + slot];
           logTerms[slot] = -Infinity;
           if (logWeight === -Infinity) continue;
-          const component = (components[slot] ??= gapped.component(row, records[slot]));
+          const component = componentOf(slot, group);
           if (logWeight + component.logPeak < top - NEGLIGIBLE) continue;
           logTerms[slot] = logWeight + component.logDensity(row);
           top = Math.max(top, logTerms[slot]);
@@ -78,7 +78,7 @@ function imputingPass(
         const counter = firstCounter + row;
         const logTotal = logSumExp(logTerms);
         const slot = termHolding(counterUniform(key, counter, 0), logTerms, 0, slots, logTotal);
-        components[slot].impute(row, counterNoise(key, counter), filled);
+        componentOf(slot, group).impute(row, counterNoise(key, counter), filled);
         labels[row] = slot;
         logLikelihood += logTotal;
       }

@@ -3,9 +3,11 @@ import { simdRows } from '../../../backends/cpu/rows.js';
 import { openBackend } from '../../../backends/open.js';
 import type { BackendOptions } from '../../../backends/types.js';
 import type { Rows } from '../../../data/types.js';
+import type { GroupEffects } from '../../../families/effects/group-effects.js';
 import { openCpuAllocator } from './cpu.js';
 import { withIncompleteRows } from './incomplete.js';
 import { openReferenceAllocator } from './reference.js';
+import { withEffects } from './shifting.js';
 import type { AllocationRequest, Allocator, EditableAllocator, RestrictedRequest } from './types.js';
 import { openGpuAllocator } from './webgpu/allocator.js';
 
@@ -55,10 +57,18 @@ async function openRecovering(rows: Rows, lanes: number, options: BackendOptions
   };
 }
 
-export function openAllocator(allRows: Rows, lanes: number, options: BackendOptions): Promise<Allocator> {
+export async function openAllocator(
+  allRows: Rows,
+  lanes: number,
+  options: BackendOptions,
+  effects?: GroupEffects,
+): Promise<Allocator> {
   const openOnHost = async (rows: Rows): Promise<EditableAllocator> =>
     options.backend === 'reference'
       ? openReferenceAllocator(rows)
       : openCpuAllocator(rows, 1, { ...options, threads: 1 });
-  return withIncompleteRows(allRows, (rows) => openRecovering(rows, lanes, options), openOnHost);
+  return withEffects(
+    await withIncompleteRows(allRows, (rows) => openRecovering(rows, lanes, options), openOnHost),
+    effects,
+  );
 }

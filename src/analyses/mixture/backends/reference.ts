@@ -5,6 +5,7 @@ import { likelihoodOf } from '../../../families/likelihood.js';
 import { allIndices } from '../../../math/arrays.js';
 import { counterUniform } from '../../../math/counter.js';
 import { logAdd, logSumExp } from '../../../math/special.js';
+import { inGroup, setsOf } from './by-group.js';
 import { planner } from './plan.js';
 import type {
   Allocation,
@@ -48,20 +49,20 @@ export function termHolding(u: number, logTerms: Float64Array, from: number, to:
 /** `firstCounter` is the first row's number in the counter-based generator. */
 export function summingPass(rows: Rows, firstCounter = 0): (request: SumRequest, labels: Uint16Array) => Totals {
   const { groupStart } = rows;
-  const { sumsSize, addSums } = likelihoodOf(rows);
+  const { recordSize, sumsSize, addSums } = likelihoodOf(rows);
   const indices = allIndices(rows.count);
   return (request, labels) => {
-    const { slots, key } = request;
+    const { slots, key, atoms, coefficients } = request;
     const counts = new Uint32Array((groupStart.length - 1) * slots);
-    const sums = new Float64Array(slots * sumsSize);
+    const sums = new Float64Array(setsOf(request, groupStart.length - 1) * slots * sumsSize);
     for (let group = 0; group + 1 < groupStart.length; group++) {
       const [from, to] = [groupStart[group], groupStart[group + 1]];
       for (let row = from; row < to; row++) counts[group * slots + labels[row]]++;
       if (from < to)
         addSums(
           { rows: indices.subarray(from, to), slots: labels.subarray(from, to), group, key, firstCounter },
-          request,
-          sums,
+          { atoms: inGroup(request, atoms, recordSize, group), coefficients },
+          inGroup(request, sums, sumsSize, group),
         );
     }
     return { counts, sums };
@@ -70,17 +71,18 @@ export function summingPass(rows: Rows, firstCounter = 0): (request: SumRequest,
 
 function allocationPass(rows: Rows): (request: AllocationRequest, labels: Uint16Array) => Allocation {
   const groups = rows.groupStart.length - 1;
-  const density = likelihoodOf(rows).logDensity;
+  const { recordSize, logDensity: density } = likelihoodOf(rows);
   const plan = planner(rows);
   const sum = summingPass(rows);
 
   return (request, labels) => {
-    const { slots, logWeights, atoms, coefficients, key } = request;
+    const { slots, logWeights, coefficients, key } = request;
     const { order, heavy, light, logBound } = plan(request);
     const logTerms = new Float64Array(slots);
     let logLikelihood = 0;
 
     for (let group = 0; group < groups; group++) {
+      const atoms = inGroup(request, request.atoms, recordSize, group);
       // The light components, then the heavy ones: the order in which terms are laid out.
       const planned = order.subarray(group * slots, group * slots + heavy[group] + light[group]);
       const visited = [...planned.subarray(heavy[group]), ...planned.subarray(0, heavy[group])];
@@ -124,14 +126,15 @@ export function restrictedPass(
   firstCounter = 0,
 ): (request: RestrictedRequest, labels: Uint16Array) => RestrictedAllocation {
   const groups = rows.groupStart.length - 1;
-  const { sumsSize, logDensity: density, addSums } = likelihoodOf(rows);
+  const { recordSize, sumsSize, logDensity: density, addSums } = likelihoodOf(rows);
 
   return (request, labels) => {
-    const { logWeights, atoms, coefficients, key, among, mode } = request;
+    const { logWeights, coefficients, key, among, mode } = request;
     const counts = new Uint32Array(groups * 2);
-    const sums = new Float64Array(2 * sumsSize);
+    const sums = new Float64Array(setsOf(request, groups) * 2 * sumsSize);
     let logProposal = 0;
     for (let group = 0; group < groups; group++) {
+      const atoms = inGroup(request, request.atoms, recordSize, group);
       const members = { rows: [] as number[], slots: [] as number[], group, key, firstCounter };
       for (let row = rows.groupStart[group]; row < rows.groupStart[group + 1]; row++) {
         if (labels[row] !== among[0] && labels[row] !== among[1]) continue;
@@ -149,7 +152,7 @@ export function restrictedPass(
         members.rows.push(row);
         members.slots.push(part);
       }
-      addSums(members, request, sums);
+      addSums(members, { atoms, coefficients }, inGroup(request, sums, sumsSize, group));
     }
     return { counts, sums, logProposal };
   };

@@ -11,6 +11,11 @@ export interface Mixture {
   atoms: Float64Array;
   /** What all components share. */
   coefficients: Float64Array;
+  /**
+   * Whether each group has its own `slots` records, one group after the other, and gets its own sums likewise. A slot's
+   * records must have the same `logPeak` in all groups.
+   */
+  byGroup?: boolean;
 }
 
 /** Draw every row's label, as `plan.ts` lays down. */

@@ -1,6 +1,6 @@
 /** Describes a cluster of the point estimate from the components matched to it, which is free of label switching. */
 import { summariseCluster } from '../../../families/columns.js';
-import type { ParameterValue } from '../../../families/law.js';
+import type { ParameterName, ParameterValue } from '../../../families/law.js';
 import { mean, sum } from '../../../math/arrays.js';
 import { bandOf, estimate } from '../../../results/estimate.js';
 import type { Fitted } from './fitted.js';
@@ -29,15 +29,10 @@ export function describeCluster(
 ): Omit<Cluster, 'cluster'> {
   const { draws } = pointEstimate;
   const parts = draws.map((draw) => pointEstimate.match(draw).parts[cluster]);
-  const values = draws.map((draw, t) => {
-    const { host, overlap } = pointEstimate.match(draw);
-    const slots = parts[t].length ? parts[t] : [host[cluster]];
+  const values = draws.map((draw) => {
+    const { slots, sizes } = pointEstimate.componentsOf(draw, cluster);
     const atoms = slots.map((slot) => fitted.atom(draw, slot));
-    return summariseCluster(
-      fitted.data,
-      atoms,
-      slots.map((slot) => overlap[cluster][slot]),
-    );
+    return summariseCluster(fitted.data, atoms, sizes);
   });
 
   const presence = groupSizes.map(() => 0);
@@ -63,4 +58,12 @@ export function describeCluster(
     sharedBy: fitted.data.groups.filter((_, group) => groupSizes[group] > 0),
     parameters: estimateEach(values, level),
   };
+}
+
+/** The centre and the spread of a cluster in a continuous column, on the model's scale. */
+export function locationOf({ parameters }: Cluster, column: string): { centre: number; spread: number } {
+  const own = parameters.filter((parameter) => parameter.column === column);
+  const firstOf = (...names: ParameterName[]): number =>
+    names.flatMap((name) => own.filter(({ parameter }) => parameter === name))[0].median;
+  return { centre: firstOf('location', 'mean'), spread: firstOf('scale', 'sd') };
 }

@@ -7,7 +7,7 @@ import { affordable, spread } from '../../../results/draws.js';
 import { bandOf } from '../../../results/estimate.js';
 import type { Fitted } from './fitted.js';
 import { adaptiveGrid, bulkRange } from './grid.js';
-import { componentsOf, mixtureBands, type Slice, sliceOf } from './slices.js';
+import { componentsOf, mixtureBands, partsOf, type Slice, sliceOf } from './slices.js';
 import type { ColumnOptions, DensityOptions, Marginal, Quantiles } from './types.js';
 
 const POINTS = 256;
@@ -16,7 +16,9 @@ const COUNT_POINTS = 1024;
 
 /** The draws that `evaluations` of each component's law, in the given number of groups, can afford. */
 export const curveDraws = (fitted: Fitted, evaluations: number, groups: number): number =>
-  affordable(2e8, evaluations * (fitted.width * (20 + groups) + 40 * groups), 100, 500);
+  fitted.kernel.effects
+    ? affordable(2e8, evaluations * groups * (20 * fitted.width + 40), 50, 500)
+    : affordable(2e8, evaluations * (fitted.width * (20 + groups) + 40 * groups), 100, 500);
 
 /** Answers for each chosen column from its slices. Without draws there are no answers. */
 function byColumn<Answer>(
@@ -78,9 +80,8 @@ export function quantiles(fitted: Fitted, probabilities: readonly number[], opti
     const bands = groups.map((group, g) => ({
       group: fitted.groupLabel(group),
       ...bandOf(probabilities.length, slices.length, options.level, (i, values) =>
-        slices.forEach(({ parts, stride, weights }, t) => {
-          const laws = parts.slice(g * stride, g * stride + weights[g].length);
-          values[t] = mixtureQuantile(laws, weights[g], probabilities[i], type === 'count');
+        slices.forEach((slice, t) => {
+          values[t] = mixtureQuantile(partsOf(slice, g), slice.weights[g], probabilities[i], type === 'count');
         }),
       ),
     }));

@@ -10,7 +10,7 @@ import { mean, range, sum } from '../../../math/arrays.js';
 import { Rng } from '../../../math/rng.js';
 import { spread, spreadDraws } from '../../../results/draws.js';
 import type { MixtureDraw, MixtureRun } from '../types.js';
-import { NEW_GROUP, Responsibilities } from './responsibilities.js';
+import { NEW_GROUP, type NewMixture, Responsibilities } from './responsibilities.js';
 import type { GroupOptions } from './types.js';
 
 /** Curves are given for this many groups unless others are asked for. */
@@ -54,11 +54,11 @@ export class Fitted {
       this.responsibilities(draw).enter(groupOfRow(rows, Math.floor(((i + 0.5) * rows.count) / 8))),
     );
     this.width = probes.length ? mean(probes) : 1;
-    this.rowCost = this.width * (0.7 + this.likelihood.cost + this.kernel.recordSize / 30);
+    this.rowCost = this.width * (0.7 + this.likelihood.cost + this.likelihood.recordSize / 30);
   }
 
   responsibilities(draw: MixtureDraw, negligible = this.negligible): Responsibilities {
-    return new Responsibilities(this.likelihood, draw, negligible);
+    return new Responsibilities(this.likelihood, draw, negligible, this.kernel.effects);
   }
 
   requireDraws(purpose: string): void {
@@ -69,6 +69,34 @@ export class Fitted {
   atom(draw: MixtureDraw, slot: number): Atom {
     const size = this.kernel.recordSize;
     return draw.atoms.subarray(slot * size, (slot + 1) * size);
+  }
+
+  /** A draw's atoms, and the group of theirs that has the shifts of `group`. A new group's are drawn, and fixed for each draw. */
+  shiftsOf(draw: MixtureDraw, group: number): { atoms: Float64Array; group: number } {
+    if (group !== NEW_GROUP) return { atoms: draw.atoms, group };
+    const rng = new Rng(`new group ${draw.atoms[0]}`);
+    return { atoms: this.kernel.under(draw.base).effects!.drawNewGroup(rng, draw.atoms), group: 0 };
+  }
+
+  /** The mixture of a new group with these expected weights, less the light components, and with any shifts integrated out. */
+  newMixture(draw: MixtureDraw, logExpected: Float64Array, negligible: number): NewMixture {
+    const effects = draw.base && this.kernel.under(draw.base).effects;
+    const terms = range(draw.slots).flatMap((slot) => {
+      if (!(logExpected[slot] > Math.log(negligible))) return [];
+      const atom = this.atom(draw, slot);
+      return (effects?.integrate(atom) ?? [{ logWeight: 0, atom }])
+        .map((term) => ({ slot, atom: term.atom, logWeight: logExpected[slot] + term.logWeight }))
+        .filter(({ logWeight }) => logWeight > Math.log(negligible));
+    });
+    const size = this.likelihood.recordSize;
+    const atoms = new Float64Array(terms.length * size);
+    terms.forEach(({ atom }, h) => atoms.set(atom, h * size));
+    return {
+      slots: terms.map(({ slot }) => slot),
+      logWeights: terms.map(({ logWeight }) => logWeight),
+      atoms,
+      coefficients: this.coefficients(draw, NEW_GROUP),
+    };
   }
 
   logWeights({ slots, logWeights, newGroup }: MixtureDraw, group: number): Float64Array {

@@ -26,11 +26,24 @@ export function functional(fitted: Fitted, f: Functional, options: GroupOptions)
       for (let cell = 0; cell < logWeights.length; cell++)
         if (logWeights[cell] > LOG_ROUNDING) matters[cell % draw.slots] = 1;
     const slots = range(draw.slots).filter((slot) => matters[slot]);
-    const atoms = slots.map((slot) => describeAtom(fitted.data, fitted.atom(draw, slot)));
+    const { effects } = fitted.kernel;
+    const common = effects ? null : slots.map((slot) => describeAtom(fitted.data, fitted.atom(draw, slot)));
+    const atomsIn = (chosen: number): MixingMeasure['atoms'] => {
+      const { atoms, group } = fitted.shiftsOf(draw, chosen);
+      const record = new Float64Array(effects!.recordSize);
+      return slots.map((slot) => {
+        effects!.writeRecord(atoms, slot, group, record, 0);
+        return describeAtom(fitted.data, record);
+      });
+    };
     const measure = (group: number): MixingMeasure => {
       const logWeights = fitted.logWeights(draw, group);
       const coefficients = Array.from(fitted.coefficients(draw, group));
-      return { weights: slots.map((slot) => Math.exp(logWeights[slot])), atoms, coefficients };
+      return {
+        weights: slots.map((slot) => Math.exp(logWeights[slot])),
+        atoms: common ?? atomsIn(group),
+        coefficients,
+      };
     };
     groups.forEach((group, g) => {
       const value = f(measure(group), (label) => measure(fitted.groupIndex(label)));

@@ -36,7 +36,12 @@ export function withHints({ spec, data }: MixtureRun, fitted: Fitted, warnings: 
       return law.pick(rng.uniform());
     });
   }
-  const hints = hintsFor({ data, options: spec, labelsOf });
+  const { effects } = fitted.kernel;
+  const shiftOf =
+    effects &&
+    ((row: number, label: number, column: string): number =>
+      effects.shift(fitted.draws.at(-1)!.atoms, label, groupOfRow(data.rows, row), column));
+  const hints = hintsFor({ data, options: spec, labelsOf, shiftOf });
   const { prior } = spec;
   // A truncation below every default, or beside a fixed concentration, may bind through no fault of the kernel.
   const isRoomy = 'truncation' in prior && prior.truncation >= FEWEST_STICKS;

@@ -36,6 +36,7 @@ const groupSet = z.array(z.union([z.string(), finite], { error: 'a group label' 
 const schemas = {
   partition,
   populations: partition.extend(all.pick({ populations: true }).shape),
+  shifts: partition.omit({ rows: true }).extend({ common: z.boolean().optional() }),
   shareDifferences: z.strictObject({ first: groupSet, second: groupSet.optional() }),
   similarity: all.pick({ draws: true, rows: true }),
   density: marginal.extend(all.pick({ points: true, x: true }).shape),

@@ -6,7 +6,7 @@ import { emptyBand, extendBand } from '../../../results/estimate.js';
 import { curveDraws } from './density.js';
 import type { Fitted } from './fitted.js';
 import { bulkGrid } from './grid.js';
-import { type Components, componentsOf, mixtureBands, reweigh, sliceOf } from './slices.js';
+import { type Components, componentsOf, mixtureBands, partsOf, reweigh, sliceOf } from './slices.js';
 import type { PairDensity, PairOptions, Regression, RegressionOptions } from './types.js';
 
 function axis(
@@ -32,7 +32,7 @@ export function pairDensity(fitted: Fitted, first: string, second: string, optio
   const components = draws.map((draw) => componentsOf(fitted, draw, groups));
   const [x, y] = columns.map((column) => axis(fitted, components, groups, column, points));
 
-  const slices = components.map(({ laws, occupied, logWeights, expected }) => {
+  const slices = components.map(({ laws, stride, occupied, logWeights, expected }) => {
     // For each component and each x: the density of x, and the law of y given it.
     const parts = laws.map((law) =>
       x.map((value) => {
@@ -41,7 +41,7 @@ export function pairDensity(fitted: Fitted, first: string, second: string, optio
         return { density: law.column(columns[0]).density(value), given: law.column(columns[1], conditions) };
       }),
     );
-    return { parts, stride: 0, occupied, weights: logWeights.map((logs) => reweigh(logs)), expected };
+    return { parts, stride, occupied, weights: logWeights.map((logs) => reweigh(logs)), expected };
   });
   const density = (part: (typeof slices)[0]['parts'][0], point: number): number => {
     const { density, given } = part[point % x.length];
@@ -85,7 +85,7 @@ export function regression(
     const conditions = [conditionOn(along, value), ...given.conditions];
     const slices = averaged.map((drawn) => sliceOf(fitted, drawn, groups, target, { ...given, conditions }));
     bands.forEach((band, g) => {
-      const means = slices.map(({ parts, weights }) => centreOf(target, parts, weights[g]));
+      const means = slices.map((slice) => centreOf(target, partsOf(slice, g), slice.weights[g]));
       extendBand(band, new Float64Array(means), options.level);
     });
   }

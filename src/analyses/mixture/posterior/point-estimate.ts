@@ -49,6 +49,13 @@ export class PointEstimate {
     this.found = searchPartition(labelDraws, { loss, starts, weights: this.sample.weights });
   }
 
+  /** The components that stand for a cluster in a draw, with their expected rows of it. If it has none of its own, that is the one it was merged into. */
+  componentsOf(draw: MixtureDraw, cluster: number): { slots: number[]; sizes: number[] } {
+    const { parts, host, overlap } = this.match(draw);
+    const slots = parts[cluster].length ? parts[cluster] : [host[cluster]];
+    return { slots, sizes: slots.map((slot) => overlap[cluster][slot]) };
+  }
+
   match(draw: MixtureDraw): DrawMatching {
     let matching = this.matchings.get(draw);
     if (matching) return matching;

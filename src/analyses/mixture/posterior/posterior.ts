@@ -5,6 +5,7 @@ import type { MixtureInput, OutputTable } from '../../../data/types.js';
 import { covariatesOf } from '../../../families/columns.js';
 import { describeReading } from '../../../families/describe.js';
 import { encodeLike } from '../../../families/prepare.js';
+import { hasEffects } from '../../../families/spec.js';
 import { spreadDraws } from '../../../results/draws.js';
 import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
 import { RunResult } from '../../../results/result.js';
@@ -25,10 +26,12 @@ import { describeCoefficients, describePartition, describeWeights, shortName } f
 import { Fitted, MOST_GROUPS } from './fitted.js';
 import { coefficients, functional } from './functional.js';
 import { withHints } from './hints.js';
+import { describeNesting, type NestedShare, nestedShares, nestedSharesTable } from './nesting.js';
 import { checkOptions } from './options.js';
 import { pairDensity, regression } from './pairs.js';
 import { emptyPartition, estimatePartition, type NumberedEstimate } from './partition.js';
 import { predict } from './predict.js';
+import { clusterShifts, commonShifts, describeShifts, shiftsTable } from './shifts.js';
 import { similarity } from './similarity.js';
 import {
   clusterCountsTable,
@@ -149,6 +152,13 @@ export class Posterior extends RunResult<MixtureRun> {
     return shareDifferences(this.#cut(rest), sets, level);
   }
 
+  /** With nested groups: each population's weight in each unit above them, such as a centre. Otherwise empty. */
+  nestedShares(options: Omit<PopulationOptions, 'rows'> = {}): NestedShare[] {
+    checkOptions('populations', options);
+    const { level, ...rest } = options;
+    return this.run.data.nesting && this.#fitted().draws.length ? nestedShares(this.#cut(rest), level) : [];
+  }
+
   /** The law of the number of clusters with more than `share` of the rows: overall, per group, and shared. */
   clusterCounts(share = 0): Answers.ClusterCounts {
     checkOptions('clusterCounts', { share });
@@ -207,6 +217,15 @@ export class Posterior extends RunResult<MixtureRun> {
     return coefficients(this.#fitted(), options);
   }
 
+  /** With group effects: each group's common shift, and then its whole shift in each cluster of the point estimate. Otherwise empty. */
+  shifts(options: Answers.ShiftOptions = {}): Answers.Shift[] {
+    checkOptions('shifts', options);
+    const { common: commonOnly, ...partition } = options;
+    const common = this.#kept(`shifts ${options.level}`, () => commonShifts(this.#fitted(), options.level));
+    if (commonOnly || !common.length) return common;
+    return [...common, ...clusterShifts(this.#fitted(), this.#estimate(partition), options.level)];
+  }
+
   /** Cluster probabilities and log predictive densities of new rows, in known or new groups. */
   predict(input: MixtureInput, options: Answers.PredictOptions = {}): Answers.Prediction {
     checkOptions('predict', options);
@@ -227,13 +246,13 @@ export class Posterior extends RunResult<MixtureRun> {
 
   protected override findings(): string[] {
     const { data, spec } = this.run;
-    const groups = data.grouped ? ` in ${counted(data.groups.length, 'group')}` : '';
+    const groups = data.grouped ? ` in ${counted(data.groups.length, 'group')}${describeNesting(data)}` : '';
     const repeats = data.rows.count > this.rowCount() ? ` (${counted(data.rows.count, 'observation')})` : '';
     const reading = describeReading(data, shortName)
       .map((phrase) => `; ${phrase}`)
       .join('');
     const lines = [
-      `Model: ${spec.prior.type} prior, ${spec.kernel.type} kernel, ${counted(this.rowCount(), 'row')}${repeats}${groups}${reading}.`,
+      `Model: ${spec.prior.type} prior, ${spec.kernel.type} kernel${hasEffects(spec.kernel) ? ' with group effects' : ''}, ${counted(this.rowCount(), 'row')}${repeats}${groups}${reading}.`,
       ...describeWeights(data),
     ];
     const law = lawOf(this.trace('clusters').flat());
@@ -256,6 +275,7 @@ export class Posterior extends RunResult<MixtureRun> {
       ...counts,
       ...describePartition(data, partition),
       ...describeCoefficients(this.coefficients()),
+      ...describeShifts(this.shifts({ common: true })),
       ...this.describeSampling(),
     ];
   }
@@ -266,6 +286,7 @@ export class Posterior extends RunResult<MixtureRun> {
     const tables = {
       ...super.tables(),
       ...populationTables(data, () => this.populations({ loss, populations })),
+      ...(data.nesting && { 'nested-shares.csv': () => nestedSharesTable(this.nestedShares({ loss, populations })) }),
       'clusters.csv': () => clustersTable(data, this.partition(options)),
       'density.csv': () => densityTable(this.density()),
       'parameters.csv': () => parametersTable(this.partition(options)),
@@ -273,6 +294,7 @@ export class Posterior extends RunResult<MixtureRun> {
       'cluster-counts.csv': () => clusterCountsTable(this.clusterCounts()),
       'criteria.csv': () => criteriaTable(this.#fitted().draws.length ? this.criteria() : null),
       ...(covariatesOf(data).length > 0 && { 'coefficients.csv': () => coefficientsTable(this.coefficients()) }),
+      ...(hasEffects(this.run.spec.kernel) && { 'shifts.csv': () => shiftsTable(this.shifts(options)) }),
     };
     return eachWithIds(tables, data.ids);
   }

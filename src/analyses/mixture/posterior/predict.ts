@@ -6,7 +6,8 @@ import { argMax, sum } from '../../../math/arrays.js';
 import { affordable, spread } from '../../../results/draws.js';
 import type { Cut } from './populations/cut.js';
 import { inputGroups } from './fitted.js';
-import { NEW_GROUP, Responsibilities } from './responsibilities.js';
+import { newGroupLogExpected } from './nesting.js';
+import { NEW_GROUP, type NewMixture, Responsibilities } from './responsibilities.js';
 import type { Prediction } from './types.js';
 
 /** A new row may lie far from every cluster, where only the lightest components explain it. */
@@ -18,13 +19,27 @@ export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Predictio
   const { fitted, point } = cut;
   const { rows, rowOf } = fresh;
   const known = new Map(fitted.data.groups.map((label, group) => [label, group]));
-  const fittedGroups = fresh.groups.map((label) => known.get(label) ?? NEW_GROUP);
+  // New groups in the same upper unit have one mixture, and count down from NEW_GROUP by the first of them.
+  const firstInHome = new Map<string, number>();
+  const fittedGroups = fresh.groups.map((label, group) => {
+    if (known.has(label)) return known.get(label)!;
+    const home = JSON.stringify(fresh.homes?.[group] ?? null);
+    if (!firstInHome.has(home)) firstInHome.set(home, group);
+    return NEW_GROUP - firstInHome.get(home)!;
+  });
   const cost = (rows.count + point.estimate.sample.rows.length) * fitted.rowCost;
   const draws = spread(fitted.draws, mostDraws ?? affordable(2e7, cost, 4, 4000));
   const likelihood = likelihoodOf(rows);
-  const laws = draws.map(
-    (draw) => new Responsibilities(likelihood, draw, NEGLIGIBLE, fitted.coefficients(draw, NEW_GROUP)),
-  );
+  const laws = draws.map((draw) => {
+    const mixtures: NewMixture[] = [];
+    const newMixture = (group: number): NewMixture =>
+      (mixtures[NEW_GROUP - group] ??= fitted.newMixture(
+        draw,
+        newGroupLogExpected(fresh, draw, NEW_GROUP - group),
+        NEGLIGIBLE,
+      ));
+    return new Responsibilities(likelihood, draw, NEGLIGIBLE, fitted.kernel.effects, newMixture);
+  });
   const clusters = point.partition.clusters.length;
   // Outcome `clusters` is a cluster outside the point estimate.
   const outcomes = draws.map((draw) =>
@@ -74,7 +89,7 @@ export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Predictio
     const total = sum(totals);
     for (let k = 0; k <= clusters; k++) probabilities[k][i] = totals[k] / total;
     labels[i] = argMax(named) + 1;
-    populations[i] = cut.populationOf[labels[i]];
+    populations[i] = argMax(byPopulation.subarray(1)) + 1;
     populationProbability[i] = byPopulation[populations[i]] / total;
     logDensity[i] = top + Math.log(total / laws.length) + (jacobians?.[row] ?? 0);
   }
@@ -83,7 +98,7 @@ export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Predictio
     if (row >= 0 && firstInput[row] !== i) for (const result of results) result[i] = result[firstInput[row]];
   });
 
-  const newGroups = fresh.groups.filter((_, g) => fittedGroups[g] === NEW_GROUP);
+  const newGroups = fresh.groups.filter((_, g) => fittedGroups[g] < 0);
   const other = probabilities.pop()!;
   return {
     labels,

@@ -1,4 +1,5 @@
 /** The law of a row's label given one draw. Given the draw, rows are independent, so no labels need to be stored. */
+import type { GroupEffects } from '../../../families/effects/group-effects.js';
 import type { Candidates, Weigher } from '../../../families/family.js';
 import type { RowLikelihood } from '../../../families/likelihood.js';
 import type { MixtureDraw } from '../types.js';
@@ -11,59 +12,99 @@ const LOG_CUT = 30;
 /** A term this far below it, a factor of 400, may be rough. */
 const LOG_ROUGH = 6;
 
+/** The mixture of a group that the fit has not seen. Its terms have a plain record each, and may share a slot. */
+export interface NewMixture {
+  slots: number[];
+  logWeights: number[];
+  atoms: Float64Array;
+  coefficients: Float64Array;
+}
+
 export class Responsibilities implements Candidates {
   /** The first `count` of `slots` are the current group's components, and `shares` the last row's probabilities. */
   count = 0;
-  readonly slots: Int32Array;
-  readonly shares: Float64Array;
+  slots = new Int32Array(0);
+  shares = new Float64Array(0);
   /** Whether the order of magnitude of a costly row's terms will do. */
   rough = false;
-  private readonly logWeights: Float64Array;
-  readonly heights: Float64Array;
+  records = new Int32Array(0);
+  heights = new Float64Array(0);
   /** The same array as `shares`, while it holds logarithms. */
-  readonly terms: Float64Array;
+  terms = this.shares;
+  private logWeights = new Float64Array(0);
+  /** The current group's records and coefficients. */
+  private atoms: Float64Array = new Float64Array(0);
+  private coefficients: Float64Array;
+  /** Room for the records of a group with effects. */
+  private shifted = new Float64Array(0);
   private readonly weigher?: Weigher;
   private readonly logFloor: number;
   /** No group yet. */
-  private group = -2;
+  private group = NaN;
 
-  /** Components are skipped where they are empty and weigh less than `negligible`. */
+  /** Components are skipped where they are empty and weigh less than `negligible`. Groups below 0 are new. */
   constructor(
     private readonly likelihood: RowLikelihood,
     private readonly draw: MixtureDraw,
     negligible: number,
-    /** The β of a new group. */
-    private readonly newCoefficients = draw.coefficients,
+    private readonly effects: GroupEffects | undefined,
+    private readonly newMixture?: (group: number) => NewMixture,
   ) {
-    this.slots = new Int32Array(draw.slots);
-    this.shares = this.terms = new Float64Array(draw.slots);
-    this.logWeights = new Float64Array(draw.slots);
-    this.heights = new Float64Array(draw.slots);
+    this.coefficients = draw.coefficients;
     if (likelihood.parts.length === 1) this.weigher = likelihood.parts[0].weigher;
     this.logFloor = Math.log(negligible);
   }
 
-  /** Lists a group's components, and returns their number. A new group has its expected weights. */
+  /** Lists a group's components, and returns their number. */
   enter(group: number): number {
-    const { slots, logWeights, atoms, counts, newGroup } = this.draw;
     this.group = group;
-    this.count = 0;
-    for (let slot = 0, cell = group * slots; slot < slots; slot++, cell++) {
-      const logWeight = group === NEW_GROUP ? newGroup.logExpected[slot] : logWeights[cell];
-      if (!(logWeight > this.logFloor || (group !== NEW_GROUP && counts[cell] > 0))) continue;
-      this.slots[this.count] = slot;
-      if (this.weigher)
-        this.heights[this.count] = this.weigher.logHeight(logWeight, atoms, slot * this.likelihood.recordSize);
-      this.logWeights[this.count++] = logWeight;
-    }
+    if (group < 0) this.enterNew(this.newMixture!(group));
+    else this.enterKnown(group);
+    const { weigher, heights, logWeights, atoms, records } = this;
+    for (let h = 0; weigher && h < this.count; h++)
+      heights[h] = weigher.logHeight(logWeights[h], atoms, records[h] * this.likelihood.recordSize);
     return this.count;
+  }
+
+  private enterKnown(group: number): void {
+    const { slots, logWeights, atoms, coefficients, counts } = this.draw;
+    this.makeRoom(slots);
+    [this.count, this.atoms, this.coefficients] = [0, atoms, coefficients];
+    for (let slot = 0, cell = group * slots; slot < slots; slot++, cell++) {
+      if (!(logWeights[cell] > this.logFloor || counts[cell] > 0)) continue;
+      this.slots[this.count] = this.records[this.count] = slot;
+      this.logWeights[this.count++] = logWeights[cell];
+    }
+    if (!this.effects) return;
+    const size = this.likelihood.recordSize;
+    if (this.shifted.length < this.count * size) this.shifted = new Float64Array(this.count * size);
+    this.atoms = this.shifted;
+    for (let h = 0; h < this.count; h++) {
+      this.records[h] = h;
+      this.effects.writeRecord(atoms, this.slots[h], group, this.atoms, h * size);
+    }
+  }
+
+  private enterNew({ slots, logWeights, atoms, coefficients }: NewMixture): void {
+    this.makeRoom(slots.length);
+    [this.count, this.atoms, this.coefficients] = [slots.length, atoms, coefficients];
+    this.slots.set(slots);
+    this.logWeights.set(logWeights);
+    for (let h = 0; h < this.count; h++) this.records[h] = h;
+  }
+
+  private makeRoom(count: number): void {
+    if (this.slots.length >= count) return;
+    [this.slots, this.records] = [new Int32Array(count), new Int32Array(count)];
+    [this.logWeights, this.heights] = [new Float64Array(count), new Float64Array(count)];
+    this.shares = this.terms = new Float64Array(count);
   }
 
   /** Fills `shares` and returns the row's log density. It is fastest when rows come group by group. */
   weigh(row: number, group: number): number {
     if (group !== this.group) this.enter(group);
     const { count, shares } = this;
-    let top = this.weigher ? this.weigher.weigh(row, this.draw.atoms, this, LOG_CUT) : NaN;
+    let top = this.weigher ? this.weigher.weigh(row, this.atoms, this, LOG_CUT) : NaN;
     if (Number.isNaN(top)) top = this.anyTerms(row, group);
     let total = 0;
     // A row that is impossible under every component says nothing about which it is in.
@@ -76,21 +117,20 @@ export class Responsibilities implements Candidates {
 
   /** Puts each log weight × density into `shares`, and returns the largest. */
   private anyTerms(row: number, group: number): number {
-    const { count, slots, shares, logWeights } = this;
+    const { count, records, shares, logWeights, atoms, coefficients } = this;
     const density = this.likelihood.logDensity;
-    const coefficients = group === NEW_GROUP ? this.newCoefficients : this.draw.coefficients;
     const rough = this.likelihood.isCostly(row);
     const own = Math.max(0, group);
     let top = -Infinity;
     for (let h = 0; h < count; h++) {
-      shares[h] = logWeights[h] + density(row, own, this.draw.atoms, slots[h], coefficients, rough);
+      shares[h] = logWeights[h] + density(row, own, atoms, records[h], coefficients, rough);
       if (shares[h] > top) top = shares[h];
     }
     if (!rough || this.rough) return top;
     const least = top - LOG_ROUGH;
     top = -Infinity;
     for (let h = 0; h < count; h++) {
-      if (shares[h] > least) shares[h] = logWeights[h] + density(row, own, this.draw.atoms, slots[h], coefficients);
+      if (shares[h] > least) shares[h] = logWeights[h] + density(row, own, atoms, records[h], coefficients);
       if (shares[h] > top) top = shares[h];
     }
     return top;

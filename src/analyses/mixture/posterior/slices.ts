@@ -1,6 +1,6 @@
 /** Cuts draws down to the mixtures of one column in chosen groups, and summarises such mixtures over draws. */
 import { AtomLaw, type Given, type ModelColumn } from '../../../families/columns.js';
-import { type ColumnLaw, shiftedLaw } from '../../../families/law.js';
+import { type ColumnLaw, ShiftedLaw } from '../../../families/law.js';
 import { range, sum } from '../../../math/arrays.js';
 import { logSumExp } from '../../../math/special.js';
 import { emptyBand, extendBand } from '../../../results/estimate.js';
@@ -10,15 +10,18 @@ import type { Fitted } from './fitted.js';
 import { NEW_GROUP } from './responsibilities.js';
 import type { GroupBand } from './types.js';
 
-/** One draw's components that matter in the chosen groups. */
-export interface Components {
+/** A new group's expected weights, for the parts from `from` on. */
+interface Expected {
+  from: number;
+  weights: Float64Array;
+}
+
+/** One draw's components that matter in the chosen groups. They are laid out as in a `Slice`. */
+export interface Components extends Pick<Slice, 'stride' | 'occupied' | 'expected'> {
   draw: MixtureDraw;
   laws: AtomLaw[];
-  occupied: boolean[];
   /** Per chosen group. */
   logWeights: Float64Array[];
-  /** A new group's expected weights, if one was chosen. */
-  expected: Float64Array | null;
 }
 
 /** One draw's mixture in each chosen group. Group g weighs the parts from `g * stride` on, so with 0 they share them. */
@@ -27,23 +30,46 @@ export interface Slice<Part = ColumnLaw> {
   stride: number;
   occupied: boolean[];
   weights: Float64Array[];
-  expected: Float64Array | null;
+  /** If a new group was chosen. */
+  expected: Expected | null;
 }
 
+/** The parts that the chosen group `g` weighs. */
+export const partsOf = ({ parts, stride, occupied }: Slice, g: number): ColumnLaw[] =>
+  parts.slice(g * stride, g * stride + occupied.length);
+
 export function componentsOf(fitted: Fitted, draw: MixtureDraw, groups: number[]): Components {
-  const logFloor = Math.log(fitted.negligible / 100);
+  const negligible = fitted.negligible / 100;
+  const logFloor = Math.log(negligible);
   const sizes = slotSizes(draw);
   const chosen = groups.map((group) => fitted.logWeights(draw, group));
   const expected = groups.includes(NEW_GROUP) ? draw.newGroup.logExpected : null;
   const all = expected ? [expected, ...chosen] : chosen;
   const slots = range(draw.slots).filter((slot) => sizes[slot] > 0 || all.some((logs) => logs[slot] > logFloor));
   const kept = (logs: Float64Array): Float64Array => new Float64Array(slots.map((slot) => logs[slot]));
+  const shared = { draw, occupied: slots.map((slot) => sizes[slot] > 0), logWeights: chosen.map(kept) };
+  const common = slots.map((slot) => AtomLaw.of(fitted.data, fitted.atom(draw, slot)));
+  const { effects } = fitted.kernel;
+  if (!effects)
+    return {
+      ...shared,
+      laws: common,
+      stride: 0,
+      expected: expected && { from: 0, weights: kept(expected).map(Math.exp) },
+    };
+
+  const laws = groups.flatMap((chosenGroup) => {
+    const { atoms, group } = fitted.shiftsOf(draw, chosenGroup);
+    return common.map((law, h) => law.shifted((column) => effects.shift(atoms, slots[h], group, column)));
+  });
+  if (!expected) return { ...shared, laws, stride: slots.length, expected };
+  const { logWeights, atoms } = fitted.newMixture(draw, expected, negligible);
+  const size = atoms.length / logWeights.length;
   return {
-    draw,
-    laws: slots.map((slot) => new AtomLaw(fitted.data, fitted.atom(draw, slot))),
-    occupied: slots.map((slot) => sizes[slot] > 0),
-    logWeights: chosen.map(kept),
-    expected: expected && kept(expected).map(Math.exp),
+    ...shared,
+    laws: [...laws, ...logWeights.map((_, h) => AtomLaw.of(fitted.data, atoms.subarray(h * size, (h + 1) * size)))],
+    stride: slots.length,
+    expected: { from: laws.length, weights: Float64Array.from(logWeights, Math.exp) },
   };
 }
 
@@ -56,21 +82,22 @@ export function reweigh(logWeights: Float64Array, logDensities?: number[]): Floa
 
 export function sliceOf(
   fitted: Fitted,
-  { draw, laws, occupied, logWeights, expected }: Components,
+  { draw, laws, stride, occupied, logWeights, expected }: Components,
   groups: number[],
   column: ModelColumn,
   { conditions, covariates }: Given,
 ): Slice {
   const logDensities = laws.map((law) => law.logDensity(conditions));
-  const weights = logWeights.map((logs) => reweigh(logs, logDensities));
+  const weights = logWeights.map((logs, g) => reweigh(logs, logDensities.slice(g * stride, g * stride + logs.length)));
   const parts = laws.map((law) => law.column(column, conditions));
   // A conditional law is not linear in the weights, so their expectation is of no use for it.
-  if (!covariates.length) return { parts, stride: 0, occupied, weights, expected: conditions.length ? null : expected };
+  if (!covariates.length) return { parts, stride, occupied, weights, expected: conditions.length ? null : expected };
   const shifted = groups.flatMap((group) => {
     const shift = sum(fitted.coefficients(draw, group).map((coefficient, i) => coefficient * covariates[i]));
-    return parts.map((law) => shiftedLaw(law, shift));
+    return parts.map((law) => new ShiftedLaw(law, shift));
   });
-  return { parts: shifted, stride: parts.length, occupied, weights, expected };
+  const from = groups.indexOf(NEW_GROUP) * parts.length;
+  return { parts: shifted, stride: parts.length, occupied, weights, expected: expected && { ...expected, from } };
 }
 
 function weightedSum(weights: Float64Array, values: Float64Array, from: number): number {
@@ -98,7 +125,7 @@ export function mixtureBands<Part>(
       const { parts, stride, weights, expected } = slices[t];
       for (let h = 0; h < parts.length; h++) values[h] = value(parts[h], point);
       for (let g = 0; g < groups.length; g++) totals[g][t] = weightedSum(weights[g], values, g * stride);
-      if (expected) expectedTotal += weightedSum(expected, values, fresh * stride);
+      if (expected) expectedTotal += weightedSum(expected.weights, values, expected.from);
     }
     bands.forEach((band, g) => extendBand(band, totals[g], level));
     if (fresh >= 0) bands[fresh].mean[point] = expectedTotal / slices.length;

@@ -176,7 +176,7 @@ export interface MixingMeasure {
   coefficients: number[];
 }
 
-/** A function of one group's mixture. `other` gives any group's in the same draw, over the same atoms. */
+/** A function of one group's mixture. `other` gives any group's in the same draw, over the same components. */
 export type Functional = (measure: MixingMeasure, other: (group: string | number | null) => MixingMeasure) => number;
 
 export interface FunctionalEstimate extends Estimate {
@@ -188,6 +188,19 @@ export interface FunctionalEstimate extends Estimate {
 export interface CoefficientEstimate extends Estimate {
   group: string;
   covariate: string;
+}
+
+export interface ShiftOptions extends Omit<PartitionOptions, 'rows'> {
+  /** Whether to give only the shifts that all clusters share. */
+  common?: boolean;
+}
+
+/** How far a group's version of a cluster lies from the cluster's mean, on the model's scale. */
+export interface Shift extends Estimate {
+  group: string;
+  /** Null for the part of the shift that all clusters share. */
+  cluster: number | null;
+  column: string;
 }
 
 export interface PredictOptions {
@@ -207,7 +220,7 @@ export interface Prediction {
   probabilities: (Float64Array | Float32Array)[];
   /** The probability of a cluster that is not in the point estimate. */
   other: Float64Array | Float32Array;
-  /** The population of the row's cluster, and its probability. */
+  /** The most probable population, and its probability. */
   populations: Uint16Array;
   populationProbability: Float64Array | Float32Array;
   /** The log posterior predictive density. For repeated measures, that of the row's whole unit. */

@@ -8,7 +8,7 @@ import { formatCount, formatNumber, formatShare, shorten } from '../../../plots/
 import type { Estimate, Figure, ScatterChart, TextTable } from '../../../plots/types.js';
 import type { Cluster, ClusterParameter, CoefficientEstimate } from '../posterior/types.js';
 import { populationOf } from './populations.js';
-import { cutNote, isMain, itemName, largestGroups, type View } from './view.js';
+import { cutNote, isMain, largestGroups, type View } from './view.js';
 
 /** From −½ to ½, and the same for a row at every redraw. */
 const jitter = (row: number, axis: number): number => ((row * (axis ? 0.569840291 : 0.7548776662)) % 1) - 0.5;
@@ -119,25 +119,6 @@ export function coefficientFigures(view: View, coefficients: CoefficientEstimate
       ],
     },
   }));
-}
-
-export function sharingFigure(view: View): Figure {
-  const { data, partition } = view;
-  const groups = largestGroups(view, 30);
-  const clusters = partition.clusters.slice(0, 20);
-  return {
-    id: 'groups',
-    title: 'Clusters by group',
-    caption: `The ${data.weights ? 'weighted ' : ''}share of each group's ${itemName(data)}s in each cluster.${cutNote(groups.length, data.groups.length, 'groups')}${cutNote(clusters.length, partition.clusters.length, 'clusters')}`,
-    chart: {
-      type: 'heatmap',
-      xLabel: 'cluster',
-      yLabel: 'group',
-      columns: clusters.map(({ cluster }) => (view.populations ? String(cluster) : cluster)),
-      rows: groups.map((group) => data.groups[group]),
-      values: groups.map((group) => clusters.map(({ groupShares }) => groupShares[group])),
-    },
-  };
 }
 
 function mainClusters({ partition: { clusters } }: View, most: number): Cluster[] {

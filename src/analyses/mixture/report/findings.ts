@@ -2,6 +2,7 @@
 import type { Dataset } from '../../../data/types.js';
 import { modelColumn, type ModelColumn, modelColumns, unitsOf } from '../../../families/columns.js';
 import { describeReading } from '../../../families/describe.js';
+import { hasEffects } from '../../../families/spec.js';
 import { sum } from '../../../math/arrays.js';
 import { formatCount, formatShare, quotedName } from '../../../plots/text.js';
 import type { Figure, Findings, FindingsOptions } from '../../../plots/types.js';
@@ -20,11 +21,12 @@ import {
   rateFigure,
   scatterFigure,
   separation,
-  sharingFigure,
   unitFigure,
 } from './clusters.js';
 import { marginalFigures, regressionFigure } from './marginals.js';
 import { populationFigures, populationTable } from './populations.js';
+import { clusterSharingFigure } from './sharing.js';
+import { shiftFigure } from './shifts.js';
 import { isMain, itemName, type View, viewOf } from './view.js';
 
 /** With more groups, simulating the prior would take longer than the rest of the report. */
@@ -61,6 +63,7 @@ function figuresOf(view: View, numeric: string[], categorical: string[]): Figure
   const units = unitsOf(data);
   const counts = namesOf(data, ({ type }) => type === 'count');
   const coefficients = posterior.coefficients();
+  const shifts = posterior.shifts({ common: true });
   const [firstMarginal, ...marginals] = marginalFigures(view, [...numeric, ...categorical]);
   const correlated = numeric.filter((column) => modelColumn(data, column).correlated);
   const profiles = categorical.length ? [profileFigure(view)] : [];
@@ -72,7 +75,8 @@ function figuresOf(view: View, numeric: string[], categorical: string[]): Figure
         : profiles.pop()!,
     ...(view.populations ? populationFigures(view, view.populations) : []),
     firstMarginal,
-    ...(data.grouped ? [sharingFigure(view)] : []),
+    ...(data.grouped ? [clusterSharingFigure(view)] : []),
+    ...(shifts.length ? [shiftFigure(view, shifts)] : []),
     clusterCountFigure(posterior, 'clusters', priorLaw(view)),
     ...coefficientFigures(view, coefficients),
     ...profiles,
@@ -134,6 +138,7 @@ function modelName({ run: { spec, data } }: Posterior): string {
   return [
     `${spec.prior.type.toUpperCase()} mixture`,
     `${spec.kernel.type} kernel`,
+    ...(hasEffects(spec.kernel) ? ['group effects'] : []),
     counted(modelColumns(data).length, 'column'),
     ...describeReading(data, quotedName),
   ].join(' · ');

@@ -3,14 +3,15 @@ import { range } from '../../../math/arrays.js';
 import { formatCount, formatShare } from '../../../plots/text.js';
 import type { Figure, TextTable } from '../../../plots/types.js';
 import { entryName, typicalValue } from '../posterior/populations/describe.js';
-import { LEAST_SEPARATION } from '../posterior/populations/tree.js';
+import { SURE_SEPARATION } from '../posterior/populations/tree.js';
 import type { Populations } from '../posterior/populations/types.js';
-import { cutNote, itemName, largestGroups, type View } from './view.js';
+import { populationSharingFigure } from './sharing.js';
+import { cutNote, type View } from './view.js';
 
 const MOST_SHOWN = 20;
 const MOST_ENTRIES = 24;
 /** The tree is cut off here, so that one remote branch cannot flatten the rest. */
-const MOST_HEIGHT = 4 * LEAST_SEPARATION;
+const MOST_HEIGHT = 2 * SURE_SEPARATION;
 
 export const populationOf = ({ populations }: Populations, cluster: number): number =>
   populations.findIndex(({ clusters }) => clusters.includes(cluster)) + 1;
@@ -44,16 +45,17 @@ function treeFigure(found: Populations): Figure {
   const leaves = range(found.tree.length + 1).map((k) => populationOf(found, k + 1));
   // A join can bring a body nearer to the next. It is then drawn at the height of the one before.
   let highest = 0;
+  const lowestApart = found.tree.find(({ apart }) => apart)?.separation ?? MOST_HEIGHT;
   const joins = found.tree.map(({ first, second, separation, apart }) => ({
     first,
     second,
-    height: (highest = Math.max(highest, Math.min(apart ? MOST_HEIGHT : LEAST_SEPARATION, separation))),
+    height: (highest = Math.max(highest, Math.min(apart ? MOST_HEIGHT : 0.9 * lowestApart, separation))),
   }));
   const made = leaves.length - found.populations.length;
   return {
     id: 'population-tree',
     title: 'Tree of the clusters',
-    caption: `Each leaf is a cluster. Two branches meet at the distance between them, but no higher than ${MOST_HEIGHT}, or than ${LEAST_SEPARATION} if no valley parts them. Those that meet below the dashed line form a population.`,
+    caption: `Each leaf is a cluster. Two branches meet at the distance between them, but no higher than ${MOST_HEIGHT}, and below all others if no valley parts them. Those that meet below the dashed line form a population.`,
     chart: {
       type: 'tree',
       xLabel: 'population',
@@ -65,27 +67,9 @@ function treeFigure(found: Populations): Figure {
   };
 }
 
-function sharingFigure(view: View, { populations }: Populations): Figure {
-  const { data } = view;
-  const [groups, shown] = [largestGroups(view, 30), populations.slice(0, MOST_SHOWN)];
-  return {
-    id: 'population-groups',
-    title: 'Populations by group',
-    caption: `The posterior mean of each population's share of a group's ${itemName(data)}s.${cutNote(groups.length, data.groups.length, 'groups')}${cutNote(shown.length, populations.length, 'populations')}`,
-    chart: {
-      type: 'heatmap',
-      xLabel: 'population',
-      yLabel: 'group',
-      columns: shown.map(({ population }) => population),
-      rows: groups.map((group) => data.groups[group]),
-      values: groups.map((group) => shown.map(({ groupShares }) => groupShares.mean[group])),
-    },
-  };
-}
-
 export const populationFigures = (view: View, found: Populations): Figure[] => [
   profileFigure(found),
-  ...(view.data.grouped ? [sharingFigure(view, found)] : []),
+  ...(view.data.grouped ? [populationSharingFigure(view, found)] : []),
   treeFigure(found),
 ];
 

@@ -45,6 +45,7 @@ function sweepOf(
       atoms,
       coefficients,
       counts,
+      ...(kernel.effects && { base }),
       newGroup: prior.newGroup(new Rng(key.join()), priorState, slots),
       ...(upperLogWeights && { upperLogWeights }),
     }),
@@ -58,7 +59,7 @@ export async function openBlockedSampler(
   context: SamplerContext,
 ): Promise<Sampler<BlockedState, MixtureDraw>> {
   const collapsible = spec.collapse && 'make' in predictors(spec.kernel, rows);
-  const allocator = await openAllocator(rows, context.lanes, context);
+  const allocator = await openAllocator(rows, context.lanes, context, model.kernel.effects);
 
   return {
     get backend() {

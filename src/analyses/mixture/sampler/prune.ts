@@ -5,16 +5,13 @@
  * far past their limit, with a few rows from each other cluster, so that no merge of two pays and sweeps barely shrink it.
  */
 import type { Rows } from '../../../data/types.js';
-import { likelihoodOf } from '../../../families/likelihood.js';
 import type { Allocator } from '../backends/types.js';
-import { gibbsSweep, partitionOf } from './gibbs.js';
+import { BATCH, scorer } from './score.js';
 import type { BlockedChain, BlockedState, Model } from './state.js';
 
 /** The most sweeps in which the other clusters may make up for one that is gone. */
 const MOST_SWEEPS = 60;
-/** Scores are noisy, so they are averaged over this many sweeps. */
-const BATCH = 3;
-/** About what chance adds to the gain from one such average to the next. */
+/** About what chance adds to the gain from one score to the next. */
 const NOISE = 2;
 
 function without(state: BlockedState, slot: number): BlockedState {
@@ -25,23 +22,7 @@ function without(state: BlockedState, slot: number): BlockedState {
 
 /** Removes each cluster whose rows the others come to explain as well. */
 export async function prune(model: Model, rows: Rows, allocator: Allocator, chain: BlockedChain): Promise<void> {
-  const { logDensityOfSums } = likelihoodOf(rows);
-
-  /** Sweeps on, and returns the log likelihood with the labels summed out, less the atoms' price under the base. */
-  async function score(own: BlockedChain): Promise<number> {
-    let total = 0;
-    for (let sweep = 0; sweep < BATCH; sweep++) {
-      const [{ request, allocation }] = await gibbsSweep(model, allocator, [own], true);
-      const kernel = model.kernel.under(own.state.base);
-      total += allocation.logLikelihood;
-      for (const { slot, statistics, atom } of partitionOf(model, request, allocation).clusters)
-        total +=
-          kernel.logEvidence(statistics, request.coefficients, atom) -
-          logDensityOfSums(statistics[0], allocation.sums.subarray(slot * kernel.sumsSize), atom);
-    }
-    return total / BATCH;
-  }
-
+  const score = scorer(model, rows, allocator);
   let best = await score(chain);
   for (const { slot } of chain.state.clusters) {
     const { clusters } = chain.state;

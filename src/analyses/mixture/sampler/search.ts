@@ -4,6 +4,7 @@
  * Both weigh two clusters against one by log p(rows, labels) − log q(labels), where q is the allocation under a fitted
  * pair of components. That is the likelihood with the labels summed out, less the pair's price under the prior.
  */
+import { range } from '../../../math/arrays.js';
 import { logBlindDivision, type Move, type Regrouper, type Trial } from './regroup.js';
 import { type Cluster, sizeOf } from './state.js';
 
@@ -17,6 +18,8 @@ const STALL_GAIN = 2;
 const MOST_PASSES = 40;
 /** The best of several noisy scores is biased upwards, so a split must win by this much. */
 const SPLIT_MARGIN = 3;
+/** The log weight of a part that no row of a group is to join. */
+const LOG_NEVER = -60;
 
 /** Follows the scores of a fit, pass by pass. */
 export class Patience {
@@ -61,7 +64,7 @@ function* fitMerge(regrouper: Regrouper, first: Cluster, second: Cluster): Move<
   return whole;
 }
 
-function* mergeAll(regrouper: Regrouper): Move {
+export function* mergeAll(regrouper: Regrouper): Move {
   const priced = new Map<Cluster, Set<Cluster>>();
   for (let before = Infinity; regrouper.state.clusters.length < before;) {
     before = regrouper.state.clusters.length;
@@ -93,10 +96,21 @@ function* fitSplit(regrouper: Regrouper, whole: Cluster): Move<Trial | null> {
   }
 }
 
+/** Under group effects: parts the groups whose version of a cluster lies far off from the others. */
+function* divideGroups(regrouper: Regrouper, { slot, atom }: Cluster): Move<Trial> {
+  const { groups, slots, cells } = regrouper.state.counts;
+  const present = range(groups).filter((group) => cells[group * slots + slot] > 0);
+  const outlying = new Set(regrouper.model.kernel.effects!.outlyingGroups(atom, present));
+  const logWeights = new Float64Array(2 * groups).map((_, i) =>
+    outlying.has(i >> 1) === (i % 2 === 1) ? 0 : LOG_NEVER,
+  );
+  return yield* regrouper.divide([slot, regrouper.freeSlot()], { logWeights, atoms: [atom, atom] });
+}
+
 /** Splits a cluster if that pays. */
-function* trySplit(regrouper: Regrouper, whole: Cluster): Move<boolean> {
+function* trySplit(regrouper: Regrouper, whole: Cluster, divide: typeof fitSplit): Move<boolean> {
   if (sizeOf(whole) < 2 || regrouper.state.clusters.length >= regrouper.model.prior.capacity) return false;
-  const trial = yield* fitSplit(regrouper, whole);
+  const trial = yield* divide(regrouper, whole);
   const offer = trial && regrouper.offerSplit(whole, trial);
   if (!offer || !(offer.logRatio - trial.logProposal > SPLIT_MARGIN)) return false;
   yield* offer.accept();
@@ -107,13 +121,14 @@ function* trySplit(regrouper: Regrouper, whole: Cluster): Move<boolean> {
 export function* searchRound(regrouper: Regrouper): Move<number> {
   yield* mergeAll(regrouper);
   const tried = new Set<Cluster>();
+  const ways = [...range(SPLIT_TRIES).map(() => fitSplit), ...(regrouper.model.kernel.effects ? [divideGroups] : [])];
   let splits = 0;
   for (;;) {
     const whole = regrouper.state.clusters.find((cluster) => !tried.has(cluster));
     if (!whole) return splits;
     tried.add(whole);
-    for (let attempt = 0; attempt < SPLIT_TRIES; attempt++) {
-      if (!(yield* trySplit(regrouper, whole))) continue;
+    for (const divide of ways) {
+      if (!(yield* trySplit(regrouper, whole, divide))) continue;
       splits++;
       break;
     }

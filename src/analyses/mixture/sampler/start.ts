@@ -6,6 +6,7 @@ import type { BackendOptions } from '../../../backends/types.js';
 import { subsetRows } from '../../../data/subset.js';
 import type { Rows } from '../../../data/types.js';
 import { yieldToEventLoop } from '../../../engine/advance.js';
+import type { SearchStage } from '../../../families/types.js';
 import { drawKey } from '../../../math/counter.js';
 import type { Rng } from '../../../math/rng.js';
 import { drawIndex } from '../../../math/variates.js';
@@ -13,6 +14,7 @@ import { openAllocator } from '../backends/open.js';
 import type { Allocator } from '../backends/types.js';
 import type { MixtureSpec } from '../spec.js';
 import { drawPriorAtoms, gibbsSweep, NO_ATOMS, partitionOf } from './gibbs.js';
+import { matchGroups } from './match.js';
 import { prune } from './prune.js';
 import { type Move, Regrouper, runMoves } from './regroup.js';
 import { searchRound } from './search.js';
@@ -114,11 +116,12 @@ export async function startChain(
   const sizes = sampleSizes(rows.count, Math.max(FIRST_SAMPLE, 20 * clusters));
   // Samples are too small to repay a device's round trips, or the start of threads.
   const options: BackendOptions = { backend: spec.backend === 'reference' ? 'reference' : 'cpu', threads: 1, warn };
-  const [first, later] = [true, false].map((isFirst) => ({ ...model, kernel: model.kernel.forSearch(isFirst) }));
+  const at = (stage: SearchStage): Model => ({ ...model, kernel: model.kernel.forSearch(stage) });
+  const [first, later] = [at('first'), at('later')];
   let chain: BlockedChain | undefined;
   for (const size of spec.start.search ? sizes : sizes.slice(0, 1)) {
     const sample = sampleRows(rng, rows, size);
-    const allocator = await openAllocator(sample, 1, options);
+    const allocator = await openAllocator(sample, 1, options, model.kernel.effects);
     try {
       if (!chain) {
         chain = { id: 0, lane: 0, rng, state: await oneCluster(first, allocator, rng) };
@@ -126,6 +129,10 @@ export async function startChain(
         if (spec.start.search && first.kernel !== later.kernel) await searchSample(first, sample, allocator, chain);
         // They came from a base that is about to move.
         if (model.kernel.learn) chain.state.spareAtoms = NO_ATOMS;
+        if (spec.start.search && model.kernel.effects)
+          await matchGroups({ matching: at('matching'), later }, sample, allocator, chain, (own) =>
+            searchSample(later, sample, allocator, own),
+          );
       }
       if (spec.start.search) await searchSample(later, sample, allocator, chain);
     } finally {

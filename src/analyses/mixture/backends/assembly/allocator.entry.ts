@@ -1,4 +1,5 @@
 /** The CPU allocator's tasks. Chunks depend on the job alone and are added up in order, so threads change no bit. */
+import { add } from '../../../../backends/cpu/assembly/columns';
 import { Table, Tile } from '../../../../backends/cpu/assembly/tile';
 import { allocateRows, sumRows } from './allocate';
 import { AllocationJob, Work } from './job';
@@ -23,24 +24,24 @@ export function work(job: AllocationJob, chunk: u32, thread: u32): void {
   for (; chunk >= job.chunks; job = job.next) chunk -= job.chunks;
   Work.job = job;
   Work.place(job.table, job.slots, job.scratch + thread * job.scratchBytes);
-  Tile.atoms = job.atoms;
   Tile.coefficients = job.coefficients;
   Tile.key0 = job.key0;
   Tile.key1 = job.key1;
-  Tile.sums = job.partials + chunk * job.partialBytes;
-  memory.fill(Tile.sums, 0, job.partialBytes);
+  // Sums by group come cleared, since no chunk may visit an empty group.
+  if (!job.byGroup) memory.fill(job.partials + chunk * job.partialBytes, 0, job.partialBytes);
 
-  let total: f64 = 0;
   let from = chunk * job.chunkRows;
   const end = chunkEnd(chunk);
   for (Tile.group = job.groupOf(from); from < end; Tile.group++) {
     const to = min(end, job.firstRow(Tile.group + 1));
     Work.tallies = talliesOf(chunk, Tile.group);
+    Tile.atoms = job.atoms + job.byGroup * Tile.group * job.slots * job.table.recordBytes;
+    Tile.sums = job.partials + (chunk + job.byGroup * Tile.group) * job.partialBytes;
+    const total = Tile.sums + job.slots * job.table.sumsBytes;
     if (job.mode == Mode.sum) sumRows(from, to);
-    else if (from < to) total += job.mode == Mode.allocate ? allocateRows(from, to) : restrictRows(from, to);
+    else if (from < to) add(total, job.mode == Mode.allocate ? allocateRows(from, to) : restrictRows(from, to));
     from = to;
   }
-  store<f64>(Tile.sums + job.slots * job.table.sumsBytes, total);
 }
 
 /** Adds every chunk's results to the first chunk's. */
@@ -49,12 +50,16 @@ export function gather(job: AllocationJob): void {
   const partials = job.partials;
   const bytes = job.partialBytes;
   for (let chunk: u32 = 1; chunk < job.chunks; chunk++) {
-    for (let at = partials, end = at + bytes; at < end; at += 16)
-      v128.store(at, f64x2.add(v128.load(at), v128.load(at + chunk * bytes)));
-    // A row of tallies is emptied before any later chunk adds to it.
-    const first = talliesOf(chunk, job.groupOf(chunkEnd(chunk - 1)));
+    const first = job.groupOf(chunkEnd(chunk - 1));
+    const last = job.groupOf(chunkEnd(chunk) - 1);
+    // A row of tallies, or of sums by group, is emptied before any later chunk adds to it.
+    for (let set = job.byGroup * first; set <= job.byGroup * last; set++) {
+      for (let at = partials + set * bytes, end = at + bytes; at < end; at += 16)
+        v128.store(at, f64x2.add(v128.load(at), v128.load(at + chunk * bytes)));
+      if (job.byGroup) memory.fill(partials + (set + chunk) * bytes, 0, bytes);
+    }
     const back = 4 * job.slots * chunk;
-    for (let at = first, end = talliesOf(chunk, job.groupOf(chunkEnd(chunk) - 1) + 1); at < end; at += 4) {
+    for (let at = talliesOf(chunk, first), end = talliesOf(chunk, last + 1); at < end; at += 4) {
       store<u32>(at - back, load<u32>(at - back) + load<u32>(at));
       store<u32>(at, 0);
     }

@@ -17,6 +17,8 @@ export class AllocationJob {
   logWeights: usize;
   atoms: usize;
   coefficients: usize;
+  /** 1 if each group has its own records and sums. */
+  byGroup: u32;
   order: usize;
   heavy: usize;
   light: usize;
@@ -29,7 +31,7 @@ export class AllocationJob {
   chunkRows: u32;
   /** Rows of `slots` counts. A chunk counts a group in row chunk + group, which no other chunk uses. */
   tallies: usize;
-  /** Per chunk, `partialBytes` bytes: the sums, and then the log likelihood or log proposal. */
+  /** Per chunk, `partialBytes` bytes: the sums, and then the log likelihood or log proposal. Sums by group have rows as the tallies do. */
   partials: usize;
   partialBytes: u32;
   /** Per thread, `scratchBytes` apart. */

@@ -26,6 +26,9 @@ const STRUCTURES = {
     'logTotal',
     'counts',
     'sums',
+    // How far apart the groups' own records are, and their own sums. Zero if they share them.
+    'groupRecords',
+    'groupSums',
   ],
   /** See `plan.ts`. `entries` counts pairs of words. */
   GroupPlan: ['entries', 'heavy', 'light', 'logBound: f32'],

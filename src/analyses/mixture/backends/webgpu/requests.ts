@@ -4,6 +4,7 @@ import type { Words } from '../../../../backends/webgpu/structure.js';
 import type { Rows } from '../../../../data/types.js';
 import { deviceLog } from '../../../../families/device.js';
 import { layOut, powerOfTwoBelow, roundUp } from '../../../../math/arrays.js';
+import { setsOf } from '../by-group.js';
 import { type Plan, planner } from '../plan.js';
 import type { Allocation, AllocationRequest, RestrictedRequest, SumRequest } from '../types.js';
 import { type Geometry, jobsPerThread } from './geometry.js';
@@ -38,7 +39,6 @@ export function jobMaker(
   const { parts, recordWords, totals, logShift } = encoding;
   const groups = rows.groupStart.length - 1;
   const { sumsSize } = parts[0].place;
-  const sumsPerGroup = parts.some((part) => part.sizes.sumsByGroup);
   const planOf = planner(rows);
   const restrictedPlan: Plan = {
     order: new Uint16Array(2 * groups).map((_, i) => i % 2),
@@ -56,7 +56,8 @@ export function jobMaker(
   }
 
   function jobOf(request: SumRequest | RestrictedRequest, { order, heavy, light, logBound }: Plan): Job {
-    const { slots, logWeights, lane, key } = request;
+    const { slots, logWeights, lane, key, byGroup = false } = request;
+    const sumsPerGroup = byGroup || parts.some((part) => part.sizes.sumsByGroup);
     const restricted = 'mode' in request;
     let [entries, mostHeavy, components] = [0, 0, 1];
     for (let group = 0; group < groups; group++) {
@@ -66,7 +67,7 @@ export function jobMaker(
     }
     const parameters = layOut({
       plans: groups * GROUP_PLAN.words,
-      records: slots * recordWords,
+      records: setsOf(request, groups) * slots * recordWords,
       coefficients: encoding.coefficientWords,
       entries: roundUp(2 * entries, 4),
     });
@@ -111,12 +112,14 @@ export function jobMaker(
         logTotal: resultAt + results.logTotal,
         counts: resultAt + results.counts,
         sums: resultAt + results.sums,
+        groupRecords: byGroup ? (slots * recordWords) / 4 : 0,
+        groupSums: byGroup ? slots * totals * LIMBS : 0,
       };
     }
 
     function unpack(words: Int32Array): Outcome {
       const counts = new Uint32Array(words.subarray(results.counts, results.sums));
-      const sums = new Float64Array(slots * sumsSize);
+      const sums = new Float64Array(setsOf(request, groups) * slots * sumsSize);
       const slotCounts = new Uint32Array(slots);
       let counted = 0;
       for (let cell = 0; cell < counts.length; cell++) {
@@ -131,8 +134,8 @@ export function jobMaker(
         for (const part of parts) {
           const first = results.sums + (cell * totals + part.totalAt) * LIMBS;
           const total = (index: number): number => readTotal(words, first + index * LIMBS);
-          const group = Math.floor(cell / slots);
-          part.unpack(total, cells[cell], sums, (cell % slots) * sumsSize + part.place.sums + group * part.sizes.sums);
+          const at = byGroup ? cell * sumsSize : (cell % slots) * sumsSize + Math.floor(cell / slots) * part.sizes.sums;
+          part.unpack(total, cells[cell], sums, at + part.place.sums);
         }
       }
       const logTotal = readTotal(words, results.logTotal) * Math.LN2;

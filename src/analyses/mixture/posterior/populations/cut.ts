@@ -6,7 +6,7 @@ import type { MixtureDraw } from '../../types.js';
 import type { Branch, Tree } from './tree.js';
 
 export class Cut {
-  /** By falling size, so that population k is at k − 1. */
+  /** By the falling size of their clusters, so that population k is at k − 1. */
   readonly branches: Branch[];
   /** By the number of a cluster. Entry 0 is 0, for a row that was left out. */
   readonly populationOf: Uint16Array;

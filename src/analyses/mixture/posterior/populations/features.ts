@@ -2,17 +2,20 @@
 import { groupOfRow } from '../../../../data/subset.js';
 import { type ModelColumn, modelColumns, unitsOf, valueAt } from '../../../../families/columns.js';
 import { range, sum } from '../../../../math/arrays.js';
+import { affordable } from '../../../../results/draws.js';
 import type { Fitted } from '../fitted.js';
 import { coefficients } from '../functional.js';
 import type { NumberedEstimate } from '../partition.js';
+import { smoothValues } from './smooth.js';
 
-/** Enough for a separation to be good to about 2%. */
-const ROWS_PER_CLUSTER = 2000;
+/** The least is enough for a separation to be good to about 2%, and the most shows a valley of 10% clearly. */
+const ROWS_PER_CLUSTER = { least: 2000, most: 10_000 };
+const MOST_CELLS = 1e7;
 
 /** Each array has one entry per sampled row. NaN is a missing cell. */
 export interface NumericFeature {
   name: string;
-  /** On a scale on which clusters are roughly normal, with mean 0 and variance 1 over all rows. */
+  /** As `smoothValues` gives them, with mean 0 and variance 1 over all rows. */
   standard: Float64Array;
   /** In the data's units. */
   values: Float64Array;
@@ -52,21 +55,23 @@ export function weightedMoments(
 }
 
 /** Evenly spaced rows of each cluster, by its published number. */
-function sampleClusters({ partition, numbers, labelled }: NumberedEstimate): number[][] {
+function sampleClusters({ partition, numbers, labelled }: NumberedEstimate, columns: number): number[][] {
+  const { least, most } = ROWS_PER_CLUSTER;
+  const each = affordable(MOST_CELLS, partition.clusters.length * columns, least, most);
   const counts = new Uint32Array(numbers.length);
   for (const label of labelled.labels) counts[label]++;
   const passed = new Uint32Array(numbers.length);
   const rows = partition.clusters.map((): number[] => []);
   labelled.labels.forEach((label, i) => {
     const own = rows[numbers[label] - 1];
-    if (own && own.length * counts[label] <= passed[label]++ * ROWS_PER_CLUSTER) own.push(labelled.rows?.[i] ?? i);
+    if (own && own.length * counts[label] <= passed[label]++ * each) own.push(labelled.rows?.[i] ?? i);
   });
   return rows;
 }
 
 export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
   const { data } = fitted;
-  const sampled = sampleClusters(point);
+  const sampled = sampleClusters(point, modelColumns(data).length);
   const rows = sampled.flat();
   let next = 0;
   const members = sampled.map((own) => own.map(() => next++));
@@ -83,10 +88,7 @@ export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
   }
   function numericColumn(column: ModelColumn): NumericFeature {
     const values = Float64Array.from(rows, (row) => valueAt(column, row) / (column.exposure?.[row] ?? 1));
-    // The root evens out the variances of counts.
-    const scaled =
-      column.type === 'count' ? values.map(Math.sqrt) : Float64Array.from(rows, (row) => column.values![row]);
-    return numeric(column.name, values, scaled);
+    return numeric(column.name, values, smoothValues(fitted, point, column, sampled));
   }
   const labelsOf = ({ name, levels, values, zeros }: ModelColumn): LabelFeature[] => {
     const codes = (cells: ArrayLike<number>): Int32Array => Int32Array.from(rows, (row) => cells[row]);

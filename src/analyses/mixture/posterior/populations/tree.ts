@@ -6,12 +6,14 @@ import type { Join } from './types.js';
 import { hasValley } from './valley.js';
 
 /**
- * Two bodies are apart from here on, if a valley lies between them. Each row is in one cluster, so even the two halves of one normal are 2.65 apart. Two like normals reach
- * this at about 2.3 sd between their means, soon after a valley opens between them.
+ * Two bodies with a valley between them are apart from some separation on. A small one may be a bump on the other's flank,
+ * so that separation is `most`, less `easing` times its share of the rows.
  */
-export const LEAST_SEPARATION = 3;
+const NEEDED = { least: 2, most: 4, easing: 30 };
+/** Even the two halves of one normal are 2.65 apart. From here on, a separation speaks for itself. */
+const CLEAR_SEPARATION = 3;
 /** Further apart than this, two bodies are not searched for a valley. */
-const SURE_SEPARATION = 2 * LEAST_SEPARATION;
+export const SURE_SEPARATION = 6;
 /** A cluster below both of these is a few stray rows, and no body of its own. */
 const STRAY = { size: 10, share: 0.05 };
 
@@ -36,11 +38,14 @@ export class Tree {
   /** By node, less one. */
   private readonly branches: Branch[];
   private readonly strays: Set<number>;
+  /** Of all rows. */
+  private readonly size: number;
 
   constructor(readonly features: Features) {
     const bodies = (this.bodies = new Bodies(features));
     this.branches = bodies.clusters.map((body, k) => ({ node: k + 1, clusters: [k + 1], body }));
-    const least = Math.min(STRAY.size, STRAY.share * sum(features.weights));
+    this.size = sum(features.weights);
+    const least = Math.min(STRAY.size, STRAY.share * this.size);
     const strays = this.branches.filter(({ body }) => body.size < least);
     let open = this.branches.filter((branch) => !strays.includes(branch));
     if (!open.length) open = strays.splice(0);
@@ -81,22 +86,27 @@ export class Tree {
   }
 
   private areApart({ first, second, separation }: Pair): boolean {
-    if (separation < LEAST_SEPARATION) return false;
     const { bodies, features } = this;
-    if (separation > SURE_SEPARATION || bodies.labelSeparation(first.body, second.body) >= LEAST_SEPARATION)
+    // Categories have no valleys.
+    if (separation > SURE_SEPARATION || bodies.labelSeparation(first.body, second.body) >= CLEAR_SEPARATION)
       return true;
+    const share = Math.min(first.body.size, second.body.size) / this.size;
+    if (!features.numeric.length || separation < Math.max(NEEDED.least, NEEDED.most - NEEDED.easing * share))
+      return false;
     const direction = bodies.discriminant(first.body, second.body);
     const { numeric, members, weights } = features;
-    // A row with a missing cell has no place on the line. Strays are left out here too.
+    // A row with a missing cell has no place on the line.
     const positions = new Float64Array(weights.length);
-    const sets = [first, second].map(({ clusters }) =>
-      clusters
-        .flatMap((cluster) => (this.strays.has(cluster) ? [] : members[cluster - 1]))
-        .filter(
-          (at) => !Number.isNaN((positions[at] = sum(numeric.map(({ standard }, i) => direction[i] * standard[at])))),
-        ),
-    );
-    return hasValley(positions, weights, sets);
+    function isPlaced(at: number): boolean {
+      for (let i = 0; i < numeric.length; i++) positions[at] += direction[i] * numeric[i].standard[at];
+      return !Number.isNaN(positions[at]);
+    }
+    const placed = (clusters: number[]): number[] =>
+      clusters.flatMap((cluster) => members[cluster - 1].filter(isPlaced));
+    const isStray = (cluster: number): boolean => this.strays.has(cluster);
+    const sets = [first, second].map(({ clusters }) => placed(clusters.filter((cluster) => !isStray(cluster))));
+    const strays = placed([...first.clusters, ...second.clusters].filter(isStray));
+    return hasValley({ positions, weights, sets, strays }, separation >= CLEAR_SEPARATION);
   }
 
   private join({ first, second, separation, apart }: Pair, body: Body): Branch {
