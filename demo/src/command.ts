@@ -2,7 +2,7 @@
 import { corpusFiles } from './corpus.js';
 import type { Job } from './types.js';
 
-const SPEC_FLAGS = ['chains', 'warmup', 'draws', 'thin', 'seed', 'backend', 'cofactor', 'lags', 'populations'];
+const SPEC_FLAGS = ['chains', 'warmup', 'draws', 'thin', 'seed', 'backend', 'cofactor', 'lags'];
 
 const quoted = (word: string): string => (/^[\w.,/+:@%-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 

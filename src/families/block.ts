@@ -1,7 +1,7 @@
 /** A kernel is a product of blocks: sets of columns whose parameters are independent of the others' under the base. */
 import type { Rng } from '../math/rng.js';
 import { drawIndex } from '../math/variates.js';
-import type { BlockEffects } from './effects/group-effects.js';
+import type { BlockEffects } from './effects.js';
 import type { Atom, Coefficients, Kernel, Statistics, Step, Summed } from './types.js';
 
 /** Each method is its namesake in `Kernel`, on the block's own part of the statistics and of the record. */

@@ -1,6 +1,6 @@
 /** What a sampler needs of a kernel: statistics in, atoms out. */
 import type { Rng } from '../math/rng.js';
-import type { GroupEffects } from './effects/group-effects.js';
+import type { GroupEffects } from './effects.js';
 import type { KernelSpec } from './spec.js';
 
 /** One component's parameters, as a record (see `layoutOf`), in the data's units. */

@@ -10,12 +10,13 @@ import { awkwardRows, CPU, fitCase, notFinite, pick, SHORT } from '../shapes/sup
 import { skewedClasses } from './support.js';
 
 describe('the tree', () => {
-  const treeOf = (clusters, labels = []) => {
+  const treeOf = (clusters, labels = [], groupOf = () => 0) => {
     const values = Float64Array.from(clusters.flat());
     let next = 0;
     return new Tree({
       members: clusters.map((own) => own.map(() => next++)),
       weights: values.map(() => 1),
+      groups: Int32Array.from(values, (_, i) => groupOf(i)),
       numeric: labels.length ? [] : [{ name: 'y', standard: values, values }],
       labels,
     });
@@ -56,6 +57,21 @@ describe('the tree', () => {
     expect(treeOf(large).joins[0]).toMatchObject({ apart: true });
     expect(treeOf([small[0], bump.map((value) => value - 0.7)]).joins[0]).toMatchObject({ apart: false });
     expect(treeOf(small).joins[0]).toMatchObject({ apart: true });
+  });
+
+  test('joins bodies whose valley is only between the groups, unless no group has much of both', () => {
+    const twoPeaks = (offset) => [...normal, ...normal.map((z) => offset + z)];
+    const apart = (values, edge, groupOf) => {
+      const order = range(values.length).sort((a, b) => values[a] - values[b]);
+      const sorted = order.map((i) => values[i]);
+      const clusters = [sorted.filter((value) => value < edge), sorted.filter((value) => value >= edge)];
+      return treeOf(clusters, [], (at) => groupOf(order[at])).joins[0].apart;
+    };
+    const between = normal.filter((_, i) => i % 4 === 0).map((z) => 1.7 + 1.5 * z);
+    const byPeak = (i) => Math.floor(i / 4000);
+    expect(apart([...twoPeaks(3.4), ...between], 1.7, (i) => i % 3)).toBe(true);
+    expect(apart([...twoPeaks(3.4), ...between], 1.7, byPeak)).toBe(false);
+    expect(apart(twoPeaks(3.4), 1.7, byPeak)).toBe(true);
   });
 
   test('seldom cuts a flat body at its chance dips', () => {

@@ -2,7 +2,7 @@
 import { range, shifted } from '../../math/arrays.js';
 import { pack } from '../../math/linear.js';
 import { blocksFor } from '../block.js';
-import { ShiftedNormal } from '../effects/block.js';
+import { ShiftedNormal } from './shifted.js';
 import type { BlockContext, Family } from '../family.js';
 import type { Learner } from '../learning.js';
 import { forColumn, type PerColumn } from '../options.js';

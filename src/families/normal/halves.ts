@@ -1,5 +1,5 @@
 /** Random ways to divide one normal into two, as the start of a split. */
-import { addOuter, dot, multiplySymmetric } from '../../math/linear.js';
+import { addOuter, dot, multiplySymmetric, packed } from '../../math/linear.js';
 import type { Rng } from '../../math/rng.js';
 import { drawExponential, drawNormal } from '../../math/variates.js';
 
@@ -25,7 +25,9 @@ export function halveNormal(rng: Rng, whole: Normal, count: number, units: Float
   const part = (position: number, variance: number): Normal => {
     const narrowed = covariance.slice();
     addOuter(narrowed, step, variance - 1);
-    return { mean: mean.map((value, i) => value + position * step[i]), covariance: narrowed };
+    // Sums in f32 can leave a covariance that is not quite positive definite, and cannot be narrowed.
+    const isValid = mean.every((_, i) => narrowed[packed(i, i)] > 0);
+    return { mean: mean.map((value, i) => value + position * step[i]), covariance: isValid ? narrowed : covariance };
   };
   const scaled = (logFactor: number): Normal => ({
     mean,

@@ -5,7 +5,7 @@
 import { sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { type Block, halveBlocks } from '../block.js';
-import { type BlockEffects, joinEffects } from '../effects/group-effects.js';
+import { type BlockEffects, joinEffects } from '../effects.js';
 import type { Likelihood } from '../family.js';
 import { type Atom, NO_COEFFICIENTS, type Statistics, type Summed } from '../types.js';
 import type { NormalBlock } from './block.js';

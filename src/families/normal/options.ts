@@ -30,7 +30,7 @@ const independentBase = z.strictObject({
   learn: learnOption('shape', 'rate'),
 });
 
-/** See `effects/block.ts`. A `covariance` of 0 leaves out the shift that all of a group's clusters share. */
+/** See `shifted.ts`. A `covariance` of 0 leaves out the shift that all of a group's clusters share. */
 const effects = z.union(
   [
     z.boolean(),

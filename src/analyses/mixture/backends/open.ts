@@ -3,7 +3,7 @@ import { simdRows } from '../../../backends/cpu/rows.js';
 import { openBackend } from '../../../backends/open.js';
 import type { BackendOptions } from '../../../backends/types.js';
 import type { Rows } from '../../../data/types.js';
-import type { GroupEffects } from '../../../families/effects/group-effects.js';
+import type { GroupEffects } from '../../../families/effects.js';
 import { openCpuAllocator } from './cpu.js';
 import { withIncompleteRows } from './incomplete.js';
 import { openReferenceAllocator } from './reference.js';

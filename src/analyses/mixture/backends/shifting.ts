@@ -1,5 +1,5 @@
 /** Puts a kernel with group effects on any backend, which sees only each group's own plain records. */
-import type { GroupEffects } from '../../../families/effects/group-effects.js';
+import type { GroupEffects } from '../../../families/effects.js';
 import type { Allocator, SumRequest, Totals } from './types.js';
 
 export function withEffects(allocator: Allocator, effects: GroupEffects | undefined): Allocator {

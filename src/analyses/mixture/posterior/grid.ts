@@ -35,9 +35,13 @@ const rescalingOf = (slices: Slice[]): Rescaling | undefined => slices[0].parts[
 const inData = (values: number[], rescaling?: Rescaling): number[] =>
   rescaling ? values.map(rescaling.toData) : values;
 
+/** Groups with parts of their own add to the guide as further draws do. */
+const guideDraws = ({ stride, weights }: Slice): number =>
+  Math.max(4, Math.round(GUIDE_DRAWS / (stride ? weights.length : 1)));
+
 /** The mixture of a few draws and all chosen groups, heaviest term first. It guides the grid. */
 function guideOf(slices: Slice[]): Term[] {
-  const terms = spread(slices, GUIDE_DRAWS).flatMap(({ parts, stride, occupied, weights }) => {
+  const terms = spread(slices, guideDraws(slices[0])).flatMap(({ parts, stride, occupied, weights }) => {
     const totals = new Float64Array(parts.length);
     weights.forEach((group, g) => group.forEach((weight, h) => (totals[g * stride + h] += weight)));
     return parts.map((law, h) => ({

@@ -1,5 +1,5 @@
 /** The law of a row's label given one draw. Given the draw, rows are independent, so no labels need to be stored. */
-import type { GroupEffects } from '../../../families/effects/group-effects.js';
+import type { GroupEffects } from '../../../families/effects.js';
 import type { Candidates, Weigher } from '../../../families/family.js';
 import type { RowLikelihood } from '../../../families/likelihood.js';
 import type { MixtureDraw } from '../types.js';

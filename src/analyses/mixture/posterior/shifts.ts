@@ -1,6 +1,6 @@
 /** Group effects in the results: how far each group's version of each cluster lies from the cluster's mean. */
 import type { OutputTable } from '../../../data/types.js';
-import type { ShiftedColumn } from '../../../families/effects/group-effects.js';
+import type { ShiftedColumn } from '../../../families/effects.js';
 import { averageOver } from '../../../families/law.js';
 import { affordable, spread } from '../../../results/draws.js';
 import { estimate } from '../../../results/estimate.js';

@@ -33,6 +33,7 @@ export interface Features {
   members: number[][];
   /** The observations that each sampled row stands for. */
   weights: Float64Array;
+  groups: Int32Array;
   numeric: NumericFeature[];
   labels: LabelFeature[];
 }
@@ -73,6 +74,7 @@ export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
   const { data } = fitted;
   const sampled = sampleClusters(point, modelColumns(data).length);
   const rows = sampled.flat();
+  const groups = Int32Array.from(rows, (row) => groupOfRow(data.rows, row));
   let next = 0;
   const members = sampled.map((own) => own.map(() => next++));
   // A cluster whose rows all have the survey weight 0 still lies somewhere.
@@ -100,14 +102,14 @@ export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
   if (units) {
     const { length } = units.covariates;
     const means = coefficients(fitted, {}).map(({ mean }) => mean);
-    const groups = rows.map((row) => groupOfRow(data.rows, row));
     const { x, xLabel, y, yLabel } = units.plot(
       rows,
-      groups.map((group) => means.slice(group * length, (group + 1) * length)),
+      Array.from(groups, (group) => means.slice(group * length, (group + 1) * length)),
     );
     return {
       members,
       weights,
+      groups,
       numeric: [numeric(xLabel, Float64Array.from(x)), numeric(yLabel, Float64Array.from(y))],
       labels: [],
     };
@@ -116,6 +118,7 @@ export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
   return {
     members,
     weights,
+    groups,
     numeric: columns.filter(({ levels }) => !levels).map(numericColumn),
     labels: columns.flatMap(labelsOf),
   };

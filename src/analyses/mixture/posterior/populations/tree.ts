@@ -94,7 +94,7 @@ export class Tree {
     if (!features.numeric.length || separation < Math.max(NEEDED.least, NEEDED.most - NEEDED.easing * share))
       return false;
     const direction = bodies.discriminant(first.body, second.body);
-    const { numeric, members, weights } = features;
+    const { numeric, members, weights, groups } = features;
     // A row with a missing cell has no place on the line.
     const positions = new Float64Array(weights.length);
     function isPlaced(at: number): boolean {
@@ -106,7 +106,7 @@ export class Tree {
     const isStray = (cluster: number): boolean => this.strays.has(cluster);
     const sets = [first, second].map(({ clusters }) => placed(clusters.filter((cluster) => !isStray(cluster))));
     const strays = placed([...first.clusters, ...second.clusters].filter(isStray));
-    return hasValley({ positions, weights, sets, strays }, separation >= CLEAR_SEPARATION);
+    return hasValley({ positions, weights, groups, sets, strays }, separation >= CLEAR_SEPARATION);
   }
 
   private join({ first, second, separation, apart }: Pair, body: Body): Branch {

@@ -26,7 +26,7 @@ import { drawGammaAbove, drawNormal } from '../../math/variates.js';
 import { drawWishartFactor } from '../../math/wishart.js';
 import type { Learner } from '../learning.js';
 import type { SearchStage, Summed } from '../types.js';
-import type { DrawnEffects, ShiftedNormal } from './block.js';
+import type { DrawnEffects, ShiftedNormal } from './shifted.js';
 
 /** Both priors are cut off at this share of their means, which keeps the variances away from underflow. */
 const LEAST_SHARE = 1e-6;

@@ -3,12 +3,12 @@
  * shifted column's shift in every group. A component's sums are the plain ones over all groups, and then for each group
  * its number of rows and its own plain sums.
  */
-import { argMax, sum } from '../../math/arrays.js';
-import { dot } from '../../math/linear.js';
-import type { Rng } from '../../math/rng.js';
-import type { RowLayout } from '../layout.js';
-import type { Atom } from '../types.js';
-import type { ShiftedNormal } from './block.js';
+import { argMax, sum } from '../math/arrays.js';
+import { dot } from '../math/linear.js';
+import type { Rng } from '../math/rng.js';
+import type { RowLayout } from './layout.js';
+import type { Atom } from './types.js';
+import type { ShiftedNormal } from './normal/shifted.js';
 
 export interface WeightedAtom {
   logWeight: number;

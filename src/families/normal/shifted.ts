@@ -21,11 +21,11 @@ import { addMoments, centreSums, momentsSize } from '../../math/moments.js';
 import type { Rng } from '../../math/rng.js';
 import { drawNormal } from '../../math/variates.js';
 import type { BlockContext } from '../family.js';
-import type { NormalBlock, NormalPlace } from '../normal/block.js';
-import type { NormalGivenLatents } from '../normal/latent.js';
-import { type EffectsSpec, scaleEntry } from '../normal/options.js';
+import type { NormalBlock, NormalPlace } from './block.js';
+import type { NormalGivenLatents } from './latent.js';
+import { type EffectsSpec, scaleEntry } from './options.js';
 import type { Atom, Statistics } from '../types.js';
-import { type BlockEffects, groupSumsAt, type ShiftedColumn } from './group-effects.js';
+import { type BlockEffects, groupSumsAt, type ShiftedColumn } from '../effects.js';
 
 /** The spec as a chain carries it. */
 export interface DrawnEffects extends EffectsSpec {
