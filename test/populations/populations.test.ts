@@ -67,7 +67,7 @@ describe('the tree', () => {
       const clusters = [sorted.filter((value) => value < edge), sorted.filter((value) => value >= edge)];
       return treeOf(clusters, [], (at) => groupOf(order[at])).joins[0].apart;
     };
-    const between = normal.filter((_, i) => i % 4 === 0).map((z) => 1.7 + 1.5 * z);
+    const between = normal.filter((_, i) => i % 2 === 0).map((z) => 1.7 + 1.5 * z);
     const byPeak = (i) => Math.floor(i / 4000);
     expect(apart([...twoPeaks(3.4), ...between], 1.7, (i) => i % 3)).toBe(true);
     expect(apart([...twoPeaks(3.4), ...between], 1.7, byPeak)).toBe(false);
