@@ -3,8 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { adjustedRandIndex, readTable } from 'stickbreak';
-import { type Experiment, mean, range, table, whole } from './experiment.js';
+import { adjustedRandIndex, type MixtureSummary, readTable } from 'stickbreak';
+import { type Experiment, mean, range, type Settings, table, whole } from './experiment.js';
 
 const CYTOF = 'CCR6,CD20,CD45,CD14,CD16,CD8,CD3,CD4';
 
@@ -15,19 +15,20 @@ const FILES = [
   { name: 'CyTOF', file: 'cytof_multicenter', y: CYTOF, scale: ['--asinh', CYTOF, '--limits', '0,'], flowSom: 0.93 },
 ];
 
-/** For the second seed, unless the runs are to be `full`. */
-const SHORT = ['--warmup', '200', '--draws', '50'];
+/** Unless the runs are `full`, the second seed gets short ones, and so do the slow files with limits. */
+const lengthsOf = (seed: number, slow: boolean, full: boolean): Lengths =>
+  full || (seed === 1 && !slow) ? [1000, 1000] : seed === 1 ? [1000, 100] : [200, 50];
+
 const COMMAND = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
 const RUNS = fileURLToPath(new URL('../runs/validation/', import.meta.url));
 
+type Lengths = [warmup: number, draws: number];
+
 interface Score {
   rows: number;
-  clusters: number;
-  populations: number;
-  bySample: number;
-  pooled: number;
+  /** By seed. */
+  fits: { lengths: Lengths; clusters: number; populations: number; bySample: number; pooled: number }[];
   agreement: number;
-  secondSeed: { bySample: number; short: boolean };
 }
 
 async function numbers(path: string, name: string): Promise<Float64Array> {
@@ -35,80 +36,83 @@ async function numbers(path: string, name: string): Promise<Float64Array> {
   return columns[0].values as Float64Array;
 }
 
-/** Fits into a folder, or goes on with the run that it holds. */
-function fitInto(folder: string, words: string[]): string {
-  const all = existsSync(folder) ? ['resume', folder] : ['fit', ...words, '--out', folder];
+/** Fits into a folder, unless that holds a finished run. One that was stopped goes on. */
+function fitInto(folder: string, words: string[], again: boolean): void {
+  if (!again && existsSync(join(folder, 'summary.json')) && !isUnfinished(folder)) return;
+  const all = !again && existsSync(folder) ? ['resume', folder] : ['fit', ...words, '--out', folder, '--force'];
   if (spawnSync(process.execPath, [COMMAND, ...all], { stdio: 'inherit' }).status !== 0)
     throw new Error(`stickbreak ${all.join(' ')} failed. Has npm run build been run?`);
-  return folder;
+}
+
+function isUnfinished(folder: string): boolean {
+  const { draws, chains, spec } = JSON.parse(readFileSync(join(folder, 'summary.json'), 'utf8')) as MixtureSummary;
+  return draws < chains * spec.draws;
+}
+
+async function scoreFile(
+  { file, y, scale }: (typeof FILES)[number],
+  { cytometry, full, again }: Settings,
+): Promise<Score> {
+  const path = join(cytometry!, `${file}.csv`);
+  const [samples, gates] = [await numbers(path, 'sample'), await numbers(path, 'label')];
+  // Cells outside all gates have the label 0. They are fitted, but not scored.
+  const gated = range(gates.length).filter((row) => gates[row] > 0);
+  const bySample = [...new Set(samples)].map((sample) => gated.filter((row) => samples[row] === sample));
+  const [fits, labellings]: [Score['fits'], Float64Array[]] = [[], []];
+  for (const seed of [1, 2]) {
+    const lengths = lengthsOf(seed, scale.length > 0, full);
+    const folder = join(RUNS, [file, seed, ...lengths].join('-'));
+    const run = ['--seed', seed, '--warmup', lengths[0], '--draws', lengths[1]].map(String);
+    fitInto(folder, [path, '--y', y, '--group', 'sample', '--effects', ...scale, ...run], again);
+    const labels = await numbers(join(folder, 'populations.csv'), 'population');
+    const score = (rows: number[]): number =>
+      adjustedRandIndex(
+        rows.map((row) => labels[row]),
+        rows.map((row) => gates[row]),
+      );
+    labellings.push(labels);
+    fits.push({
+      lengths,
+      clusters: new Set(await numbers(join(folder, 'clusters.csv'), 'cluster')).size,
+      populations: new Set(labels).size,
+      bySample: mean(bySample.map(score)),
+      pooled: score(gated),
+    });
+  }
+  return { rows: gates.length, fits, agreement: adjustedRandIndex(labellings[0], labellings[1]) };
 }
 
 export const cytometry: Experiment<Score[]> = {
-  async run({ cytometry: directory, full }) {
+  async run(settings) {
     const scores: Score[] = [];
-    for (const { file, y, scale } of FILES) {
-      const path = join(directory!, `${file}.csv`);
-      const short = !full;
-      const words = [path, '--y', y, '--group', 'sample', '--effects', ...scale];
-      const first = fitInto(join(RUNS, `${file}-1`), [...words, '--seed', '1']);
-      const second = fitInto(join(RUNS, `${file}-2${short ? '-short' : ''}`), [
-        ...words,
-        '--seed',
-        '2',
-        ...(short ? SHORT : []),
-      ]);
-      const [samples, gates] = [await numbers(path, 'sample'), await numbers(path, 'label')];
-      const [labels, others] = await Promise.all(
-        [first, second].map((run) => numbers(join(run, 'populations.csv'), 'population')),
-      );
-      // Cells outside all gates have the label 0. They are fitted, but not scored.
-      const gated = range(gates.length).filter((row) => gates[row] > 0);
-      const score = (own: Float64Array, rows: number[]): number =>
-        adjustedRandIndex(
-          rows.map((row) => own[row]),
-          rows.map((row) => gates[row]),
-        );
-      const bySample = (own: Float64Array): number =>
-        mean(
-          [...new Set(samples)].map((sample) =>
-            score(
-              own,
-              gated.filter((row) => samples[row] === sample),
-            ),
-          ),
-        );
-      scores.push({
-        rows: gates.length,
-        clusters: new Set(await numbers(join(first, 'clusters.csv'), 'cluster')).size,
-        populations: new Set(labels).size,
-        bySample: bySample(labels),
-        pooled: score(labels, gated),
-        agreement: adjustedRandIndex(labels, others),
-        secondSeed: { bySample: bySample(others), short },
-      });
-    }
+    for (const file of FILES) scores.push(await scoreFile(file, settings));
     return scores;
   },
 
   present(scores) {
-    const line = (name: string, cell: (score: Score, i: number) => string | number): (string | number)[] => [
-      name,
-      ...scores.map(cell),
+    const lines = scores.flatMap(({ rows, fits, agreement }, i) =>
+      fits.map(({ lengths, clusters, populations, bySample, pooled }, seed) => [
+        seed ? '' : `${FILES[i].name}, ${whole(rows)} cells`,
+        lengths.map(whole).join(' + '),
+        clusters,
+        populations,
+        bySample.toFixed(3),
+        seed ? '' : FILES[i].flowSom,
+        // GvHD's gates are numbered anew in each sample.
+        FILES[i].name === 'GvHD' ? '' : pooled.toFixed(3),
+        seed ? agreement.toFixed(3) : '',
+      ]),
+    );
+    const header = [
+      'Data',
+      'Sweeps',
+      'Clusters',
+      'Populations',
+      'ARI per sample',
+      "FlowSOM's",
+      'ARI pooled',
+      'ARI with the first seed',
     ];
-    const lines = [
-      line('Cells', ({ rows }) => whole(rows)),
-      line('Clusters', ({ clusters }) => clusters),
-      line('Populations', ({ populations }) => populations),
-      line('Mean ARI per sample', ({ bySample }) => bySample.toFixed(3)),
-      line("FlowSOM's", (_, i) => FILES[i].flowSom),
-      // GvHD's gates are numbered anew in each sample.
-      line('ARI of all samples pooled', ({ pooled }, i) => (FILES[i].name === 'GvHD' ? '' : pooled.toFixed(3))),
-      line(
-        'Mean ARI per sample, second seed',
-        ({ secondSeed: { bySample, short } }) => bySample.toFixed(3) + (short ? ' (short)' : ''),
-      ),
-      line('ARI between the two seeds', ({ agreement }) => agreement.toFixed(3)),
-    ];
-    return { blocks: [table(['', ...FILES.map(({ name }) => name)], lines)], figures: [] };
+    return { blocks: ['Each line is one seed, with four chains.', table(header, lines)], figures: [] };
   },
 };

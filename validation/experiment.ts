@@ -4,6 +4,8 @@ import type { Figure } from 'stickbreak';
 export interface Settings {
   /** Use the papers' chain lengths. */
   full: boolean;
+  /** Ignore what was kept from earlier runs. */
+  again: boolean;
   /** The path of the shot put data. */
   shotPut?: string;
   /** The folder of the cytometry files. */

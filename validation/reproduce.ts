@@ -44,7 +44,7 @@ async function publish(name: string, { blocks, figures }: Section): Promise<void
   writeFileSync(page, text.slice(0, from) + [markers[0], ...blocks, ...images, text.slice(to)].join('\n\n'));
 }
 
-async function reproduce(name: string, settings: Settings & { again: boolean }): Promise<void> {
+async function reproduce(name: string, settings: Settings): Promise<void> {
   const kept = new URL(`${name}${settings.full ? '-full' : ''}.json`, KEPT);
   if (existsSync(kept) && !settings.again) {
     console.log(`${name}: using the kept result; --again runs it anew.`);
@@ -72,7 +72,7 @@ const program = new Command('npm run reproduce --')
   .option('--full', "use the papers' chain lengths, which takes hours", false)
   .option('--again', 'ignore the results kept in runs/validation', false)
   .parse();
-const settings = program.opts<Settings & { again: boolean }>();
+const settings = program.opts<Settings>();
 const names = program.args.length ? program.args : Object.keys(EXPERIMENTS);
 for (const path of Object.values(DATA).map((setting) => settings[setting]))
   if (path && !existsSync(path)) program.error(`There is nothing at ${path}.`);

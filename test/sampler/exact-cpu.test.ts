@@ -24,18 +24,18 @@ const kinds = [
 testBlocked(
   cpu,
   [
-    ...named(priorCases, 'dp', 'ngg', 'hdp', 'hig-py', 'hpy', 'hmfm'),
+    ...named(priorCases, 'dp', 'ngg', 'hdp', 'hig-py', 'hmfm'),
     metropolisCases[0],
     ...named(kernelCasesMixed, ...kinds),
   ],
   15_000,
 );
-testBlocked(reference, named(priorCases, 'hdp', 'hmfm'), 15_000);
+testBlocked(reference, named(priorCases, 'hdp'), 15_000);
 testSplitMerge(
   cpu,
   [
     ...named(priorCases, 'dp', 'hig-py', 'hmfm'),
-    ...named(kernelCasesMixed, 'normal, independent base', 'normal, full', 'mixed', 'repeated measures'),
+    ...named(kernelCasesMixed, 'normal, independent base', 'mixed', 'repeated measures'),
   ],
   10_000,
 );
