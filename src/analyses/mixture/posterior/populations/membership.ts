@@ -51,5 +51,12 @@ export function populationMemberships(cut: Cut): PopulationMemberships {
   const doubtful = probability.reduce((count, own) => count + Number(own < DOUBTFUL), 0);
   const more = spread(estimate.draws, affordable(2e8, doubtful * fitted.rowCost, 0, MOST_DRAWS));
   if (more.length > first.length) weigh(more, DOUBTFUL);
+  // A tiny population may be the likeliest for no row. It then keeps the rows of its clusters.
+  const isHeld = new Uint8Array(branches.length + 1);
+  for (const label of labels) isHeld[label] = 1;
+  labelled.labels.forEach((label, i) => {
+    const own = populationOf[numbers[label]];
+    if (!isHeld[own]) [labels[i], probability[i]] = [own, labelled.probability[i]];
+  });
   return { labels, probability };
 }
