@@ -9,7 +9,7 @@ import { mean, range, sum } from '../../src/math/arrays.js';
 import { guardedCholesky, invert, pack, packed } from '../../src/math/linear.js';
 import { Rng } from '../../src/math/rng.js';
 import { drawNormal } from '../../src/math/variates.js';
-import { expectMean, open } from '../families/support.js';
+import { expectMean, expectNoDrift, open } from '../families/support.js';
 
 const REPLICATES = 4000;
 const [GROUPS, CLUSTERS] = [3, 2];
@@ -94,13 +94,7 @@ test.each([
     }
     return measure().map((value, i) => value - before[i]);
   });
-  expect(changes[0]).not.toContain(0);
-  for (const i of range(changes[0].length))
-    expectMean(
-      changes.map((change) => change[i]),
-      0,
-      `function ${i}`,
-    );
+  expectNoDrift(changes);
 });
 
 test.each(['normal', 'student'])("a new group's %s law is the mean of those under its random shifts", (type) => {

@@ -10,7 +10,7 @@ import { Rng } from '../../src/math/rng.js';
 import { drawExponential, drawGamma, drawGammaAbove, drawNormal } from '../../src/math/variates.js';
 import { poissonCdf } from '../../src/math/distributions.js';
 import { kolmogorovZ, Z_LIMIT } from '../support/statistics.js';
-import { expectMean, open } from './support.js';
+import { expectNoDrift, open } from './support.js';
 
 const REPLICATES = 3000;
 const y = { a: [1, 2, 4, 3, 9, 5], b: [0, 2, 1, 7, 3, 3], c: [4, 1, 0, 2, 8, 6] };
@@ -129,13 +129,7 @@ test.each(cases)('updates of the base keep the joint law: $name', ({ name, input
     for (let update = 0; update < 3; update++) present = kernel.under(present).learn(rng, clusters);
     return measure().map((value, i) => value - before[i]);
   });
-  expect(changes[0]).not.toContain(0);
-  for (const i of range(changes[0].length))
-    expectMean(
-      changes.map((change) => change[i]),
-      0,
-      `function ${i}`,
-    );
+  expectNoDrift(changes);
 });
 
 test.each([0.5, 4, 30])('a gamma variate above %d has its law', (least) => {

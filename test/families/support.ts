@@ -2,7 +2,7 @@
 import { expect } from 'vitest';
 import { prepareMixtureData } from '../../src/families/prepare.js';
 import { createKernel } from '../../src/families/kernel.js';
-import { mean } from '../../src/math/arrays.js';
+import { mean, range } from '../../src/math/arrays.js';
 import { kernelSchema } from '../../src/families/spec.js';
 import { parseOptions } from '../../src/spec/parse.js';
 import { rowAdder } from '../support/rows.js';
@@ -40,4 +40,15 @@ export function standardError(values) {
 /** Allows 4.5 standard errors of independent values: one false alarm in 150,000 comparisons. */
 export function expectMean(values, target, label?) {
   expect(Math.abs(mean(values) - target), label).toBeLessThanOrEqual(4.5 * standardError(values) + 1e-12);
+}
+
+/** `changes` has, for each replicate, what the updates added to each function. All must move, and none on average. */
+export function expectNoDrift(changes) {
+  expect(changes[0]).not.toContain(0);
+  for (const i of range(changes[0].length))
+    expectMean(
+      changes.map((change) => change[i]),
+      0,
+      `function ${i}`,
+    );
 }
