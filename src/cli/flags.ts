@@ -85,9 +85,10 @@ export function addResultFlags(command: Command, loss = false): Command {
 export function addRunFlags(command: Command, loss = false): Command {
   addSpecFlags(command.optionsGroup('Sampling:'))
     .option('--chains <n>', 'number of chains', numeric)
-    .option('--warmup <n>', 'warm-up sweeps per chain', numeric)
-    .option('--draws <n>', 'draws kept per chain, after thinning', numeric)
+    .option('--warmup <n>', 'warm-up sweeps per chain (default: until the chains have settled)', numeric)
+    .option('--draws <n>', 'draws kept per chain (default: until they agree); either flag fixes both lengths', numeric)
     .option('--thin <n>', 'keep every nth sweep', numeric)
+    .option('--budget <x>', 'without fixed lengths: allow this many times the usual work (default: 1)', numeric)
     .option('--seed <n>', 'the same seed, backend and device give the same draws (default: 1)', numeric)
     .option('--chain-id <n>', 'run only this one of the chains, as a job for combine', numeric)
     .option('--backend <type>', 'auto (default), gpu, cpu or reference')

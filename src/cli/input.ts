@@ -78,8 +78,8 @@ export async function readSpec(
   let spec = flags.spec === undefined ? {} : await readSpecFile(flags.spec);
   if (part && 'type' in spec) spec = { [part]: spec };
   for (const [key, type] of Object.entries(types)) spec = withType(spec, key, type);
-  const { chains, warmup, draws, thin, seed, chainId, backend, adapter, threads } = flags;
-  const given = { chains, warmup, draws, thin, seed, chainId, backend, adapter, threads, ...overrides };
+  const { chains, warmup, draws, thin, budget, seed, chainId, backend, adapter, threads } = flags;
+  const given = { chains, warmup, draws, thin, budget, seed, chainId, backend, adapter, threads, ...overrides };
   for (const [path, value] of Object.entries(given))
     if (value !== undefined) spec = withOption(spec, path.split('.'), value);
   spec = (flags.set ?? []).reduce(applySetting, spec);

@@ -16,23 +16,36 @@ function leadingScalar(scalars: Progress<unknown>['scalars']): string {
   return [name, ...values].join(' ');
 }
 
+/** How near a run that chooses its own lengths was to its goal at the last check, as in "R-hat 1.04 → 1.02, ESS 230 → 400". */
+function nearness({ phase, stopping }: Progress<unknown>): string | undefined {
+  if (!stopping?.last) return undefined;
+  const { last, goal } = stopping;
+  if (last.status === 'stuck') return 'chains stuck apart';
+  if (last.status !== 'varies') return undefined;
+  const rhat = `R-hat ${last.rhat!.toFixed(2)}`;
+  return phase === 'warmup' ? rhat : `${rhat} → ${goal.rhat}, ESS ${Math.floor(last.essBulk!)} → ${goal.ess}`;
+}
+
 export function progressBar(quiet = false): ProgressBar {
   let bar: SingleBar | undefined;
   return {
-    async update({ phase, sweep, sweeps, scalars }) {
+    async update(progress) {
+      const { phase, sweep, sweeps, scalars, stopping } = progress;
       if (quiet || !process.stderr.isTTY) return;
       const payload = {
         phase: phase === 'warmup' ? 'Warm-up ' : 'Sampling',
-        scalar: leadingScalar(scalars),
+        until: stopping ? 'to a check' : 'left',
+        detail: nearness(progress) ?? leadingScalar(scalars),
       };
+      bar?.setTotal(sweeps);
       if (bar) return bar.update(sweep, payload);
       const { default: library } = await import('cli-progress');
       // With `linewrap` the library cuts the line instead of switching the terminal's wrapping off, which a kill would leave so.
       bar = new library.SingleBar({
-        format: '{phase} {bar} {value}/{total}, {eta_formatted} left, {scalar}',
+        format: '{phase} {bar} {value}/{total}, {eta_formatted} {until}, {detail}',
         barCompleteChar: '█',
         barIncompleteChar: '░',
-        barsize: 24,
+        barsize: 16,
         etaBuffer: 30,
         clearOnComplete: true,
         linewrap: true,

@@ -1,4 +1,5 @@
 /** One sitting of a run in its folder: the progress bar, stopping on a signal, and then the results. */
+import { plannedSweeps } from '../engine/advance.js';
 import type { Controls } from '../engine/types.js';
 import { DiskError } from '../node/disk.js';
 import type { RunFolder } from '../node/folder.js';
@@ -67,10 +68,11 @@ export async function sampleAndShow(
       forget?.();
     });
     if (signal.aborted) {
-      const { chains, spec } = result.run;
-      const done = isFinished(result.run) ? 'all' : `${chains[0].sweeps} of`;
+      const { chains, spec, stopping } = result.run;
+      const planned = stopping?.open.length ? '' : ` of ${plannedSweeps(spec)}`;
+      const done = isFinished(result.run) ? `all ${chains[0].sweeps}` : `${chains[0].sweeps}${planned}`;
       throw new Stopped(
-        `Stopped after ${done} ${spec.warmup + spec.draws * spec.thin} sweeps, and saved. To go on: ${goOn}\n` +
+        `Stopped after ${done} sweeps, and saved. To go on: ${goOn}\n` +
           `For the results so far: stickbreak results ${shellWord(folder.path)}`,
       );
     }

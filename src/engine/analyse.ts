@@ -6,6 +6,7 @@ import { parseOptions } from '../spec/parse.js';
 import { runSchema, type RunSpec } from '../spec/run.js';
 import { advance, yieldToEventLoop, snapshot } from './advance.js';
 import { keptDraws } from './draws.js';
+import { stoppingFor } from './stopping.js';
 import type { Analysis, ChainRecord, Controls, Run, SamplerContext } from './types.js';
 
 const warnInto =
@@ -48,30 +49,38 @@ export async function analyse<Input, Options, Spec extends RunSpec, Data, State,
     }
     const timing = { warmupSeconds: (performance.now() - began) / 1000, samplingSeconds: 0 };
     const run = { kind: analysis.kind, spec, data, backend: sampler.backend, chains, timing, warnings };
-    await advance(run, sampler, analysis.conclude, { signal, onProgress, onCheckpoint, checkpointSeconds });
-    return analysis.conclude(run);
+    const stopping = analysis.pace && stoppingFor(json as Partial<RunSpec>);
+    const controls = { signal, onProgress, onCheckpoint, checkpointSeconds };
+    return await advance({ ...run, ...(stopping && { stopping }) }, sampler, analysis, controls);
   } finally {
     sampler.close();
   }
 }
 
 export interface ResumeOptions<Result> extends Controls<Result> {
-  /** The total wanted per chain. The default is the run's own. */
+  /** The total wanted per chain. The default is the run's own, which it may still be choosing. */
   draws?: number;
   threads?: number;
 }
 
 /** Goes on from `stored`, which is left as it is, to the draws that an unbroken run would have given. */
 export async function resumeAnalysis<Spec extends RunSpec, Data, State, Draw, Result>(
-  analysis: Pick<Analysis<unknown, unknown, Spec, Data, State, Draw, Result>, 'open' | 'conclude'>,
+  analysis: Pick<Analysis<unknown, unknown, Spec, Data, State, Draw, Result>, 'open' | 'conclude' | 'pace'>,
   stored: Run<Spec, Data, State, Draw>,
-  { draws: wanted = stored.spec.draws, threads = stored.spec.threads, ...controls }: ResumeOptions<Result>,
+  { draws: wanted, threads = stored.spec.threads, ...controls }: ResumeOptions<Result>,
 ): Promise<Result> {
-  const { draws } = parseOptions(runSchema.pick({ draws: true, threads: true }), { draws: wanted, threads });
+  const { draws } = parseOptions(runSchema.pick({ draws: true, threads: true }), {
+    draws: wanted ?? stored.spec.draws,
+    threads,
+  });
   const kept = keptDraws(stored.chains[0]);
   if (draws < kept)
     throw new InputError(`The option draws must be at least ${kept}, which this run already has, but it is ${draws}.`);
   const run = snapshot({ ...stored, spec: { ...stored.spec, draws } });
+  if (run.stopping && wanted !== undefined) {
+    const { open, warmupTraces } = run.stopping;
+    run.stopping = { open: open.filter((length) => length === 'warmup'), warmupTraces };
+  }
   for (const record of run.chains) record.state = structuredClone(record.state);
 
   const context = { ...contextOf(run.spec, run.chains.length, run.warnings), threads };
@@ -83,8 +92,7 @@ export async function resumeAnalysis<Spec extends RunSpec, Data, State, Draw, Re
         `The run began on ${before} and went on with ${now}. Its draws are valid, but differ from an unbroken run's.`,
       );
     }
-    await advance(run, sampler, analysis.conclude, controls);
-    return analysis.conclude(run);
+    return await advance(run, sampler, analysis, controls);
   } finally {
     sampler.close();
   }

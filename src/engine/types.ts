@@ -5,6 +5,7 @@
 import type { BackendInfo } from '../backends/types.js';
 import type { Rng, RngState } from '../math/rng.js';
 import type { RunSpec } from '../spec/run.js';
+import type { Mixing } from './diagnostics.js';
 
 export type AnalysisKind = 'mixture' | 'topics' | 'species' | 'segment';
 
@@ -32,7 +33,10 @@ export interface Sweep<Draw> {
 export interface Sampler<State, Draw> {
   readonly backend: BackendInfo;
   start(id: number, rng: Rng): Promise<State>;
-  /** Advances each chain by one sweep. `index` counts from 0; from `spec.warmup` on, only exact moves are allowed. */
+  /**
+   * Advances each chain by one sweep. `index` counts from 0; from `spec.warmup` on, only exact moves are allowed. Read that
+   * anew in each sweep, since a run that chooses its own lengths raises it.
+   */
   sweep(chains: Chain<State>[], index: number): Promise<Sweep<Draw>[]>;
   /** For a sampler that keeps state on its backend: copies it into the chains, before they are stored. */
   flush?(chains: Chain<State>[]): Promise<void>;
@@ -52,6 +56,33 @@ export interface ChainRecord<State, Draw> {
   stride: number;
 }
 
+/** How far a run has come in choosing its own lengths. */
+export interface Stopping {
+  /** The lengths in the spec that may still change. */
+  open: ('warmup' | 'thin' | 'draws')[];
+  /** Per chain, the scalars of the second half of warm-up so far. */
+  warmupTraces?: Record<string, number[]>[];
+  /** What the last check found. */
+  last?: Mixing;
+  /** Why sampling ended. */
+  ended?: 'goal' | 'budget';
+}
+
+/** What the choice of lengths needs to know of an analysis. */
+export interface Pace<State, Result> {
+  /** The shortest warm-up. It may be doubled up to `mostWarmup`, so each longer one must begin as the shorter does. */
+  warmup: number;
+  mostWarmup?: number;
+  /** The sweeps after warm-up that the budget allows whatever they cost, if not the usual number. */
+  leastSampling?: number;
+  /** Roughly the microseconds that one thread takes for a sweep of a chain in this state, by a formula. */
+  work(state: State): number;
+  /** The traces that must settle in warm-up, and those that must mix after it. The default is all. */
+  traces?: { settle: string[]; mix: string[] };
+  /** What else must mix, the cheapest first. A check reads on only while all is well. */
+  answers?(result: Result): Iterable<Mixing>;
+}
+
 /** Everything about a run, finished or not. */
 export interface Run<Spec extends RunSpec = RunSpec, Data = unknown, State = unknown, Draw = unknown> {
   kind: AnalysisKind;
@@ -62,6 +93,8 @@ export interface Run<Spec extends RunSpec = RunSpec, Data = unknown, State = unk
   chains: ChainRecord<State, Draw>[];
   timing: { warmupSeconds: number; samplingSeconds: number };
   warnings: string[];
+  /** Absent if the lengths were given. */
+  stopping?: Stopping;
 }
 
 export interface SamplerContext {
@@ -80,6 +113,8 @@ export interface Analysis<Input, Options, Spec extends RunSpec, Data, State, Dra
   /** Checks the input and fills in the defaults. */
   prepare(input: Input, options: Options, warn: (message: string) => void): { spec: Spec; data: Data };
   open(spec: Spec, data: Data, context: SamplerContext): Promise<Sampler<State, Draw>>;
+  /** Without it, runs have the spec's default lengths. */
+  pace?(spec: Spec, data: Data): Pace<State, Result>;
   /** Brings the data of a run that an earlier release stored to the present format. */
   upgrade?(data: Data): Data;
   /** Cheap: a result computes its answers when asked. */
@@ -91,6 +126,11 @@ export interface Progress<Result> {
   /** Finished and wanted sweeps per chain, warm-up included. */
   sweep: number;
   sweeps: number;
+  /**
+   * Present while the run chooses its own lengths, so that `sweeps` is only its next check. `last` is what the check
+   * before found, and sampling ends at the `goal`.
+   */
+  stopping?: { last?: Mixing; goal: { rhat: number; ess: number } };
   /** Kept draws per chain. */
   draws: number;
   backend: BackendInfo;

@@ -61,3 +61,11 @@ export function withoutStrays(values: Iterable<number>): Float64Array {
   const [low, high] = [sorted[skipped], sorted[sorted.length - 1 - skipped]];
   return high > low ? sorted.filter((value) => value > 2 * low - high && value < 2 * high - low) : sorted;
 }
+
+/** The sample variance; 0 for one value. */
+export function variance(values: ArrayLike<number>): number {
+  const centre = mean(values);
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += (values[i] - centre) ** 2;
+  return squares / Math.max(1, values.length - 1);
+}

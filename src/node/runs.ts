@@ -4,6 +4,7 @@ import type { PopulationOptions } from '../analyses/mixture/posterior/population
 import type { Posterior } from '../analyses/mixture/posterior/posterior.js';
 import type { PartitionOptions } from '../analyses/mixture/posterior/types.js';
 import type { OutputTable } from '../data/types.js';
+import { plannedSweeps } from '../engine/advance.js';
 import type { ResumeOptions } from '../engine/analyse.js';
 import type { Controls, Run } from '../engine/types.js';
 import { csvChunks } from '../files/csv.js';
@@ -45,7 +46,7 @@ export interface Answers {
 }
 
 export const isFinished = ({ chains, spec }: Run, draws = spec.draws): boolean =>
-  draws === spec.draws && chains[0].sweeps >= spec.warmup + spec.draws * spec.thin;
+  draws === spec.draws && chains[0].sweeps >= plannedSweeps(spec);
 
 /** Writes the results under the folder's earlier options and the given ones, which it returns together. */
 export async function writeResults(

@@ -2,10 +2,10 @@
 import type { BackendInfo } from '../backends/types.js';
 import type { OutputTable } from '../data/types.js';
 import { keptDraws } from '../engine/draws.js';
-import type { AnalysisKind, Run } from '../engine/types.js';
+import type { AnalysisKind, Run, Stopping } from '../engine/types.js';
 import { range, sum } from '../math/arrays.js';
-import { mixingWarnings, progressWarnings, traceLabel } from './advice.js';
-import { diagnose, type Diagnostic } from './diagnostics.js';
+import { type AnswerCheck, describeTrust, isTrusted, mixingWarnings, progressWarnings, traceLabel } from './advice.js';
+import { diagnose, type Diagnostic } from '../engine/diagnostics.js';
 import { counted } from '../words.js';
 
 export const SUMMARY_VERSION = 1;
@@ -27,6 +27,12 @@ export interface AnalysisSummary<R extends Run = Run> {
   diagnostics: Record<string, Diagnostic>;
   timing: Run['timing'];
   warnings: string[];
+  /** Whether the answers that the results lead with can be trusted. */
+  converged: boolean;
+  /** The diagnostics of the answers, where an analysis has them beside those of its traces. */
+  answers: Record<string, AnswerCheck>;
+  /** Why a run that chose its own lengths ended. Otherwise null. */
+  stoppedBy: NonNullable<Stopping['ended']> | null;
 }
 
 function describeDiagnostic(name: string, { status, mean, rhat, essBulk }: Diagnostic): string {
@@ -69,9 +75,26 @@ export abstract class AnalysisResult<R extends Run = Run> {
     ));
   }
 
+  /** How well the chains agree about each kind of answer. An analysis that has none is judged by its traces. */
+  answerChecks(): Record<string, AnswerCheck> {
+    return {};
+  }
+
+  /** Whether the answers that the results lead with can be trusted. */
+  converged(): boolean {
+    const leading = Object.values(this.answerChecks()).filter((check) => check.leading);
+    return (leading.length ? leading : Object.values(this.diagnostics())).every(isTrusted);
+  }
+
+  /** The same in words, with each kind of answer. */
+  describeTrust(): string {
+    return describeTrust(this.converged(), Object.values(this.answerChecks()));
+  }
+
   /** The sampler's warnings, then those about an unfinished run and poor mixing. */
   warnings(): string[] {
-    return [...this.run.warnings, ...progressWarnings(this.run), ...mixingWarnings(this.run, this.diagnostics())];
+    const mixing = mixingWarnings(this.run, this.diagnostics(), Object.values(this.answerChecks()));
+    return [...this.run.warnings, ...progressWarnings(this.run), ...mixing];
   }
 
   summary(): AnalysisSummary<R> {
@@ -87,6 +110,9 @@ export abstract class AnalysisResult<R extends Run = Run> {
       diagnostics: this.diagnostics(),
       timing,
       warnings: this.warnings(),
+      converged: this.converged(),
+      answers: this.answerChecks(),
+      stoppedBy: this.run.stopping?.ended ?? null,
     };
   }
 
@@ -105,7 +131,7 @@ export abstract class AnalysisResult<R extends Run = Run> {
     return [
       `Sampling: ${counted(sum(chains.map(keptDraws)), 'draw')} from ${counted(chains.length, 'chain')} ` +
         `in ${seconds} s, on the ${backend.type} backend${adapter}.`,
-      ...(mixing.length ? [`Mixing: ${mixing.join('; ')}.`] : []),
+      ...(mixing.length ? [`Mixing: ${mixing.join('; ')}.`, this.describeTrust()] : []),
     ];
   }
 

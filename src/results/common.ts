@@ -4,7 +4,7 @@ import { formatCount, formatNumber } from '../plots/text.js';
 import type { Figure, Findings, FindingsOptions, TextTable } from '../plots/types.js';
 import { ESS_LIMIT, RHAT_LIMIT, traceLabel } from './advice.js';
 import { type AnalysisResult, LEADING_TRACES } from './analysis-result.js';
-import type { Diagnostic } from './diagnostics.js';
+import type { Diagnostic } from '../engine/diagnostics.js';
 import { type Law, lawOf } from './estimate.js';
 import type { RunResult } from './result.js';
 

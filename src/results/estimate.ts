@@ -1,5 +1,5 @@
 /** Summaries of a sample of posterior draws, and the way they are put into words. */
-import { mean, quantile } from '../math/arrays.js';
+import { mean, quantile, variance } from '../math/arrays.js';
 
 /** A posterior mean, standard deviation, median and equal-tailed credible interval. */
 export interface Estimate {
@@ -21,14 +21,6 @@ export interface Band {
 export type Law = Record<string, number>;
 
 export const DEFAULT_LEVEL = 0.95;
-
-/** The sample variance; 0 for one value. */
-export function variance(values: ArrayLike<number>): number {
-  const centre = mean(values);
-  let squares = 0;
-  for (let i = 0; i < values.length; i++) squares += (values[i] - centre) ** 2;
-  return squares / Math.max(1, values.length - 1);
-}
 
 /** Summarises at least one value. */
 export function estimate(values: ArrayLike<number>, level = DEFAULT_LEVEL): Estimate {

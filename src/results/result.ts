@@ -1,7 +1,7 @@
 /** The result of an analysis that samples clusters, with the traces `clusters` and `logLikelihood`. */
 import type { Run } from '../engine/types.js';
 import { AnalysisResult, type AnalysisSummary } from './analysis-result.js';
-import type { Diagnostic } from './diagnostics.js';
+import type { Diagnostic } from '../engine/diagnostics.js';
 import { describeLaw, lawOf, type Law } from './estimate.js';
 
 /** By the columns of `draws.csv`. */

@@ -1,11 +1,10 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { adjustedRandIndex, findings, fit, plots } from '../../src/index.js';
 import { Tree } from '../../src/analyses/mixture/posterior/populations/tree.js';
-import { mean, range, sum } from '../../src/math/arrays.js';
+import { mean, range, sum, variance } from '../../src/math/arrays.js';
 import { normalQuantile, studentCdf } from '../../src/math/distributions.js';
 import { Rng } from '../../src/math/rng.js';
 import { drawGamma, drawNormal, drawPoisson } from '../../src/math/variates.js';
-import { variance } from '../../src/results/estimate.js';
 import { awkwardRows, CPU, fitCase, notFinite, pick, SHORT } from '../shapes/support.js';
 import { skewedClasses } from './support.js';
 

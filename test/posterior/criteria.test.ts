@@ -1,8 +1,7 @@
 /** WAIC and LPML against their closed forms for a normal mean with known variance. */
 import { expect, it } from 'vitest';
-import { mean, range, sum } from '../../src/math/arrays.js';
+import { mean, range, sum, variance } from '../../src/math/arrays.js';
 import { normalQuantile } from '../../src/math/distributions.js';
-import { variance } from '../../src/results/estimate.js';
 import { normal, plantedPosterior } from './planted.js';
 
 const scores = (count) => range(count).map((i) => normalQuantile((i + 0.5) / count));

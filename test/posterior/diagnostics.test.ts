@@ -1,7 +1,7 @@
 /** Diagnostics against R's `posterior` package, and on traces for which R has no answer. */
 import { describe, expect, it } from 'vitest';
 import { normalCdf, normalQuantile, poissonCdf } from '../../src/math/distributions.js';
-import { diagnose } from '../../src/results/diagnostics.js';
+import { diagnose } from '../../src/engine/diagnostics.js';
 import fixture from '../fixtures/diagnostics/diagnostics.json';
 
 describe('diagnostics', () => {

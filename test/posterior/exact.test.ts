@@ -1,9 +1,8 @@
 /** Answers from a real run against enumeration: an HMFM on five rows of normal, count and categorical columns. */
 import { beforeAll, expect, it } from 'vitest';
 import { fit } from '../../src/index.js';
-import { mean, range, sum } from '../../src/math/arrays.js';
+import { mean, range, sum, variance } from '../../src/math/arrays.js';
 import { logGamma, logRising } from '../../src/math/special.js';
-import { variance } from '../../src/results/estimate.js';
 import { Posterior } from '../../src/index.js';
 import { allPartitions, expectedLoss } from './partitions.js';
 

@@ -19,6 +19,7 @@ import { checkConcentration, FEWEST_STICKS } from '../../priors/truncation.js';
 import { parseOptions } from '../../spec/parse.js';
 import { withJacobian } from './jacobian.js';
 import { openMarginalSampler } from './marginal/sampler.js';
+import { mixturePace } from './pace.js';
 import { Posterior } from './posterior/posterior.js';
 import { openBlockedSampler } from './sampler/blocked.js';
 import type { Model } from './sampler/state.js';
@@ -83,6 +84,7 @@ export const mixtureAnalysis: Analysis<
       sampled,
     );
   },
+  pace: mixturePace,
   upgrade: upgradeDataset,
   conclude: (run) => new Posterior(run),
 };

@@ -14,8 +14,7 @@ import {
 import type { Warn } from '../../families/family.js';
 import type { KernelOptions } from '../../families/spec.js';
 import { checkLimit } from '../../limits.js';
-import { mean, quantile, range } from '../../math/arrays.js';
-import { variance } from '../../results/estimate.js';
+import { mean, quantile, range, variance } from '../../math/arrays.js';
 import { counted } from '../../words.js';
 import type { SegmentSpec, SlopeOptions } from './spec.js';
 

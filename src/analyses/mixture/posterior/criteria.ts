@@ -1,11 +1,10 @@
 /** WAIC and LPML, from each observation's density given the weights and atoms, with its label summed out. */
 import { groupOfRow } from '../../../data/subset.js';
 import { logJacobians } from '../../../families/columns.js';
-import { mean } from '../../../math/arrays.js';
+import { mean, variance } from '../../../math/arrays.js';
 import { Rng } from '../../../math/rng.js';
 import { logSumExp } from '../../../math/special.js';
 import { affordable, spread, scatteredIndices } from '../../../results/draws.js';
-import { variance } from '../../../results/estimate.js';
 import type { Fitted } from './fitted.js';
 import type { Criteria, CriteriaOptions, Criterion } from './types.js';
 

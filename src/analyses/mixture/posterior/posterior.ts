@@ -2,10 +2,13 @@
 import type * as Answers from './types.js';
 import { eachWithIds, readIds } from '../../../data/ids.js';
 import type { MixtureInput, OutputTable } from '../../../data/types.js';
+import { type Mixing, worstOf } from '../../../engine/diagnostics.js';
 import { covariatesOf } from '../../../families/columns.js';
 import { describeReading } from '../../../families/describe.js';
 import { encodeLike } from '../../../families/prepare.js';
 import { hasEffects } from '../../../families/spec.js';
+import { sum } from '../../../math/arrays.js';
+import { type AnswerCheck, answerCheck } from '../../../results/advice.js';
 import { spreadDraws } from '../../../results/draws.js';
 import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
 import { RunResult } from '../../../results/result.js';
@@ -26,6 +29,7 @@ import { describeCoefficients, describePartition, describeWeights, shortName } f
 import { Fitted, MOST_GROUPS } from './fitted.js';
 import { coefficients, functional } from './functional.js';
 import { withHints } from './hints.js';
+import { densityMixing, MAIN_SHARE, mainClusterMixing, shareMixing } from './mixing.js';
 import { describeNesting, type NestedShare, nestedShares, nestedSharesTable } from './nesting.js';
 import { checkOptions } from './options.js';
 import { pairDensity, regression } from './pairs.js';
@@ -46,7 +50,7 @@ import {
 /** What the files and the printed summary of a run depend on. */
 type ResultChoices = Pick<PopulationOptions, 'loss' | 'populations'>;
 
-const SUMMARY_SHARES = [0.01, 0.001];
+const SUMMARY_SHARES = [MAIN_SHARE, 0.001];
 
 /** The options, but for `rows`, on which a point estimate and its populations depend. */
 const keyOf = ({ loss = 'vi', draws, level, searchRows, starts, populations }: PopulationOptions): string =>
@@ -100,6 +104,36 @@ export class Posterior extends RunResult<MixtureRun> {
 
   protected rowCount(): number {
     return this.#kept('rows', () => this.run.data.rowOf.reduce((count, row) => count + Number(row >= 0), 0));
+  }
+
+  /** How well the chains agree about the columns' densities. It costs far less than the other checks. */
+  densityMixing(): Mixing {
+    return this.#kept('densityMixing', () => densityMixing(this.run, this.#fitted('diagnostics')));
+  }
+
+  /** How well the chains agree about the shares of each population. */
+  shareMixing({ loss, populations = this.run.spec.populations ?? 'auto' }: ResultChoices = {}): Mixing[] {
+    checkOptions('populations', { loss, populations });
+    if (!this.#fitted().draws.length) return [];
+    return this.#keptFor('shareMixing', { loss, populations }, () =>
+      shareMixing(this.run, this.#cut({ loss, populations })),
+    );
+  }
+
+  /** They rest on the automatic cut. The number of main clusters leads unless populations join some of them. */
+  override answerChecks(): Record<string, AnswerCheck> {
+    if (!this.#fitted().draws.length) return {};
+    const cut = this.#cut({ populations: 'auto' });
+    const shares = cut.branches.map((branch) => cut.clusterShares(branch));
+    const main = this.shareMixing({ populations: 'auto' }).filter((_, k) => sum(shares[k]) > MAIN_SHARE);
+    const clustersLead = shares.every((own) => own.filter((share) => share > MAIN_SHARE).length <= 1);
+    const mainClusters = this.#kept('mainClusterMixing', () => mainClusterMixing(this.run));
+    return {
+      populationShares: answerCheck("the populations' shares", worstOf(main)),
+      densities: answerCheck('the densities', this.densityMixing()),
+      mainClusters: answerCheck('the number of main clusters', mainClusters, clustersLead),
+      clusters: answerCheck('the number of clusters', worstOf([this.diagnostics().clusters]), false),
+    };
   }
 
   override warnings(): string[] {
@@ -285,7 +319,11 @@ export class Posterior extends RunResult<MixtureRun> {
     const options = { loss };
     const tables = {
       ...super.tables(),
-      ...populationTables(data, () => this.populations({ loss, populations })),
+      ...populationTables(
+        data,
+        () => this.populations({ loss, populations }),
+        () => this.shareMixing({ loss, populations }),
+      ),
       ...(data.nesting && { 'nested-shares.csv': () => nestedSharesTable(this.nestedShares({ loss, populations })) }),
       'clusters.csv': () => clustersTable(data, this.partition(options)),
       'density.csv': () => densityTable(this.density()),

@@ -16,9 +16,9 @@ import { startChain } from './start.js';
 import { type BlockedChain, type BlockedState, type Model, modelUnder } from './state.js';
 import { watchTruncation } from './truncation.js';
 
-/** Rounds come after 4, 16, 64, … sweeps, and leave the second half of warm-up to exact moves. */
+/** Rounds come after 4, 16, 64, … sweeps, and leave the last third of warm-up to exact moves. */
 const searchesAfter = (sweeps: number, warmup: number): boolean =>
-  sweeps >= 4 && 2 * sweeps <= warmup && Number.isInteger(Math.log2(sweeps) / 2);
+  sweeps >= 4 && 1.5 * sweeps <= warmup && Number.isInteger(Math.log2(sweeps) / 2);
 
 /** Made before any split or merge, while the chain's state still matches the request. */
 function sweepOf(

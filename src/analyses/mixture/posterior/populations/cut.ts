@@ -19,11 +19,15 @@ export class Cut {
     count: number | 'auto',
   ) {
     const { clusters } = point.partition;
-    const sizeOf = (branch: Branch): number => sum(branch.clusters.map((cluster) => clusters[cluster - 1].size));
-    this.branches = tree.cut(count).sort((a, b) => sizeOf(b) - sizeOf(a));
+    this.branches = tree.cut(count).sort((a, b) => sum(this.clusterShares(b)) - sum(this.clusterShares(a)));
     this.populationOf = new Uint16Array(clusters.length + 1);
     for (const [k, branch] of this.branches.entries())
       for (const cluster of branch.clusters) this.populationOf[cluster] = k + 1;
+  }
+
+  /** The share of all rows that each cluster of a branch holds. */
+  clusterShares({ clusters }: Branch): number[] {
+    return clusters.map((cluster) => this.point.partition.clusters[cluster - 1].share);
   }
 
   /**

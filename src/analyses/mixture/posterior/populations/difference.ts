@@ -5,10 +5,10 @@
  */
 import { quote } from '../../../../data/columns.js';
 import { InputError } from '../../../../errors.js';
-import { mean, range } from '../../../../math/arrays.js';
+import { mean, range, variance } from '../../../../math/arrays.js';
 import { Rng } from '../../../../math/rng.js';
 import { drawGamma, drawNormal } from '../../../../math/variates.js';
-import { estimate, variance } from '../../../../results/estimate.js';
+import { estimate } from '../../../../results/estimate.js';
 import type { Fitted } from '../fitted.js';
 import type { Cut } from './cut.js';
 import type { ShareDifference } from './types.js';

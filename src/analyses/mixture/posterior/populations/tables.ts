@@ -1,14 +1,19 @@
 /** The populations as the tables that the command writes. */
 import type { Dataset, OutputTable } from '../../../../data/types.js';
+import type { Mixing } from '../../../../engine/diagnostics.js';
 import { fromLines, membershipTable } from '../tables.js';
 import type { Populations, ShareDifference } from './types.js';
 
-export const populationTables = (data: Dataset, answer: () => Populations): Record<string, () => OutputTable> => ({
+export const populationTables = (
+  data: Dataset,
+  answer: () => Populations,
+  mixing: () => Mixing[],
+): Record<string, () => OutputTable> => ({
   'populations.csv': () => membershipTable(data, 'population', answer(), answer().populations.length),
   'population-summary.csv': () =>
     fromLines(
-      ['population', 'size', 'share', 'certainty', 'nearest', 'separation', 'clusters'],
-      answer().populations.map((p) => [
+      ['population', 'size', 'share', 'certainty', 'nearest', 'separation', 'clusters', 'rhat', 'ess'],
+      answer().populations.map((p, k) => [
         p.population,
         p.size,
         p.share,
@@ -16,6 +21,8 @@ export const populationTables = (data: Dataset, answer: () => Populations): Reco
         p.nearest ?? '',
         p.separation ?? '',
         p.clusters.join(' '),
+        mixing()[k].rhat ?? '',
+        mixing()[k].essBulk ?? '',
       ]),
     ),
   'population-shares.csv': () =>

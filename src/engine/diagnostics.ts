@@ -2,10 +2,9 @@
  * Rank-normalised split R-hat, effective sample sizes and Monte Carlo error (Vehtari, Gelman, Simpson, Carpenter and
  * Bürkner, 2021), with the conventions of R's `posterior` package.
  */
-import { mean, quantile } from '../math/arrays.js';
+import { mean, quantile, variance } from '../math/arrays.js';
 import { autocovariance } from '../math/autocovariance.js';
 import { normalQuantile } from '../math/distributions.js';
-import { variance } from './estimate.js';
 
 /** A figure that does not exist is `null`, and `status` says why. */
 export interface Diagnostic {
@@ -118,3 +117,30 @@ export function diagnose(traces: readonly ArrayLike<number>[]): Diagnostic {
     mcse: moments.sd / Math.sqrt(effectiveSize(halves)!),
   };
 }
+
+/** The worst R-hat and the least bulk ESS of some quantities. Both are null if none varies, or if the draws are too few. */
+export interface Mixing extends Pick<Diagnostic, 'status' | 'rhat' | 'essBulk'> {
+  /** Where the figures rest on only some of the kept draws: the ESS at which those are as good as independent. */
+  essCeiling?: number;
+}
+
+const STATUS_BY_CONCERN = ['too-few-draws', 'stuck', 'varies'] as const;
+
+export function worstOf(all: readonly Mixing[]): Mixing {
+  return {
+    status: STATUS_BY_CONCERN.find((status) => all.some((each) => each.status === status)) ?? 'constant',
+    rhat: all.reduce<number | null>((most, { rhat }) => worse(Math.max, most, rhat), null),
+    essBulk: all.reduce<number | null>((least, { essBulk }) => worse(Math.min, least, essBulk), null),
+    ...(all.some(({ essCeiling }) => essCeiling) && {
+      essCeiling: Math.min(...all.map(({ essCeiling = Infinity }) => essCeiling)),
+    }),
+  };
+}
+
+/** The share of the wanted effective draws that there are. It is 0 where the chains are stuck or too short. */
+export function essReached({ status, essBulk, essCeiling = Infinity }: Mixing, ess: number): number {
+  return status === 'varies' ? essBulk! / Math.min(ess, essCeiling) : status === 'constant' ? Infinity : 0;
+}
+
+export const meets = (mixing: Mixing, limits: { rhat: number; ess: number }): boolean =>
+  essReached(mixing, limits.ess) >= 1 && (mixing.rhat ?? 1) <= limits.rhat;
