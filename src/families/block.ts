@@ -2,7 +2,7 @@
 import type { Rng } from '../math/rng.js';
 import { drawIndex } from '../math/variates.js';
 import type { BlockEffects } from './effects.js';
-import type { Atom, Coefficients, Kernel, Statistics, Step, Summed } from './types.js';
+import type { Atom, Coefficients, Kernel, Matching, Statistics, Step, Summed } from './types.js';
 
 /** Each method is its namesake in `Kernel`, on the block's own part of the statistics and of the record. */
 export interface Block {
@@ -15,6 +15,7 @@ export interface Block {
   merge(statistics: Statistics, other: Statistics): void;
   drawPriorAtom(rng: Rng, atom: Atom): void;
   updateAtom(rng: Rng, statistics: Statistics, atom: Atom, coefficients: Coefficients): void;
+  reflectAtom?(rng: Rng, statistics: Statistics, atom: Atom, coefficients: Coefficients): void;
   proposeAtom(rng: Rng, statistics: Statistics, atom: Atom, coefficients: Coefficients): void;
   logEvidence(statistics: Statistics, atom: Atom, coefficients: Coefficients): number;
   /** Writes a point estimate for the whole cluster. */
@@ -23,10 +24,22 @@ export interface Block {
   /** Only for a block whose statistics are not sufficient. */
   logImportance?(source: Statistics, cluster: Summed): number;
   readonly step?: BlockStep;
+  /** Only for a block whose statistics are sufficient. */
+  readonly matching?: BlockMatching;
   readonly effects?: BlockEffects;
   /** For a block with parameters that all components share. A kernel has at most one such block. */
   readonly shared?: Pick<Kernel, 'startCoefficients' | 'updateCoefficients' | 'drawPriorCoefficients'>;
 }
+
+/** As `Matching`, but it tempers in place, and writes its part of the remainder into `rest`. */
+export interface BlockMatching extends Pick<Matching, 'logLikelihood'> {
+  temper(statistics: Statistics, factor: number): void;
+  remainder(whole: Statistics, part: Atom, share: number, rest: Atom, coefficients: Coefficients): void;
+}
+
+/** What is left of a positive mean once a `share` with the mean `part` is taken out. It stays positive. */
+export const remainingMean = (whole: number, part: number, share: number): number =>
+  Math.max(whole / 20, (whole - share * part) / (1 - share));
 
 export interface BlockStep extends Pick<Step, 'period'> {
   /** Moves `atom` in place. */

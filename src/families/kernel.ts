@@ -11,7 +11,7 @@ import { layoutOf, type RowLayout } from './layout.js';
 import type { Learner } from './learning.js';
 import { UNIT_FAMILIES } from './list.js';
 import { type KernelSpec, specOf, withSpecOf } from './spec.js';
-import { type Kernel, NO_COEFFICIENTS, type SearchStage, type Step, type Summed } from './types.js';
+import { type Kernel, type Matching, NO_COEFFICIENTS, type SearchStage, type Step, type Summed } from './types.js';
 
 const NOTHING_SHARED: Block['shared'] & object = {
   startCoefficients: () => NO_COEFFICIENTS,
@@ -37,6 +37,29 @@ function stepOf(blocks: Block[]): Step | undefined {
         atom.set(proposed.atom.subarray(...step.fields), step.fields[0]);
       }
       return { statistics, atom };
+    },
+  };
+}
+
+function matchingOf(blocks: Block[], recordSize: number): Matching | undefined {
+  const all = blocks.flatMap(({ matching }) => matching ?? []);
+  if (all.length < blocks.length) return undefined;
+  return {
+    temper(statistics, factor) {
+      const tempered = statistics.slice();
+      tempered[0] *= factor;
+      for (const block of all) block.temper(tempered, factor);
+      return tempered;
+    },
+    logLikelihood(statistics, atom, coefficients) {
+      let total = 0;
+      for (const block of all) total += block.logLikelihood(statistics, atom, coefficients);
+      return total;
+    },
+    remainder(whole, part, share, coefficients) {
+      const rest = new Float64Array(recordSize);
+      for (const block of all) block.remainder(whole, part, share, rest, coefficients);
+      return rest;
     },
   };
 }
@@ -135,6 +158,7 @@ function productOf(
     conjugate: blocks.every((block) => block.conjugate),
     sufficient: blocks.every((block) => !block.logImportance),
     step: stepOf(blocks),
+    matching: matchingOf(blocks, recordSize),
 
     statistics(count, sums, atom, coefficients) {
       const statistics = new Float64Array(size);
@@ -155,6 +179,11 @@ function productOf(
     updateAtom(rng, statistics, coefficients, atom) {
       for (const block of blocks) block.updateAtom(rng, statistics, atom, coefficients);
     },
+    reflectAtom: blocks.every((block) => block.reflectAtom)
+      ? (rng, statistics, coefficients, atom) => {
+          for (const block of blocks) block.reflectAtom!(rng, statistics, atom, coefficients);
+        }
+      : undefined,
     proposeAtom(rng, statistics, coefficients, atom) {
       for (const block of blocks) block.proposeAtom(rng, statistics, atom, coefficients);
     },

@@ -40,7 +40,11 @@ export function likelihoodOf(rows: Rows): RowLikelihood {
       return log;
     },
     isCostly: (row) => parts.some((part) => part.isCostly?.(row)),
-    logPeak: (atoms, slot) => total((part) => part.logPeak(atoms, slot * recordSize)),
+    logPeak(atoms, slot) {
+      let log = 0;
+      for (let i = 0; i < parts.length; i++) log += parts[i].logPeak(atoms, slot * recordSize);
+      return log;
+    },
     addSums(labelled, parameters, sums) {
       for (const part of parts) part.addSums(labelled, parameters, sums);
     },

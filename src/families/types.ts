@@ -47,6 +47,16 @@ export interface Step {
   settle(rng: Rng, present: Summed, proposed: Summed): Summed;
 }
 
+/** What the matched split-merge move needs of a kernel whose statistics are sufficient. */
+export interface Matching {
+  /** The statistics of `factor` times as many rows like these, which need not be a whole number. */
+  temper(statistics: Statistics, factor: number): Statistics;
+  /** The likelihood that `logEvidence` integrates. */
+  logLikelihood(statistics: Statistics, atom: Atom, coefficients: Coefficients): number;
+  /** The atom that, mixed with this `share` of `part`, has the moments of the whole. Any atom is valid where none has. */
+  remainder(whole: Statistics, part: Atom, share: number, coefficients: Coefficients): Atom;
+}
+
 /**
  * A base that is learnt from too few clusters expects all to be as wide as those, and then refuses every split. So a
  * chain's start learns less, and in its `first` rounds uses a guess from the rows, without group effects. In the
@@ -67,6 +77,7 @@ export interface Kernel {
    */
   readonly sufficient: boolean;
   readonly step?: Step;
+  readonly matching?: Matching;
   /** Present if each group has its own version of an atom. Atoms and sums are then longer than a backend's. */
   readonly effects?: GroupEffects;
 
@@ -88,6 +99,8 @@ export interface Kernel {
   drawPriorAtom(rng: Rng, atom: Atom): void;
   /** A Gibbs update of `atom`, in place. */
   updateAtom(rng: Rng, statistics: Statistics, coefficients: Coefficients, atom: Atom): void;
+  /** An overrelaxed `updateAtom`, for kernels that have one. */
+  readonly reflectAtom?: Kernel['updateAtom'];
   /** Writes into `atom` a draw from g(atom | statistics): the posterior, or a close approximation of it. */
   proposeAtom(rng: Rng, statistics: Statistics, coefficients: Coefficients, atom: Atom): void;
   /** log [base(atom) · likelihood(rows | atom) / g(atom | statistics)], up to terms that depend on single rows only. */

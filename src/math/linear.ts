@@ -119,3 +119,14 @@ export function transposeTimesLower(lower: Float64Array, size: number, at = 0): 
   for (let i = 0; i < size; i++) addOuter(product, lower.subarray(at + triangle(i), at + triangle(i + 1)), 1);
   return product;
 }
+
+/** (WᵀW)⁻¹, where the lower triangular W starts at `lower[at]`. */
+export function whitenedCovariance(lower: Float64Array, size: number, at = 0): Float64Array {
+  const [covariance, column] = [new Float64Array(triangle(size)), new Float64Array(size)];
+  for (let i = 0; i < size; i++) {
+    column.fill(0)[i] = 1;
+    solveLower(lower, size, column, at);
+    addOuter(covariance, column, 1);
+  }
+  return covariance;
+}

@@ -46,3 +46,9 @@ export function shearScatter(scatter: Float64Array, beta: Float64Array, sign: 1 
   }
   scatter[0] = Math.max(0, scatter[0]);
 }
+
+/** Makes the moments at `moments[at]` those of `factor` times as many vectors. */
+export function scaleMoments(moments: Float64Array, size: number, at: number, factor: number): void {
+  moments[at] *= factor;
+  for (let i = at + 1 + size; i < at + momentsSize(size); i++) moments[i] *= factor;
+}

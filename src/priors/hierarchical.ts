@@ -7,12 +7,15 @@ import type { Rng } from '../math/rng.js';
 import { normaliseLogs } from '../math/special.js';
 import type { HierarchicalSpec } from './spec.js';
 import { learnt } from './concentration.js';
+import { stepConcentration } from './concentration-step.js';
 import { groupSizes, occupiedSlots } from './counts.js';
+import { weightsOfJumps } from './jumps.js';
 import { groupLevel, type Level, type LevelState } from './levels.js';
 import { startSteps, updateRootByMetropolis, type Steps } from './metropolis.js';
 import { regroupTables } from './regroup.js';
-import { drawJumps, drawNewJumps, drawSeating, type Seating } from './seating.js';
+import { drawJumps, drawNewJumps, drawSeating, jumpUpdate, type Seating } from './seating.js';
 import { StickBreaking, type Sticks } from './sticks.js';
+import { levelShares, type ShareLaw, stickIntensity } from './shares.js';
 import { tableCounts, type TableCounts } from './tables.js';
 import type { Counts, Prior, Proposal, Regrouping, Weights } from './types.js';
 
@@ -88,8 +91,12 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
     if (state.steps) {
       updateRootByMetropolis(rng, this.root, state.root, state.steps, adapt, { discount, logScales, logWeights });
     }
-    for (let from = 0; from < logWeights.length; from += slots) normaliseLogs(logWeights, from, from + slots);
-    return { slots, logWeights };
+    const update = jumpUpdate(discount, this.tables, logScales, () => state.root.logWeights);
+    return weightsOfJumps(logWeights, slots, sizes, update);
+  }
+
+  stepConcentration(rng: Rng, { level, root }: HierarchicalState, counts: Counts): boolean {
+    return stepConcentration(rng, this.level, this.tables, level, counts, () => root.logWeights);
   }
 
   propose(rng: Rng, state: HierarchicalState, counts: Counts, move: Regrouping): Proposal<HierarchicalState> {
@@ -106,6 +113,11 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
         steps: state.steps && { ...state.steps, logSizes: state.steps.logSizes.slice() },
       }),
     };
+  }
+
+  shareLaw({ root, level }: HierarchicalState, rows: number[], sizes: number[], clusters: number): ShareLaw {
+    const intensity = stickIntensity(root.concentration, this.root.discount, clusters);
+    return levelShares(rows, sizes, intensity, { concentration: level.concentration, discount: this.level.discount });
   }
 
   hyperparameters({ root, level }: HierarchicalState): Record<string, number> {

@@ -5,6 +5,7 @@
  */
 import { checkLimit, LIMITS } from '../limits.js';
 import { mean, range } from '../math/arrays.js';
+import { reflectLogGamma } from '../math/reflect.js';
 import type { Rng } from '../math/rng.js';
 import { logRising, logSumExp, normaliseLogs } from '../math/special.js';
 import { drawLogGamma, drawLogIndex, drawNormal } from '../math/variates.js';
@@ -12,6 +13,8 @@ import type { Concentration } from '../spec/parse.js';
 import type { FiniteSpec } from './spec.js';
 import { drawConcentration, learnt, priorMean } from './concentration.js';
 import { groupSizes, occupiedSlots, withFreeSlots } from './counts.js';
+import { weightsOfJumps } from './jumps.js';
+import { LEAST_SHAPE, ShareLaw } from './shares.js';
 import type { Counts, Prior, Proposal, Regrouping, Weights } from './types.js';
 
 export interface HmfmState {
@@ -133,9 +136,10 @@ export class HmfmPrior implements Prior<HmfmState> {
         const rows = slot < counts.slots ? counts.cells[group * counts.slots + slot] : 0;
         logWeights[group * slots + slot] = drawLogGamma(rng, gamma + rows);
       }
-      normaliseLogs(logWeights, group * slots, (group + 1) * slots);
     }
-    return { slots, logWeights };
+    return weightsOfJumps(logWeights, slots, sizes, (source, logJump, rows, group) =>
+      reflectLogGamma(source, logJump, Math.exp(state.logGammas[group]) + rows),
+    );
   }
 
   /** The ratio of pEPPFs (Theorem 3.1). M is summed out, and the next update draws it first. */
@@ -154,6 +158,23 @@ export class HmfmPrior implements Prior<HmfmState> {
       logRatio: kind === 'split' ? logSplit : -logSplit,
       accept: () => ({ lambda, logGammas: logGammas.slice(), active }),
     };
+  }
+
+  /** The shares are exact. The mass takes no component to be empty, and its sums of logarithms as integrals. */
+  shareLaw({ lambda, logGammas }: HmfmState, rows: number[], sizes: number[], clusters: number): ShareLaw {
+    const shapes: number[] = [];
+    const growth = (count: number, start: number): number => (count + start - 0.5) / (start + 0.5);
+    let logWeight = Math.log((lambda * (clusters + 1)) / clusters);
+    const logFirstRow = Math.log1p(1 / clusters);
+    for (let group = 0; group < sizes.length; group++) {
+      const gamma = Math.max(LEAST_SHAPE, Math.exp(logGammas[group]));
+      shapes.push(gamma, gamma);
+      if (!sizes[group]) continue;
+      const own = rows[group] ? growth(rows[group], 1.5 * gamma) : 1;
+      logWeight += gamma * Math.log(own / growth(sizes[group], (clusters + 0.5) * gamma)) - logFirstRow;
+      if (rows[group]) logWeight += Math.LN2;
+    }
+    return new ShareLaw(rows, [{ logWeight, shapes }]);
   }
 
   hyperparameters({ lambda, logGammas, active }: HmfmState): Record<string, number> {

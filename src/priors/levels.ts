@@ -39,6 +39,11 @@ export abstract class Level {
   protected abstract drawScaleGiven(rng: Rng, concentration: number, logDiversity: number, rows: number): number;
   /** The factor of the joint density of X and the tables that depends on the unit's count alone, which is at least 1. */
   abstract logSizeFactor(concentration: number, logScale: number, rows: number): number;
+  /**
+   * How log X follows a change of the concentration, so that it stays typical, and the log ratio of the factor of the
+   * joint density that has no tables in it.
+   */
+  abstract rescale(from: number, to: number, logScale: number, rows: number): { shift: number; logRatio: number };
 
   /** log X from its prior for a group of `rows`: u is the time of the last arrival at a rate of the total mass. */
   drawScale(rng: Rng, concentration: number, rows: number): number {
@@ -102,6 +107,19 @@ export class PitmanYorLevel extends Level {
 
   logSizeFactor(concentration: number, _logScale: number, rows: number): number {
     return -logRising(concentration + 1, rows - 1);
+  }
+
+  /** That factor is (X/σ)^(c/σ) e^(−X/σ) / Γ(c/σ + 1) / (c + 1)ₙ₋₁ for log X, or without a discount 1 / (c)ₙ. */
+  rescale(from: number, to: number, logScale: number, rows: number): { shift: number; logRatio: number } {
+    const { discount } = this;
+    const shift =
+      (1 - discount) * Math.log((to + discount) / (from + discount)) + discount * Math.log((to + rows) / (from + rows));
+    const logRatio = this.logSizeFactor(to, 0, rows) - this.logSizeFactor(from, 0, rows);
+    if (discount === 0) return { shift, logRatio: logRatio - shift };
+    const logDensity = (concentration: number, logMass: number): number =>
+      (concentration / discount) * logMass - Math.exp(logMass) - logGamma(concentration / discount + 1);
+    const logMass = logScale - Math.log(discount);
+    return { shift, logRatio: logRatio + logDensity(to, logMass + shift) - logDensity(from, logMass) };
   }
 
   /** The sum of the jumps is Gamma(c + n), whatever the weights and the diversity. */
@@ -185,6 +203,12 @@ export class GeneralizedGammaLevel extends Level {
   logSizeFactor(concentration: number, logScale: number, rows: number): number {
     const t = (logScale - Math.log(concentration * this.massPerUnit)) / this.discount;
     return logCrowding(Math.max(t, LEAST_TIME), rows) - logGamma(rows);
+  }
+
+  /** It keeps t. */
+  rescale(from: number, to: number, logScale: number): { shift: number; logRatio: number } {
+    const excess = Math.exp(logScale) - from * this.massPerUnit;
+    return { shift: Math.log(to / from), logRatio: ((1 - to / from) * excess) / this.discount };
   }
 
   /** The diversity is a / T^σ for the total mass T, and u is Gamma(n) / T. */

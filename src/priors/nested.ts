@@ -9,13 +9,16 @@ import { range } from '../math/arrays.js';
 import type { Rng } from '../math/rng.js';
 import { logSumExp, normaliseLogs } from '../math/special.js';
 import { learnt, priorMean } from './concentration.js';
+import { stepConcentration } from './concentration-step.js';
 import { groupSizes, occupiedSlots } from './counts.js';
 import { extraRounds, rootOf, STARTING_ROUNDS, startRoot } from './hierarchical.js';
+import { weightsOfJumps } from './jumps.js';
 import { groupLevel, type Level, type LevelState } from './levels.js';
 import { regroupNested, type Tier } from './regroup-nested.js';
-import { drawJumps, drawNewJumps, drawSeating, type ParentWeights } from './seating.js';
+import { drawJumps, drawNewJumps, drawSeating, jumpUpdate, type ParentWeights } from './seating.js';
 import type { HierarchicalSpec } from './spec.js';
 import type { StickBreaking, Sticks } from './sticks.js';
+import { levelShares, type ShareLaw, stickIntensity } from './shares.js';
 import { tableCounts, type TableCounts } from './tables.js';
 import type { Counts, Prior, Proposal, Regrouping, Weights } from './types.js';
 
@@ -77,8 +80,22 @@ export class NestedPrior implements Prior<NestedState> {
     for (let rounds = extraRounds(this.level, counts, slots / 10 + upperWeights); rounds > 0; rounds--) {
       this.round(rng, state, counts);
     }
-    const groups = this.round(rng, state, counts);
-    return { slots, logWeights: this.drawLevel(rng, groups, state.upper[0].logWeights).logWeights };
+    const { seating, concentration, logScales, sizes } = this.round(rng, state, counts);
+    const { discount } = this.level;
+    const parentOf = this.parentWeights(this.parents[0], state.upper[0].logWeights);
+    const logJumps = drawJumps(rng, discount, concentration, counts, seating, logScales, parentOf);
+    return weightsOfJumps(logJumps, slots, sizes, jumpUpdate(discount, this.tables, logScales, parentOf));
+  }
+
+  stepConcentration(rng: Rng, { level, upper }: NestedState, counts: Counts): boolean {
+    return stepConcentration(
+      rng,
+      this.level,
+      this.tables,
+      level,
+      counts,
+      this.parentWeights(this.parents[0], upper[0].logWeights),
+    );
   }
 
   propose(rng: Rng, state: NestedState, counts: Counts, move: Regrouping): Proposal<NestedState> {
@@ -97,6 +114,11 @@ export class NestedPrior implements Prior<NestedState> {
         return { root, level, upper: this.drawUpper(rng, root, tiers) };
       },
     };
+  }
+
+  shareLaw({ root, level }: NestedState, rows: number[], sizes: number[], clusters: number): ShareLaw {
+    const intensity = stickIntensity(root.concentration, this.root.discount, clusters);
+    return levelShares(rows, sizes, intensity, { concentration: level.concentration, discount: this.level.discount });
   }
 
   hyperparameters({ root, level, upper }: NestedState): Record<string, number> {

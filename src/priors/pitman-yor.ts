@@ -2,6 +2,7 @@
 import type { Rng } from '../math/rng.js';
 import type { StickSpec } from './spec.js';
 import { learnt } from './concentration.js';
+import { type ShareLaw, stickIntensity, stickShares } from './shares.js';
 import { StickBreaking, type Sticks } from './sticks.js';
 import type { Counts, Prior, Proposal, Regrouping, Weights } from './types.js';
 
@@ -23,7 +24,11 @@ export class PitmanYorPrior implements Prior<Sticks> {
 
   update(rng: Rng, state: Sticks, counts: Counts): Weights {
     this.sticks.update(rng, state, this.tally(counts));
-    return { slots: this.capacity, logWeights: state.logWeights.slice() };
+    return {
+      slots: this.capacity,
+      logWeights: state.logWeights.slice(),
+      reflect: (source, later) => this.sticks.reflectWeights(source, state, this.tally(later)).slice(),
+    };
   }
 
   propose(rng: Rng, state: Sticks, counts: Counts, move: Regrouping): Proposal<Sticks> {
@@ -33,6 +38,10 @@ export class PitmanYorPrior implements Prior<Sticks> {
     [together[move.slot], together[move.other]] = [move.parts[0] + move.parts[1], 0];
     const { logSplit, accept } = this.sticks.regroup(state, move, apart, together);
     return { logRatio: move.kind === 'split' ? logSplit : -logSplit, accept: () => accept(rng) };
+  }
+
+  shareLaw({ concentration }: Sticks, rows: number[], _sizes: number[], clusters: number): ShareLaw {
+    return stickShares(rows, stickIntensity(concentration, this.sticks.discount, clusters));
   }
 
   hyperparameters(state: Sticks): Record<string, number> {

@@ -2,10 +2,12 @@
  * One level of a hierarchy, given the weights of the level above: the tables at which its units' counts sit, and then
  * the units' own weights. A unit is a group, which counts rows, or something that holds groups and counts their tables.
  */
+import { LEAST_REFLECTED_SHAPE, reflectLogGamma } from '../math/reflect.js';
 import type { Rng } from '../math/rng.js';
 import { logAdd } from '../math/special.js';
 import { drawLogTiltedStable } from '../math/stable.js';
 import { drawLogGamma, drawLogIndex } from '../math/variates.js';
+import type { JumpUpdate } from './jumps.js';
 import type { Level } from './levels.js';
 import type { TableCounts } from './tables.js';
 import type { Counts } from './types.js';
@@ -66,6 +68,23 @@ export function drawJumps(
     if (tables === 0) addUnseenRow(rng, discount, parentOf(unit), logJumps, unit * slots);
   });
   return logJumps;
+}
+
+/** Reflects a jump where its law has a closed form, which is at the discounts 0 and ½, and otherwise draws it anew. */
+export function jumpUpdate(
+  discount: number,
+  law: TableCounts,
+  logScales: number[],
+  parentOf: ParentWeights,
+): JumpUpdate {
+  return (rng, logJump, rows, unit, slot) => {
+    const logRate = logScales[unit] + parentOf(unit)[slot];
+    if (discount === 0) return reflectLogGamma(rng, logJump, Math.exp(logRate) + rows);
+    if (discount === 0.5 && rows > LEAST_REFLECTED_SHAPE)
+      return reflectLogGamma(rng, logJump, rows - 0.5, Math.exp(2 * logRate));
+    const logUnseated = drawLogTiltedStable(rng, discount, logRate);
+    return rows ? logAdd(logUnseated, drawLogGamma(rng, rows - discount * law.draw(rng, rows, logRate))) : logUnseated;
+  };
 }
 
 /** The unnormalised log weights of a new unit around `parent`. */

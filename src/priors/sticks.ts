@@ -3,8 +3,9 @@
  * are rows for a one-sample prior, and tables for the root of a hierarchy.
  */
 import { range, sum } from '../math/arrays.js';
+import { reflectLogBeta } from '../math/reflect.js';
 import type { Rng } from '../math/rng.js';
-import { logRising } from '../math/special.js';
+import { logAdd, logRising, logSumExp } from '../math/special.js';
 import { drawExponential, drawGamma, drawLogBeta } from '../math/variates.js';
 import type { Concentration } from '../spec/parse.js';
 import { priorMean, updateConcentration } from './concentration.js';
@@ -75,6 +76,37 @@ export class StickBreaking {
       }
     }
     logWeights[order[last]] = logLeft;
+  }
+
+  /** Overrelaxes the sticks up to the last that has draws, and returns the weights. Later sticks stay as they are. */
+  reflectWeights(rng: Rng, { concentration, order, logWeights }: Sticks, tally: Tally): Float64Array {
+    const last = this.truncation - 1;
+    let end = last;
+    while (end > 0 && !tally[order[end]] && !tally[order[end - 1]]) end--;
+    // What is left of the stick at each position, summed from the back so that nothing cancels.
+    const logLefts: number[] = [];
+    const tail: number[] = [];
+    for (let position = end; position <= last; position++) tail.push(logWeights[order[position]]);
+    logLefts[end] = logSumExp(tail);
+    for (let position = end - 1; position >= 0; position--)
+      logLefts[position] = logAdd(logLefts[position + 1], logWeights[order[position]]);
+
+    let later = sum(tally);
+    let logLeft = 0;
+    for (let position = 0; position < end; position++) {
+      const slot = order[position];
+      later -= tally[slot];
+      const [logStick, logRest] = reflectLogBeta(
+        rng,
+        [logWeights[slot] - logLefts[position], logLefts[position + 1] - logLefts[position]],
+        1 - this.discount + tally[slot],
+        concentration + (position + 1) * this.discount + later,
+      );
+      logWeights[slot] = logLeft + logStick;
+      logLeft += logRest;
+    }
+    for (let position = end; position <= last; position++) logWeights[order[position]] += logLeft - logLefts[end];
+    return logWeights;
   }
 
   /**

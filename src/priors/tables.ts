@@ -17,6 +17,8 @@ export interface TableLaw {
 export interface TableCounts {
   draw(rng: Rng, rows: number, logRate: number): number;
   law(rows: number, logRate: number): TableLaw;
+  /** That of the law, for at least one row. */
+  logTotal(rows: number, logRate: number): number;
 }
 
 /** The case σ = 0, a Chinese restaurant. The cost follows the number of tables, not of rows. */
@@ -41,6 +43,7 @@ const NO_ROWS: TableLaw = { logTotal: 0, mean: 0, variance: 0 };
 
 const restaurant: TableCounts = {
   draw: (rng, rows, logRate) => (rows <= 1 ? rows : drawRestaurantTables(rng, rows, Math.exp(logRate))),
+  logTotal: (rows, logRate) => logRate + logRising(Math.exp(logRate) + 1, rows - 1),
   law(rows, logRate) {
     if (rows === 0) return NO_ROWS;
     if (rows === 1) return { logTotal: logRate, mean: 1, variance: 0 };
@@ -49,7 +52,7 @@ const restaurant: TableCounts = {
     const mean = 1 + extra(rate);
     // The variance is the mean's derivative in log x.
     const variance = (1 + extra(rate * Math.exp(1e-4)) - mean) / 1e-4;
-    return { logTotal: logRate + logRising(rate + 1, rows - 1), mean, variance };
+    return { logTotal: this.logTotal(rows, logRate), mean, variance };
   },
 };
 
@@ -86,6 +89,10 @@ class DiscountedTables implements TableCounts {
     }
     const shift = first / total;
     return { logTotal: logUnit + Math.log(total), mean: tables[0] + shift, variance: second / total - shift * shift };
+  }
+
+  logTotal(rows: number, logRate: number): number {
+    return this.law(rows, logRate).logTotal;
   }
 
   /** Whether summing from one table upwards is cheaper than finding the mode. */

@@ -5,6 +5,7 @@
  * prior that orders its components keeps that order to itself. A slot without a component has weight zero.
  */
 import type { Rng } from '../math/rng.js';
+import type { ShareLaw } from './shares.js';
 
 /** Rows per group and slot, at `group * slots + slot`. */
 export interface Counts {
@@ -18,6 +19,11 @@ export interface Weights {
   slots: number;
   /** log π at `group * slots + slot`. Each group's weights sum to one. −Infinity is allowed. */
   logWeights: Float64Array;
+  /**
+   * New log weights, given the counts of labels that were drawn under the last ones. It overrelaxes the weights of the
+   * occupied slots, and leaves all else as it is, so it costs far less than an update. Nothing else may come between.
+   */
+  reflect(rng: Rng, counts: Counts): Float64Array;
 }
 
 /** A split of the cluster in `slot`, or a merge of the cluster in `other` into it. */
@@ -52,6 +58,8 @@ export interface Prior<State = unknown> {
    * The group sizes are read from `counts`, because warm-up grows them. Tuning is allowed only while `adapt` holds.
    */
   update(rng: Rng, state: State, counts: Counts, adapt: boolean): Weights;
+  /** For a hierarchy whose groups' concentration is learnt: a Metropolis-Hastings step of it. Returns whether it was accepted. */
+  stepConcentration?(rng: Rng, state: State, counts: Counts): boolean;
   /** For a sampler that has drawn the number of rows anew, given the last weights: redraws what depends on that number. */
   resize?(rng: Rng, state: State, rows: number): void;
   /**
@@ -59,6 +67,11 @@ export interface Prior<State = unknown> {
    * except that the weights of `upperLogWeights` may be drawn again given `counts`.
    */
   propose(rng: Rng, state: State, counts: Counts, move: Regrouping): Proposal<State>;
+  /**
+   * How it would divide a cluster with these `rows` of the groups' `sizes`, as one of so many `clusters`. It may use only
+   * what an accepted move leaves as it was.
+   */
+  shareLaw(state: State, rows: number[], sizes: number[], clusters: number): ShareLaw;
 
   /** The hyperparameters that vary, under their names in `draws.csv`. The names never change within a run. */
   hyperparameters(state: State): Record<string, number>;

@@ -2,6 +2,7 @@
 import type { BackendInfo } from '../backends/types.js';
 import type { OutputTable } from '../data/types.js';
 import { keptDraws } from '../engine/draws.js';
+import { type MoveRates, moveRates } from '../engine/moves.js';
 import type { AnalysisKind, Run, Stopping } from '../engine/types.js';
 import { range, sum } from '../math/arrays.js';
 import { type AnswerCheck, describeTrust, isTrusted, mixingWarnings, progressWarnings, traceLabel } from './advice.js';
@@ -33,6 +34,8 @@ export interface AnalysisSummary<R extends Run = Run> {
   answers: Record<string, AnswerCheck>;
   /** Why a run that chose its own lengths ended. Otherwise null. */
   stoppedBy: NonNullable<Stopping['ended']> | null;
+  /** Each Metropolis-Hastings move's acceptance after warm-up. */
+  moves: MoveRates;
 }
 
 function describeDiagnostic(name: string, { status, mean, rhat, essBulk }: Diagnostic): string {
@@ -113,6 +116,7 @@ export abstract class AnalysisResult<R extends Run = Run> {
       converged: this.converged(),
       answers: this.answerChecks(),
       stoppedBy: this.run.stopping?.ended ?? null,
+      moves: moveRates(this.run),
     };
   }
 

@@ -33,8 +33,7 @@ export class PriorChain {
     this.state = this.prior.start(this.rng, this.counts());
   }
 
-  counts(): Counts {
-    const slots = Math.max(...this.labels) + 1;
+  counts(slots = Math.max(...this.labels) + 1): Counts {
     const cells = new Uint32Array(this.sizes.length * slots);
     this.labels.forEach((label, row) => cells[this.group[row] * slots + label]++);
     return { groups: this.sizes.length, slots, cells };
@@ -44,9 +43,14 @@ export class PriorChain {
     return this.prior.update(this.rng, this.state, this.counts(), adapt);
   }
 
-  /** Draws the weights, and then every label afresh from them. */
-  gibbs(adapt = false) {
-    const { slots, logWeights } = this.update(adapt);
+  /** Draws the weights, and then every label afresh from them. Each of the `reflections` does the like. */
+  gibbs(adapt = false, reflections = 0) {
+    const { slots, logWeights, reflect } = this.update(adapt);
+    this.drawLabels(slots, logWeights);
+    for (let i = 0; i < reflections; i++) this.drawLabels(slots, reflect(this.rng, this.counts(slots)));
+  }
+
+  private drawLabels(slots: number, logWeights: Float64Array) {
     const weights = this.sizes.map(() => [] as number[]);
     for (let cell = 0; cell < logWeights.length; cell++)
       weights[Math.floor(cell / slots)].push(Math.exp(logWeights[cell]));

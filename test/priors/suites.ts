@@ -117,3 +117,67 @@ export function testJointDistribution(effort: number) {
     expect(outliers(scores)).toEqual({});
   });
 }
+
+const roomy = (prior) => ('truncation' in prior ? { ...prior, truncation: 10 } : prior);
+/** The first of each kind come first. */
+export const reflectedCases = [
+  [roomy(inverseGaussian), [30, 12, 0]],
+  [roomy(single[0]), [30]],
+  ...[hdp, generalized, hpy, { ...hpy, discount: 0.5 }, grouped.at(-1)].map((prior) => [roomy(prior), [30, 12]]),
+  ...single.slice(1).map((prior) => [prior, [30]]),
+];
+
+/** On enough rows for weights to be reflected, labels that follow several reflections must have the law of plain ones. */
+export function testReflectedWeights(chosen, effort: number) {
+  test.each(chosen)('%j for groups of %j', (prior, sizes) => {
+    const [plain, reflected] = [0, 5].map((reflections) => {
+      const chain = new PriorChain(prior, sizes);
+      return Array.from({ length: (reflections ? 4000 : 20_000) * effort }, () => {
+        chain.gibbs(false, reflections);
+        const { labels } = chain;
+        const beside = (from, to) => labels.slice(from, to).filter((label) => label === labels[0]).length;
+        return { clusters: new Set(labels).size, own: beside(0, 30), other: beside(29) };
+      });
+    });
+    const scores = Object.keys(plain[0]).map((name) => [
+      name,
+      differenceZ(
+        plain.map((draw) => draw[name]),
+        reflected.map((draw) => draw[name]),
+      ),
+    ]);
+    expect(outliers(Object.fromEntries(scores))).toEqual({});
+  });
+}
+
+export const steppedCases = [
+  [hdp],
+  [inverseGaussian],
+  [hpy],
+  [generalized],
+  [hdp, [[0, 0, 1, 1]]],
+  [hpy, [[0, 0, 1, 1]]],
+];
+
+/** Enough steps to forget where they began must leave the concentration with its hyperprior. */
+export function testConcentrationStep(chosen, effort: number) {
+  test.each(chosen.map(([prior, parents]) => ({ prior, parents })))('%j', ({ prior, parents }) => {
+    const chain = new PriorChain(
+      prior,
+      [8, 3, 1, 0],
+      parents?.map((level) => Int32Array.from(level)),
+    );
+    const trace = Array.from({ length: 3000 * effort }, () => {
+      chain.gibbs();
+      const counts = chain.counts();
+      for (let i = 0; i < 10; i++) chain.prior.stepConcentration!(chain.rng, chain.state, counts);
+      return chain.prior.hyperparameters(chain.state).concentration;
+    });
+    const { shape, rate } = concentration;
+    const scores = {
+      mean: meanZ(trace, shape / rate),
+      log: meanZ(trace.map(Math.log), digamma(shape) - Math.log(rate)),
+    };
+    expect(outliers(scores)).toEqual({});
+  });
+}

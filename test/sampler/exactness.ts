@@ -15,6 +15,7 @@ import { drawLogIndex } from '../../src/math/variates.js';
 import { drawParameters, gibbsSweep, partitionOf, stepAtoms } from '../../src/analyses/mixture/sampler/gibbs.js';
 import { createModel, mixtureAnalysis } from '../../src/analyses/mixture/analysis.js';
 import { Regrouper, runMoves } from '../../src/analyses/mixture/sampler/regroup.js';
+import { matchedSplitMerge } from '../../src/analyses/mixture/sampler/matched.js';
 import { splitMerge } from '../../src/analyses/mixture/sampler/split-merge.js';
 import { startChain } from '../../src/analyses/mixture/sampler/start.js';
 import type { BlockedChain, Model } from '../../src/analyses/mixture/sampler/state.js';
@@ -127,7 +128,7 @@ export async function fitScores(
 
 /** Updates the weights and the atoms but not the labels, and leaves each cluster summed under its new atom. */
 async function updateParameters(model: Model, allocator: Allocator, chains: BlockedChain[]) {
-  const requests = chains.map((chain) => drawParameters(model, chain, false));
+  const requests = chains.map((chain) => drawParameters(model, chain, false).request);
   if (model.kernel.sufficient) return;
   for (const [i, totals] of (await allocator.sum(requests)).entries())
     chains[i].state.clusters = partitionOf(model, requests[i], { ...totals, logLikelihood: 0 }).clusters;
@@ -138,7 +139,12 @@ async function updateParameters(model: Model, allocator: Allocator, chains: Bloc
  * After one first allocation, only split-merge changes the labels. But only an allocation draws the gaps that the host
  * fills, so for such rows one comes before each run of moves.
  */
-export async function splitMergeScores({ input, options, exact }: Case, settings: MixtureOptions, total: number) {
+export async function splitMergeScores(
+  { input, options, exact }: Case,
+  settings: MixtureOptions,
+  total: number,
+  move = splitMerge,
+) {
   const { spec, data } = mixtureAnalysis.prepare(input, { ...options, ...settings }, warn);
   const model = createModel(spec, data);
   const lanes = 20;
@@ -156,7 +162,7 @@ export async function splitMergeScores({ input, options, exact }: Case, settings
       else await updateParameters(model, allocator, chains);
       await runMoves(
         allocator,
-        chains.map((chain) => splitMerge(new Regrouper(model, chain), 6)),
+        chains.map((chain) => move(new Regrouper(model, chain), 6)),
       );
       if (step >= 0) for (const { lane } of chains) labels[lane].push(await allocator.labels(lane));
     }
@@ -178,6 +184,20 @@ export function testBlocked({ name, options }: TestBackend, cases: Case[], draws
 export function testSplitMerge({ name, options }: TestBackend, cases: Case[], draws: number) {
   test.each(cases)(`${name}, by split-merge alone: $name`, async (each) => {
     expect(outliers(await splitMergeScores(each, options, draws))).toEqual({});
+  });
+}
+
+export function testMatched({ name, options }: TestBackend, cases: Case[], draws: number) {
+  test.each(cases)(`${name}, by matched splits and merges alone: $name`, async (each) => {
+    expect(outliers(await splitMergeScores(each, options, draws, matchedSplitMerge))).toEqual({});
+  });
+}
+
+/** Each stored draw comes from the last of several reflections, and no other move could mend what those got wrong. */
+export function testReflections({ name, options }: TestBackend, cases: Case[], draws: number) {
+  test.each(cases)(`${name}, with reflections: $name`, async (each) => {
+    const settings = { ...options, collapse: false, splitMerge: 0, moves: { reflections: 4 } };
+    expect(outliers(await fitScores(each, settings, draws))).toEqual({});
   });
 }
 

@@ -22,8 +22,9 @@ import { openMarginalSampler } from './marginal/sampler.js';
 import { mixturePace } from './pace.js';
 import { Posterior } from './posterior/posterior.js';
 import { openBlockedSampler } from './sampler/blocked.js';
+import { resolveRates } from './sampler/rates.js';
 import type { Model } from './sampler/state.js';
-import { defaultProposalRate, type MixtureOptions, mixtureSchema, type MixtureSpec } from './spec.js';
+import { type MixtureOptions, mixtureSchema, type MixtureSpec } from './spec.js';
 import type { MixtureDraw } from './types.js';
 
 export function createModel(spec: MixtureSpec, data: Dataset): Model {
@@ -70,9 +71,9 @@ export const mixtureAnalysis: Analysis<
     if (parsed.sampler === 'marginal' && parsed.prior && 'truncation' in parsed.prior) {
       warn('The marginal sampler is not truncated: prior.truncation only sets how many atoms a stored draw has.');
     }
-    const { splitMerge = defaultProposalRate(prior, data.rows.count) } = parsed;
+    const problem = { prior, kernel: createKernel(kernel, data), rows: data.rows.count, groups: sizes.length };
     return {
-      spec: { ...parsed, ...scales, prior, kernel, splitMerge },
+      spec: { ...parsed, ...scales, prior, kernel, ...resolveRates(parsed, problem, warn) },
       data: { ...data, ...readIds(input, data.rowOf.length), ...nested },
     };
   },

@@ -7,12 +7,12 @@ import { priorSchema, type PriorSpec } from '../../priors/spec.js';
 import { integer, numberWhere } from '../../spec/parse.js';
 import { runSchema } from '../../spec/run.js';
 
-/** Split-merge proposals per sweep. */
+/** Proposals per sweep. */
 export const proposalRate = numberWhere('a number from 0 to 100', (value) => value >= 0 && value <= 100);
 
-/** Sweeps of a finite mixture almost never open a cluster, so it gets many proposals while they are cheap. */
-export const defaultProposalRate = ({ type }: PriorSpec, rows: number): number =>
-  (type === 'hmfm' || type === 'mfm') && rows <= 10_000 ? 4 : 0.1;
+/** The rates of the further moves, which docs/sampling.md describes. */
+const movesSchema = z.strictObject({ matched: proposalRate, reflections: proposalRate, concentration: proposalRate });
+export type Moves = z.output<typeof movesSchema>;
 
 export const populationCount = z.union([z.literal('auto'), integer(1, LIMITS.components)], {
   error: `a whole number from 1 to ${LIMITS.components}, or "auto"`,
@@ -26,6 +26,7 @@ export const mixtureSchema = runSchema.extend({
   effects: z.boolean().optional(),
   sampler: z.enum(['blocked', 'marginal']).default('blocked'),
   splitMerge: proposalRate.optional(),
+  moves: movesSchema.partial().optional(),
   /** Whether small data of several columns also gets passes over single rows with the atoms integrated out. */
   collapse: z.boolean().default(true),
   /** Where results cut the tree of clusters, unless they are told otherwise. It does not change the draws. */
@@ -41,8 +42,10 @@ export const mixtureSchema = runSchema.extend({
 });
 
 export type MixtureOptions = z.input<typeof mixtureSchema>;
-export type MixtureSpec = Omit<z.output<typeof mixtureSchema>, 'prior' | 'kernel'> & {
+export type MixtureSpec = Omit<z.output<typeof mixtureSchema>, 'prior' | 'kernel' | 'moves'> & {
   prior: PriorSpec;
   kernel: KernelSpec;
   splitMerge: number;
+  /** Absent in runs that release 0.1 stored. */
+  moves?: Moves;
 };

@@ -11,6 +11,7 @@ import { upgradeDataset } from '../../families/upgrade.js';
 import { parseOptions } from '../../spec/parse.js';
 import { withJacobian } from '../mixture/index.js';
 import { modelledData, resolveDynamics } from './dynamics.js';
+import { segmentPace } from './pace.js';
 import { Segmentation } from './result.js';
 import { openSegmentSampler } from './sampler.js';
 import { CONCENTRATION_PRIORS, segmentSchema, type SegmentSpec, type SegmentSpecOptions } from './spec.js';
@@ -61,6 +62,7 @@ export const segmentAnalysis: Analysis<
     const modelled = modelledData(spec, data);
     return withJacobian(await openSegmentSampler(spec, modelled, context), sampledData(modelled));
   },
+  pace: segmentPace,
   upgrade: upgradeDataset,
   conclude: (run) => new Segmentation(run),
 };

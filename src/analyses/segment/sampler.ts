@@ -74,6 +74,7 @@ export async function openSegmentSampler(
   async function sweepChain(chain: Chain<SegmentState>, index: number): Promise<Sweep<SegmentDraw>> {
     const { rng } = chain;
     const merging = mergesAfter(index, spec.warmup) && index < spec.warmup;
+    if (index >= spec.warmup) chain.state.moves ??= {};
     carried?.load(chain.state.imputed!);
     const state = merging ? merge(rng, chain.state) : chain.state;
     prior.update(rng, state, state.counts);

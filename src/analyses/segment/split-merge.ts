@@ -10,6 +10,7 @@
  * are summed under the atoms that divide the steps. The union's is summed under an atom that is proposed from the parts'
  * own statistics together. Either direction makes all three, so their laws cancel.
  */
+import { countMove } from '../../engine/moves.js';
 import { type Atom, type Kernel, NO_COEFFICIENTS, type Statistics } from '../../families/types.js';
 import { range } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
@@ -63,13 +64,18 @@ export class StateRegrouper {
     const occupied = occupiedOf(state);
     const index = rng.below(occupied.length);
     const passes = rng.uniform() < 0.5 ? PASSES.exact : null;
-    if (rng.uniform() < 0.5) return this.split(rng, state, occupied[index], passes);
+    const counted = (move: string, next: SegmentState): SegmentState => {
+      countMove(next, move, next !== state);
+      return next;
+    };
+    if (rng.uniform() < 0.5) return counted('split', this.split(rng, state, occupied[index], passes));
     if (occupied.length < 2) return state;
     const other = occupied[(index + 1 + rng.below(occupied.length - 1)) % occupied.length];
     const pair = [occupied[index], other] as const;
-    return this.kernel.sufficient
-      ? this.merge(rng, state, pair, passes)
-      : this.mergeWithAtoms(rng, state, pair, passes);
+    return counted(
+      'merge',
+      this.kernel.sufficient ? this.merge(rng, state, pair, passes) : this.mergeWithAtoms(rng, state, pair, passes),
+    );
   }
 
   /** For warm-up only: tries patiently to split every state, and every new part. */

@@ -1,5 +1,6 @@
 /** The data, chain states and draws of a sticky HDP-HMM. */
 import type { Column, Dataset, MixtureInput } from '../../data/types.js';
+import type { Counting } from '../../engine/moves.js';
 import type { Run } from '../../engine/types.js';
 import type { KernelSpec } from '../../families/spec.js';
 import type { Statistics } from '../../families/types.js';
@@ -31,7 +32,7 @@ export interface Parameters {
   atoms: Float64Array;
 }
 
-export interface SegmentState extends Hyperparameters {
+export interface SegmentState extends Hyperparameters, Counting {
   /** Each step's slot. The array is replaced, never changed. */
   labels: Uint8Array;
   /** A table of transitions. */

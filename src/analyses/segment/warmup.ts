@@ -18,6 +18,8 @@ import type { Parameters } from './types.js';
 
 /** Sweeps go on from each round until the next, and the second half of warm-up is left to exact moves. */
 const MERGE_ROUNDS = [0.2, 0.3, 0.4, 0.5];
+/** A longer warm-up has the same rounds as one of this length, which is the least that a run chooses for itself. */
+export const GREEDY_WARMUP = 1000;
 /** A mixture cannot see states whose values overlap, so its clusters are halved up to at least this many. */
 const FEWEST_START_STATES = 8;
 /** With a trend, the share of the slots that start as stretches of time, and the passes that settle their latent variables. */
@@ -25,7 +27,7 @@ const STRETCH_SHARE = 0.75;
 const STRETCH_PASSES = 5;
 
 export const mergesAfter = (sweeps: number, warmup: number): boolean =>
-  MERGE_ROUNDS.some((share) => sweeps === Math.floor(share * warmup));
+  MERGE_ROUNDS.some((share) => sweeps === Math.floor(share * Math.min(warmup, GREEDY_WARMUP)));
 
 /**
  * Writes a line for each of `count` equal stretches of time into the first slots, and returns their numbers of rows. A

@@ -1,8 +1,9 @@
 /** One categorical column under a symmetric Dirichlet base. Its statistics are the rows at each level. */
+import { reflectLogGamma } from '../../math/reflect.js';
 import type { Rng } from '../../math/rng.js';
 import { logRising, normaliseLogs } from '../../math/special.js';
-import { drawIndex, drawLogDirichlet } from '../../math/variates.js';
-import { type Block, LEAST_GAMMA } from '../block.js';
+import { drawIndex, drawLogDirichlet, drawLogGamma } from '../../math/variates.js';
+import { type Block, type BlockMatching, LEAST_GAMMA, remainingMean } from '../block.js';
 import type { Atom, Statistics } from '../types.js';
 
 const LEAST_LOG_PROBABILITY = Math.log(LEAST_GAMMA);
@@ -11,6 +12,7 @@ export class CategoricalBlock implements Block {
   readonly end: number;
   readonly columns = 1;
   readonly conjugate = true;
+  readonly matching: BlockMatching = this;
 
   constructor(
     private readonly at: { statistics: number; logProbability: number; level: number },
@@ -37,6 +39,18 @@ export class CategoricalBlock implements Block {
     for (let i = 0; i < this.levels; i++)
       atom[this.at.logProbability + i] = this.concentration + statistics[this.at.statistics + i];
     this.draw(rng, atom);
+  }
+
+  /** Times a fresh total, the probabilities are independent gammas. */
+  reflectAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
+    const { at, levels, concentration } = this;
+    let total = levels * concentration;
+    for (let i = at.statistics; i < this.end; i++) total += statistics[i];
+    const logTotal = drawLogGamma(rng, total);
+    for (let i = 0, own = at.logProbability; i < levels; i++, own++)
+      atom[own] = reflectLogGamma(rng, atom[own] + logTotal, concentration + statistics[at.statistics + i]);
+    normaliseLogs(atom, at.logProbability, at.logProbability + levels);
+    this.keepFinite(atom);
   }
 
   proposeAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
@@ -71,10 +85,34 @@ export class CategoricalBlock implements Block {
     this.writeTilted(statistics, (level) => -tilts[level], second);
   }
 
+  temper(statistics: Statistics, factor: number): void {
+    for (let i = this.at.statistics; i < this.end; i++) statistics[i] *= factor;
+  }
+
+  logLikelihood(statistics: Statistics, atom: Atom): number {
+    let total = 0;
+    for (let i = 0; i < this.levels; i++)
+      total += statistics[this.at.statistics + i] * atom[this.at.logProbability + i];
+    return total;
+  }
+
+  remainder(whole: Statistics, part: Atom, share: number, rest: Atom): void {
+    const from = this.at.logProbability;
+    this.estimate(whole, rest);
+    for (let i = from; i < from + this.levels; i++)
+      rest[i] = Math.log(remainingMean(Math.exp(rest[i]), Math.exp(part[i]), share));
+    normaliseLogs(rest, from, from + this.levels);
+  }
+
   /** Replaces the Dirichlet parameters in `atom` by a draw. */
   private draw(rng: Rng, atom: Atom): void {
     const from = this.at.logProbability;
     drawLogDirichlet(rng, atom, from, from + this.levels);
+    this.keepFinite(atom);
+  }
+
+  private keepFinite(atom: Atom): void {
+    const from = this.at.logProbability;
     for (let i = from; i < from + this.levels; i++) atom[i] = Math.max(LEAST_LOG_PROBABILITY, atom[i]);
   }
 

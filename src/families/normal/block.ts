@@ -4,14 +4,23 @@
  * Σ is written by the law of one variance, Σᵢᵢ ~ InvGamma(shape, scaleᵢᵢ), so one set of formulas serves any number p
  * of columns. The usual degrees of freedom are 2·shape + p − 1, and the usual scale matrix is 2·scale.
  */
-import { guardedCholesky, logDeterminant, packed, solveLower, solveTransposed, triangle } from '../../math/linear.js';
-import { addMoments, centreSums, momentsSize } from '../../math/moments.js';
+import {
+  guardedCholesky,
+  logDeterminant,
+  packed,
+  solveLower,
+  solveTransposed,
+  triangle,
+  whitenedCovariance,
+} from '../../math/linear.js';
+import { addMoments, centreSums, momentsSize, scaleMoments } from '../../math/moments.js';
+import { reflectLogGamma } from '../../math/reflect.js';
 import type { Rng } from '../../math/rng.js';
 import { LOG_TWO_PI, logRising } from '../../math/special.js';
 import { drawGamma, drawNormal } from '../../math/variates.js';
-import { type Block, LEAST_GAMMA } from '../block.js';
+import { type Block, type BlockMatching, LEAST_GAMMA } from '../block.js';
 import type { Atom, Statistics } from '../types.js';
-import { halveNormal, type Normal } from './halves.js';
+import { halveNormal, type Normal, remainingNormal } from './halves.js';
 
 /** Where a block's fields start in the statistics, the record and the sums. */
 export interface NormalPlace {
@@ -97,6 +106,21 @@ export abstract class NormalBlock implements Block {
     this.write(halves[1], second);
   }
 
+  get matching(): BlockMatching {
+    return this;
+  }
+
+  temper(statistics: Statistics, factor: number): void {
+    scaleMoments(statistics, this.columns, this.at.statistics, factor);
+  }
+
+  remainder(whole: Statistics, part: Atom, share: number, rest: Atom): void {
+    const { at, columns } = this;
+    const mean = part.slice(at.mean, at.mean + columns);
+    const covariance = whitenedCovariance(part, columns, at.whiten);
+    this.write(remainingNormal(this.fitted(whole), { mean, covariance }, share), rest);
+  }
+
   /** The log likelihood of an atom, up to terms in the rows' weights alone. */
   logLikelihood(statistics: Statistics, atom: Atom): number {
     const { at, columns, vector, cellVariance } = this;
@@ -152,6 +176,22 @@ export abstract class NormalBlock implements Block {
     for (let i = 0, entry = this.at.whiten; i < this.columns; i++) {
       for (let j = 0; j < i; j++) atom[entry++] = drawNormal(rng) * Math.SQRT1_2;
       atom[entry++] = Math.sqrt(Math.max(LEAST_GAMMA, drawGamma(rng, shape + i / 2)));
+    }
+    this.finishWhitening(scaleFactor, atom);
+  }
+
+  /** Reflects each of Bartlett's independent variates. */
+  protected reflectCovariance(rng: Rng, shape: number, scaleFactor: Float64Array, atom: Atom): void {
+    const { columns, at } = this;
+    for (let i = 0, row = at.whiten; i < columns; row += ++i) {
+      for (let j = 0; j <= i; j++) {
+        let variate = 0;
+        for (let k = j; k <= i; k++) variate += atom[row + k] * scaleFactor[packed(k, j)];
+        atom[row + j] =
+          j < i
+            ? -variate
+            : Math.sqrt(Math.max(LEAST_GAMMA, Math.exp(reflectLogGamma(rng, 2 * Math.log(variate), shape + i / 2))));
+      }
     }
     this.finishWhitening(scaleFactor, atom);
   }

@@ -1,4 +1,5 @@
 /** Normal columns under the normal-inverse-Wishart base: μ | Σ ~ N(mean, Σ / κ). */
+import { packed, solveLower } from '../../math/linear.js';
 import type { Rng } from '../../math/rng.js';
 import type { Atom, Statistics } from '../types.js';
 import { NormalBlock, type NormalPlace, type NormalPrior } from './block.js';
@@ -26,6 +27,22 @@ export class ConjugateNormal extends NormalBlock {
     this.drawMean(rng, kappa + total, atom);
     for (let i = 0; i < this.columns; i++)
       atom[at.mean + i] += (total / (kappa + total)) * (statistics[at.statistics + 1 + i] - prior.mean[i]);
+  }
+
+  /** The mean is reflected in the units of Σ, in which it is independent of Σ. */
+  reflectAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
+    const { at, prior, kappa, columns, vector } = this;
+    const total = this.condition(statistics);
+    const centre = (i: number): number =>
+      prior.mean[i] + (total / (kappa + total)) * (statistics[at.statistics + 1 + i] - prior.mean[i]);
+    vector.fill(0);
+    for (let j = 0; j < columns; j++) {
+      const offset = atom[at.mean + j] - centre(j);
+      for (let i = j; i < columns; i++) vector[i] += atom[at.whiten + packed(i, j)] * offset;
+    }
+    this.reflectCovariance(rng, prior.shape + this.rowsIn(statistics) / 2, this.factor, atom);
+    solveLower(atom, columns, vector, at.whiten);
+    for (let i = 0; i < columns; i++) atom[at.mean + i] = centre(i) - vector[i];
   }
 
   proposeAtom(rng: Rng, statistics: Statistics, atom: Atom): void {

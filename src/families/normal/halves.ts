@@ -1,5 +1,5 @@
-/** Random ways to divide one normal into two, as the start of a split. */
-import { addOuter, dot, multiplySymmetric, packed } from '../../math/linear.js';
+/** Ways to divide one normal into two, for the proposal of a split. */
+import { addOuter, cholesky, dot, multiplySymmetric, packed } from '../../math/linear.js';
 import type { Rng } from '../../math/rng.js';
 import { drawExponential, drawNormal } from '../../math/variates.js';
 
@@ -7,6 +7,15 @@ export interface Normal {
   mean: Float64Array;
   /** Packed. */
   covariance: Float64Array;
+}
+
+/** The normal that, mixed with this `share` of `part`, has the mean and covariance of `whole`; or `whole`, if none has. */
+export function remainingNormal(whole: Normal, part: Normal, share: number): Normal {
+  const gap = part.mean.map((value, i) => (value - whole.mean[i]) / (1 - share));
+  const covariance = whole.covariance.map((entry, i) => (entry - share * part.covariance[i]) / (1 - share));
+  addOuter(covariance, gap, -share);
+  if (!cholesky(covariance, gap.length, new Float64Array(covariance.length))) return whole;
+  return { mean: whole.mean.map((value, i) => value - share * gap[i]), covariance };
 }
 
 /** The mean of a half-normal: how far each side of a central cut lies from it, in standard deviations. */

@@ -42,12 +42,30 @@ export class IndependentNormal extends NormalBlock {
     this.drawCovariance(rng, this.prior.shape + count / 2, this.factor, atom);
   }
 
+  reflectAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
+    const { at, columns, vector } = this;
+    const count = this.rowsIn(statistics);
+    if (count === 0) return this.drawPriorAtom(rng, atom);
+    this.conditionMean(statistics, atom);
+    solveTransposed(this.factor, columns, vector);
+    for (let i = 0; i < columns; i++)
+      atom[at.mean + i] = 2 * (statistics[at.statistics + 1 + i] + vector[i]) - atom[at.mean + i];
+    this.updateScale(statistics, statistics[at.statistics], atom, at.mean);
+    this.reflectCovariance(rng, this.prior.shape + count / 2, this.factor, atom);
+  }
+
   proposeAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
     const count = this.rowsIn(statistics);
     if (count === 0) return this.drawPriorAtom(rng, atom);
     this.updateScale(statistics, 0, this.prior.mean);
     this.drawCovariance(rng, this.prior.shape + (count - 1) / 2, this.factor, atom);
     this.drawMean(rng, statistics, atom);
+  }
+
+  /** The proposal needs a whole row, since it spends one on the mean. */
+  override temper(statistics: Statistics, factor: number): void {
+    const count = this.rowsIn(statistics);
+    if (count) super.temper(statistics, Math.max(factor, 1 / count));
   }
 
   /** The evidence of the scatter, times N(ȳ; mean, D + Σ/n) / n^(p/2). */

@@ -4,14 +4,16 @@
  */
 import { sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
-import { type Block, halveBlocks } from '../block.js';
+import { type Block, type BlockMatching, halveBlocks } from '../block.js';
 import { type BlockEffects, joinEffects } from '../effects.js';
 import type { Likelihood } from '../family.js';
 import { type Atom, NO_COEFFICIENTS, type Statistics, type Summed } from '../types.js';
 import type { NormalBlock } from './block.js';
 
 /** A normal block, or one that adds covariates or group effects to it. */
-export type NormalGivenLatents = Omit<NormalBlock, 'write'> & Pick<Block, 'effects'>;
+export type NormalGivenLatents = Omit<NormalBlock, 'write' | keyof BlockMatching | 'matching'> &
+  Pick<NormalBlock, 'logLikelihood'> &
+  Pick<Block, 'effects' | 'matching'>;
 
 /** The statistics that it has beyond those of its normal blocks. */
 export const LATENT_STATISTICS = 2;

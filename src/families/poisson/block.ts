@@ -1,14 +1,16 @@
 /** One count column: y ~ Poisson(exposure · λ), λ ~ Gamma(shape, rate). Its statistics are Σ y and Σ exposure. */
+import { reflectLogGamma } from '../../math/reflect.js';
 import type { Rng } from '../../math/rng.js';
 import { logRising } from '../../math/special.js';
 import { drawGamma, drawNormal } from '../../math/variates.js';
-import { type Block, LEAST_GAMMA } from '../block.js';
+import { type Block, type BlockMatching, LEAST_GAMMA, remainingMean } from '../block.js';
 import type { Atom, Statistics } from '../types.js';
 
 export class PoissonBlock implements Block {
   readonly end: number;
   readonly columns = 1;
   readonly conjugate = true;
+  readonly matching: BlockMatching = this;
 
   constructor(
     private readonly at: { statistics: number; rate: number; events: number; exposure: number },
@@ -33,6 +35,16 @@ export class PoissonBlock implements Block {
 
   updateAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
     this.draw(rng, statistics[this.at.statistics], statistics[this.at.statistics + 1], atom);
+  }
+
+  reflectAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
+    const rate = this.rate + statistics[this.at.statistics + 1];
+    const logGamma = reflectLogGamma(
+      rng,
+      Math.log(atom[this.at.rate] * rate),
+      this.shape + statistics[this.at.statistics],
+    );
+    atom[this.at.rate] = Math.max(LEAST_GAMMA, Math.exp(logGamma)) / rate;
   }
 
   proposeAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
@@ -62,6 +74,20 @@ export class PoissonBlock implements Block {
     const cut = rng.uniform() < 0.7 ? 0 : 1.5 * drawNormal(rng);
     first[this.at.rate] = rate * Math.exp((cut - 1) * relativeSd);
     second[this.at.rate] = rate * Math.exp((cut + 1) * relativeSd);
+  }
+
+  temper(statistics: Statistics, factor: number): void {
+    for (let i = this.at.statistics; i < this.end; i++) statistics[i] *= factor;
+  }
+
+  logLikelihood(statistics: Statistics, atom: Atom): number {
+    const rate = atom[this.at.rate];
+    return statistics[this.at.statistics] * Math.log(rate) - statistics[this.at.statistics + 1] * rate;
+  }
+
+  remainder(whole: Statistics, part: Atom, share: number, rest: Atom): void {
+    this.estimate(whole, rest);
+    rest[this.at.rate] = remainingMean(rest[this.at.rate], part[this.at.rate], share);
   }
 
   private draw(rng: Rng, events: number, exposure: number, atom: Atom): void {

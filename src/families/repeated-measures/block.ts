@@ -7,7 +7,7 @@
  */
 import { shifted } from '../../math/arrays.js';
 import { dot } from '../../math/linear.js';
-import { addMoments, centreSums, momentsSize, shearScatter } from '../../math/moments.js';
+import { addMoments, centreSums, momentsSize, scaleMoments, shearScatter } from '../../math/moments.js';
 import type { Rng } from '../../math/rng.js';
 import { drawNormal } from '../../math/variates.js';
 import type { Block } from '../block.js';
@@ -32,14 +32,18 @@ const priorOf = ({ base }: RepeatedSpec): NormalPrior => ({
   resolution: Float64Array.of(0),
 });
 
+/** A record's mean and whitening, at `RESIDUAL_PLACE`. */
+const asNormal = (atom: Atom, { intercept, precision }: typeof UNIT_RECORD): Atom =>
+  Float64Array.of(atom[intercept], Math.sqrt(atom[precision]));
+
 export function repeatedLearner(
   _: UnitPart,
   spec: RepeatedSpec,
   { place }: BlockContext,
 ): Learner<RepeatedSpec> | null {
-  const { intercept, precision } = shifted(UNIT_RECORD, place.record);
+  const record = shifted(UNIT_RECORD, place.record);
   return baseLearner(spec, [{ at: RESIDUAL_PLACE, prior: priorOf(spec) }], {
-    atomOf: (atom) => Float64Array.of(atom[intercept], Math.sqrt(atom[precision])),
+    atomOf: (atom) => asNormal(atom, record),
   });
 }
 
@@ -141,6 +145,11 @@ export function repeatedBlock(part: UnitPart, spec: RepeatedSpec, { place, group
       write(normalAtom, atom);
     },
     updateAtom,
+    reflectAtom(rng, statistics, atom, coefficients) {
+      normalAtom.set(asNormal(atom, record));
+      normal.reflectAtom(rng, residuals(statistics, coefficients), normalAtom);
+      write(normalAtom, atom);
+    },
     proposeAtom: updateAtom,
     logEvidence: (statistics, _atom, coefficients) => normal.logEvidence(residuals(statistics, coefficients)),
     estimate,
@@ -149,6 +158,18 @@ export function repeatedBlock(part: UnitPart, spec: RepeatedSpec, { place, group
       normal.halve(rng, residuals(statistics, coefficients), normalAtom, other);
       write(normalAtom, first);
       write(other, second);
+    },
+
+    matching: {
+      temper(statistics, factor) {
+        for (let at = 1; at < size; at += unitSize) scaleMoments(statistics, measures, at, factor);
+      },
+      logLikelihood: (statistics, atom, coefficients) =>
+        normal.logLikelihood(residuals(statistics, coefficients), asNormal(atom, record)),
+      remainder(whole, part, share, rest, coefficients) {
+        normal.remainder(residuals(whole, coefficients), asNormal(part, record), share, normalAtom);
+        write(normalAtom, rest);
+      },
     },
 
     shared: {

@@ -11,15 +11,20 @@ import { withEffects } from './shifting.js';
 import type { AllocationRequest, Allocator, EditableAllocator, RestrictedRequest } from './types.js';
 import { openGpuAllocator } from './webgpu/allocator.js';
 
-/** One CPU thread's time for a row, with about ten heavy components. */
-const rowSeconds = (rows: Rows): number => 1e-9 * (4 + 9 * simdRows(rows).work);
+/** One CPU thread's time for a row, by the number of heavy components. */
+export function rowSeconds(rows: Rows): (components: number) => number {
+  const { work } = simdRows(rows);
+  return (components) => 1e-9 * (4 + 0.9 * components * work);
+}
+
+const TYPICAL_COMPONENTS = 10;
 
 /** Labels are a function of the requests, so a lane is restored by its last allocation and the commits since. */
 async function openRecovering(rows: Rows, lanes: number, options: BackendOptions): Promise<Allocator> {
   const histories = new Map<number, { allocation?: AllocationRequest; commits: RestrictedRequest[] }>();
   const backend = await openBackend<Allocator>(
     {
-      cpuSeconds: rows.count * lanes * rowSeconds(rows),
+      cpuSeconds: rows.count * lanes * rowSeconds(rows)(TYPICAL_COMPONENTS),
       reference: () => openReferenceAllocator(rows),
       gpu: (gpu) => openGpuAllocator(rows, lanes, gpu),
       cpu: () => openCpuAllocator(rows, lanes, options),

@@ -6,7 +6,6 @@ import type { Rows } from '../../../data/types.js';
 import type { Sampler, SamplerContext } from '../../../engine/types.js';
 import { InputError } from '../../../errors.js';
 import { predictors } from '../../../families/predictive.js';
-import type { KernelSpec } from '../../../families/spec.js';
 import type { Kernel } from '../../../families/types.js';
 import { Rng } from '../../../math/rng.js';
 import type { PriorSpec } from '../../../priors/spec.js';
@@ -19,16 +18,8 @@ import type { Model } from '../sampler/state.js';
 import type { MixtureSpec } from '../spec.js';
 import type { MixtureDraw } from '../types.js';
 import { franchise } from './franchise.js';
-import type { DrawnWeights, Seating } from './types.js';
+import type { DrawnWeights, MarginalState, Seating } from './types.js';
 import { finiteUrn, nggUrn, pitmanYorUrn } from './urns.js';
-
-interface MarginalState {
-  /** Numbered by first appearance. */
-  labels: Uint32Array;
-  seating: unknown;
-  /** See `BlockedState.base`. */
-  base?: KernelSpec;
-}
 
 function seatingOf(prior: PriorSpec, { groupStart }: Rows): Seating {
   switch (prior.type) {

@@ -1,4 +1,5 @@
 /** What the marginal sampler needs of a prior with its weights integrated out. */
+import type { KernelSpec } from '../../../families/spec.js';
 import type { Rng } from '../../../math/rng.js';
 import type { Counts } from '../../../priors/types.js';
 import type { MixtureDraw } from '../types.js';
@@ -14,4 +15,12 @@ export interface Seating<State = unknown> {
   /** Updates the hyperparameters given the partition, and returns a way to draw weights given both. */
   update(rng: Rng, state: State, labels: Uint32Array, counts: Counts): (rng: Rng) => DrawnWeights;
   hyperparameters(state: State): Record<string, number>;
+}
+
+export interface MarginalState {
+  /** Numbered by first appearance. */
+  labels: Uint32Array;
+  seating: unknown;
+  /** See `BlockedState.base`. */
+  base?: KernelSpec;
 }

@@ -1,5 +1,6 @@
 /** The blocked Gibbs sampler as the engine runs it: a sweep, then moves on the partition. */
 import type { Rows } from '../../../data/types.js';
+import { countMove } from '../../../engine/moves.js';
 import type { Sampler, SamplerContext, Sweep } from '../../../engine/types.js';
 import { predictors } from '../../../families/predictive.js';
 import { Rng } from '../../../math/rng.js';
@@ -9,6 +10,8 @@ import type { MixtureSpec } from '../spec.js';
 import type { MixtureDraw } from '../types.js';
 import { collapsedPass, collapsesAt } from './collapse.js';
 import { gibbsSweep } from './gibbs.js';
+import { matchedSplitMerge } from './matched.js';
+import { matchedRate, NO_MOVES } from './rates.js';
 import { type Move, Regrouper, runMoves } from './regroup.js';
 import { searchRound } from './search.js';
 import { proposalsAt, splitMerge } from './split-merge.js';
@@ -59,6 +62,7 @@ export async function openBlockedSampler(
   context: SamplerContext,
 ): Promise<Sampler<BlockedState, MixtureDraw>> {
   const collapsible = spec.collapse && 'make' in predictors(spec.kernel, rows);
+  const { moves = NO_MOVES } = spec;
   const allocator = await openAllocator(rows, context.lanes, context, model.kernel.effects);
 
   return {
@@ -68,7 +72,13 @@ export async function openBlockedSampler(
     start: (_, rng) => startChain(model, rows, spec, rng, context.warn),
     async sweep(chains, index) {
       const warming = index < spec.warmup;
-      const passes = await gibbsSweep(model, allocator, chains, warming, index);
+      for (const { rng, state } of chains) {
+        if (warming || !state.settledClusters) state.settledClusters = state.clusters.length;
+        if (!warming) state.moves ??= {};
+        for (let steps = proposalsAt(index, moves.concentration); steps > 0; steps--)
+          countMove(state, 'concentration', model.prior.stepConcentration!(rng, state.prior, state.counts));
+      }
+      const passes = await gibbsSweep(model, allocator, chains, warming, index, proposalsAt(index, moves.reflections));
       const sweeps = passes.map(({ request, allocation }, i) => sweepOf(model, chains[i], request, allocation));
       for (const chain of chains) watchTruncation(model.prior, spec, chain.state, index, context.warn);
 
@@ -78,8 +88,8 @@ export async function openBlockedSampler(
           allocator,
           chains.map((chain) => move(new Regrouper(model, chain))),
         );
-      // The collapsed pass leaves the backend's labels stale, so where both moves are due they take turns.
-      const collapsing = collapsible && collapsesAt(index, rows) && (!proposals || index % 2 === 0);
+      // The collapsed pass leaves the backend's labels stale, so where other moves are due they take turns.
+      const collapsing = collapsible && collapsesAt(index, rows) && (!(proposals || moves.matched) || index % 2 === 0);
       if (spec.start.search && searchesAfter(index + 1, spec.warmup)) await onAll(searchRound);
       else if (collapsing) {
         for (const [i, chain] of chains.entries()) {
@@ -91,7 +101,12 @@ export async function openBlockedSampler(
             await allocator.labels(chain.lane),
           );
         }
-      } else if (proposals) await onAll((regrouper) => splitMerge(regrouper, proposals));
+      } else if (proposals || moves.matched) {
+        await onAll(function* (regrouper) {
+          yield* splitMerge(regrouper, proposals);
+          yield* matchedSplitMerge(regrouper, proposalsAt(index, matchedRate(moves, regrouper.state.settledClusters!)));
+        });
+      }
       return sweeps;
     },
     close: () => allocator.close(),

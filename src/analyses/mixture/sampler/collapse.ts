@@ -11,18 +11,21 @@ import { drawIndex } from '../../../math/variates.js';
 import type { Mixture } from '../backends/types.js';
 import { clustersOf, countLabels, renumber } from './labels.js';
 import { openClusters } from './open-clusters.js';
+import { FEW_ROWS } from './rates.js';
 import type { BlockedChain, Model } from './state.js';
 
-/** Beyond this many rows a pass would be too rare to matter. */
-const MOST_ROWS = 10_000;
 /** Rows that may be reseated per sweep, on average. */
 const ROWS_PER_SWEEP = 400;
 
-/** Whether this sweep gets a collapsed pass. With one column, atoms from the base find outliers often enough. */
-export function collapsesAt(index: number, { count, parts }: Rows): boolean {
+/** About how many are. With one column, atoms from the base find outliers often enough, and on many rows a pass would be too rare. */
+export function reseatedRows({ count, parts }: Rows): number {
   const columns = sum(parts.map((part) => part.columns.length));
-  return columns > 1 && count <= MOST_ROWS && index % Math.ceil(count / ROWS_PER_SWEEP) === 0;
+  return columns > 1 && count <= FEW_ROWS ? Math.min(count, ROWS_PER_SWEEP) : 0;
 }
+
+/** Whether this sweep gets a collapsed pass. */
+export const collapsesAt = (index: number, rows: Rows): boolean =>
+  reseatedRows(rows) > 0 && index % Math.ceil(rows.count / ROWS_PER_SWEEP) === 0;
 
 /** `slotLabels` were drawn under `mixture`. The backend's labels are stale afterwards, until the next sweep. */
 export function collapsedPass(

@@ -6,6 +6,7 @@ import type { Kernel } from '../../../families/types.js';
 import { sum } from '../../../math/arrays.js';
 import { drawKey } from '../../../math/counter.js';
 import type { Rng } from '../../../math/rng.js';
+import type { Weights } from '../../../priors/types.js';
 import type { Allocation, AllocationRequest, Allocator, Mixture, Totals } from '../backends/types.js';
 import { type BlockedChain, type BlockedState, type Cluster, type Model, sizeOf } from './state.js';
 
@@ -56,11 +57,30 @@ export function drawParameters(
   { prior, kernel }: Model,
   { lane, rng, state }: BlockedChain,
   adapt: boolean,
-): AllocationRequest {
-  const { slots, logWeights } = prior.update(rng, state.prior, state.counts, adapt);
+): { request: AllocationRequest; weights: Weights } {
+  const weights = prior.update(rng, state.prior, state.counts, adapt);
+  const { slots, logWeights } = weights;
   if (kernel.learn) state.base = kernel.under(state.base).learn!(rng, state.clusters);
   const atoms = drawAtoms(kernel.under(state.base), rng, state, slots);
   const { coefficients, typicalLogDensity, imputed } = state;
+  const request = { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients, typicalLogDensity, imputed };
+  return { request, weights };
+}
+
+/** Overrelaxes the weights and atoms of the clusters that were just drawn under `request`. */
+function reflectParameters(
+  { kernel }: Model,
+  { rng, state }: BlockedChain,
+  request: AllocationRequest,
+  weights: Weights,
+): AllocationRequest {
+  const { reflectAtom, recordSize } = kernel.under(state.base);
+  const atoms = request.atoms.slice();
+  for (const { slot, statistics } of state.clusters)
+    reflectAtom!(rng, statistics, state.coefficients, atoms.subarray(slot * recordSize, (slot + 1) * recordSize));
+  const { typicalLogDensity, imputed } = state;
+  const { lane, slots, coefficients } = request;
+  const logWeights = weights.reflect(rng, state.counts);
   return { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients, typicalLogDensity, imputed };
 }
 
@@ -115,22 +135,32 @@ export async function stepAtoms(
   }
 }
 
-/** One sweep of each chain; `index` counts them. Returns the parameters that it drew, and the allocation under them. */
+/**
+ * One sweep of each chain; `index` counts them. It ends with so many `reflections`: overrelaxed parameters, and a further
+ * allocation. Returns the last parameters, and the allocation under them.
+ */
 export async function gibbsSweep(
   model: Model,
   allocator: Allocator,
   chains: BlockedChain[],
   adapt: boolean,
   index = 0,
+  reflections = 0,
 ): Promise<{ request: AllocationRequest; allocation: Allocation }[]> {
-  const requests = chains.map((chain) => drawParameters(model, chain, adapt));
+  const drawn = chains.map((chain) => drawParameters(model, chain, adapt));
+  let requests = drawn.map(({ request }) => request);
   const pending = allocator.allocate(requests);
   // Draws from a fixed base measure depend on nothing, so the host makes them while the device allocates.
   for (const [i, { rng, state }] of model.kernel.learn ? [] : chains.entries()) {
     state.spareAtoms = drawPriorAtoms(model.kernel, rng, requests[i].slots - state.clusters.length);
   }
-  const allocations = await pending;
-  chains.forEach(({ state }, i) => Object.assign(state, partitionOf(model, requests[i], allocations[i])));
+  let allocations = await pending;
+  for (let done = 0; ; done++) {
+    chains.forEach(({ state }, i) => Object.assign(state, partitionOf(model, requests[i], allocations[i])));
+    if (done === reflections) break;
+    requests = chains.map((chain, i) => reflectParameters(model, chain, requests[i], drawn[i].weights));
+    allocations = await allocator.allocate(requests);
+  }
   if (index % (model.kernel.step?.period ?? 1) === 0) await stepAtoms(model, allocator, chains, requests);
   return requests.map((request, i) => ({ request, allocation: allocations[i] }));
 }

@@ -201,7 +201,8 @@ export class Regrouper {
     };
   }
 
-  private proposeAtom(statistics: Statistics | null): Atom {
+  /** From the base measure, without statistics. */
+  proposeAtom(statistics: Statistics | null): Atom {
     const { kernel } = this.model;
     const atom = new Float64Array(kernel.recordSize);
     if (statistics) kernel.proposeAtom(this.chain.rng, statistics, this.state.coefficients, atom);

@@ -40,7 +40,12 @@ function logSplitRatio(
   );
 }
 
-export function* splitWithAtoms(regrouper: Regrouper, whole: Cluster, blind: boolean, logUniform: number): Move {
+export function* splitWithAtoms(
+  regrouper: Regrouper,
+  whole: Cluster,
+  blind: boolean,
+  logUniform: number,
+): Move<boolean> {
   const among = [whole.slot, regrouper.freeSlot()] as const;
   // The parts have to be summed again under their own atoms, so the labels change now, and back if the split is refused.
   const pair = yield* dividingPair(regrouper, among, whole, blind);
@@ -57,10 +62,13 @@ export function* splitWithAtoms(regrouper: Regrouper, whole: Cluster, blind: boo
       parts,
     );
     const logChoice = Math.log(regrouper.state.clusters.length + 1);
-    if (logUniform < prior.logRatio + logSplitRatio(regrouper, { parts, trial }, whole, source, blind) - logChoice)
-      return prior.apply();
+    if (logUniform < prior.logRatio + logSplitRatio(regrouper, { parts, trial }, whole, source, blind) - logChoice) {
+      prior.apply();
+      return true;
+    }
   }
   if (moved) yield* regrouper.pass(among, regrouper.allInFirst(whole.atom), 'commit');
+  return false;
 }
 
 export function* mergeWithAtoms(
@@ -69,7 +77,7 @@ export function* mergeWithAtoms(
   second: Cluster,
   blind: boolean,
   logUniform: number,
-): Move {
+): Move<boolean> {
   const among = [first.slot, second.slot] as const;
   const parts = [first, second];
   const source = yield* unionSource(regrouper, parts);
@@ -80,7 +88,8 @@ export function* mergeWithAtoms(
   ]);
   const logChoice = Math.log(regrouper.state.clusters.length);
   if (!(logUniform < prior.logRatio - logSplitRatio(regrouper, { parts, trial }, whole, source, blind) + logChoice))
-    return;
+    return false;
   prior.apply();
   yield* regrouper.pass(among, regrouper.allInFirst(whole.atom), 'commit');
+  return true;
 }

@@ -1,4 +1,5 @@
 /** A blocked Gibbs chain between two sweeps: a partition, known only by its counts and statistics. */
+import type { Counting } from '../../../engine/moves.js';
 import type { Chain } from '../../../engine/types.js';
 import type { KernelSpec } from '../../../families/spec.js';
 import type { Atom, Coefficients, Kernel, Statistics } from '../../../families/types.js';
@@ -16,7 +17,7 @@ export interface Cluster {
   atom: Atom;
 }
 
-export interface BlockedState {
+export interface BlockedState extends Counting {
   prior: unknown;
   counts: Counts;
   /** The occupied components. A cluster's arrays are never changed. */
@@ -30,6 +31,8 @@ export interface BlockedState {
   typicalLogDensity: number;
   /** See `Allocation.imputed`. */
   imputed?: Float64Array;
+  /** The number of clusters at the end of warm-up, or until then the present one. */
+  settledClusters?: number;
   /** Sweeps since warm-up in which the truncation was too tight. */
   tightSweeps: number;
 }
