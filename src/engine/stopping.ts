@@ -22,6 +22,8 @@ const MOST_SWEEPS = 100_000;
 const SHARES = { mostWarmup: 1 / 4, firstWarmup: 1 / 100, firstDraws: 1 / 40 };
 /** Per chain. Thinning aims at the `usual` number. */
 const DRAWS = { first: 150, usual: 1000, most: 25_000 };
+/** A run that would not reach this share of the wanted ESS with its whole budget stops once it has had the least. */
+const HOPELESS = 1 / 4;
 /** Each check allows this factor more draws than the last. */
 const GROWTH = { least: 1.25, most: 2 };
 
@@ -81,11 +83,12 @@ export class Stopper<Result> {
     return 2 * warmup <= Math.min(most, this.pace.mostWarmup ?? Infinity);
   }
 
-  private mostDraws(): number {
+  /** The draws that the budget allows whatever they cost, and at most. */
+  private allowedDraws(): { least: number; most: number } {
     const { warmup, thin, budget = 1 } = this.run.spec;
-    const least = budget * (this.pace.leastSampling ?? LEAST_SWEEPS.sampling);
-    const sweeps = Math.max(least, this.affordableSweeps() - warmup);
-    return Math.ceil(Math.min(Math.max(1, budget) * DRAWS.most, sweeps / thin));
+    const least = Math.ceil((budget * (this.pace.leastSampling ?? LEAST_SWEEPS.sampling)) / thin);
+    const affordable = Math.min(Math.max(1, budget) * DRAWS.most, (this.affordableSweeps() - warmup) / thin);
+    return { least, most: Math.max(least, Math.ceil(affordable)) };
   }
 
   private firstDraws(): number {
@@ -134,9 +137,10 @@ export class Stopper<Result> {
     const failed = judged.find((mixing) => !meets(mixing, GOAL));
     stopping.last = failed ?? worstOf(judged);
     const { draws } = run.spec;
-    const most = this.mostDraws();
-    if (failed && draws < most) {
-      const growth = Math.min(GROWTH.most, GROWTH.least * Math.max(1, 1 / Math.sqrt(essReached(failed, GOAL.ess))));
+    const { least, most } = this.allowedDraws();
+    const reached = failed ? essReached(failed, GOAL.ess) : 1;
+    if (failed && draws < most && (draws < least || (reached * most) / draws >= HOPELESS)) {
+      const growth = Math.min(GROWTH.most, GROWTH.least * Math.max(1, 1 / Math.sqrt(reached)));
       run.spec.draws = Math.min(most, Math.ceil(growth * draws));
       return;
     }

@@ -79,7 +79,7 @@ export function progressWarnings({ spec, chains, stopping }: Run): string[] {
 /** What to try where the chains disagree. */
 function longerRun({ spec, stopping }: Run): string {
   return stopping?.ended === 'budget'
-    ? `The run has spent its budget of work. Try a larger one, such as budget ${4 * (spec.budget ?? 1)}`
+    ? `The run's budget of work is not enough. Try a larger one, such as budget ${4 * (spec.budget ?? 1)}`
     : `Try a longer run, such as warmup ${Math.max(1000, 4 * spec.warmup)} and thin ${4 * spec.thin}`;
 }
 

@@ -14,7 +14,7 @@ import { componentsOf, partsOf, sliceOf } from './slices.js';
 /** A cluster or a population with a smaller share of the rows is not judged. */
 export const MAIN_SHARE = 0.01;
 /** Over all chains. With fewer, R-hat is too noisy to judge dozens of quantities by. */
-const DRAWS = { least: 480, most: 1600 };
+const DRAWS = { least: 480, most: 1200 };
 /** The worst of many figures is poor by chance, so only the largest groups and some of the columns are judged. */
 const MOST_GROUPS = 3;
 const MOST_COLUMNS = 8;
@@ -23,7 +23,7 @@ const POINTS = [0.15, 0.5, 0.85];
 
 /** Each chain's stored draws, evenly spaced, as many as their `cost` allows. */
 function drawsByChain({ chains }: MixtureRun, cost: number): MixtureDraw[][] {
-  const each = Math.ceil(affordable(4e7, cost, DRAWS.least, DRAWS.most) / chains.length);
+  const each = Math.ceil(affordable(2e7, cost, DRAWS.least, DRAWS.most) / chains.length);
   return chains.map(({ draws }) => spread(draws, each));
 }
 
