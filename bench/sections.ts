@@ -6,6 +6,7 @@ import { files } from './files.js';
 import { marginal } from './marginal.js';
 import { memory } from './memory.js';
 import { mixing } from './mixing.js';
+import { moves } from './moves.js';
 import { recovery } from './recovery.js';
 import { priors, scaling } from './scaling.js';
 import type { Section } from './section.js';
@@ -21,6 +22,7 @@ export const SECTIONS: Section[] = [
   families,
   weights,
   mixing,
+  moves,
   marginal,
   recovery,
   auto,

@@ -22,6 +22,7 @@ export interface Sweeper {
 export const holding = (clusters: number): MixtureOptions => ({
   start: { clusters, search: false },
   splitMerge: 0,
+  moves: { matched: 0, reflections: 0 },
   warmup: 0,
 });
 

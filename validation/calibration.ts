@@ -14,12 +14,11 @@ import {
   table,
   whole,
 } from './experiment.js';
-import { HYPERPRIOR, PRIORS } from './prior-draws.js';
+import { PRIORS } from './prior-draws.js';
 import { Random } from './random.js';
+import { BASE, QUANTITIES, simulateTruth } from './truth.js';
 
 const ROWS = 12;
-const BASE = { mean: 0, kappa: 0.2, shape: 3, scale: 2 };
-const QUANTITIES = ['K', 'Hyperparameter', 'Log likelihood', 'Density at 0'];
 /** Nine draws give ten ranks, which are counted in five pairs. */
 const DRAWS = 9;
 const BINS = 5;
@@ -29,16 +28,6 @@ const CASES = [
   ...PRIORS.map((entry) => ({ ...entry, name: entry.prior.type, base: BASE })),
   { ...PRIORS[0], name: 'control', base: { ...BASE, scale: 2 * BASE.scale } },
 ];
-
-type Mixture = { weights: number[]; atoms: { mean: number[]; covariance: number[][] }[] };
-
-function density({ weights, atoms }: Mixture, y: number): number {
-  const terms = atoms.map(
-    ({ mean: [centre], covariance: [[variance]] }, h) =>
-      (weights[h] * Math.exp(-((y - centre) ** 2) / (2 * variance))) / Math.sqrt(2 * Math.PI * variance),
-  );
-  return sum(terms);
-}
 
 /** Ties are broken at random. */
 function rank(random: Random, truth: number, draws: number[]): number {
@@ -54,15 +43,7 @@ async function replicate(
   adapter?: string,
 ): Promise<{ ranks: number[]; backend: BackendInfo }> {
   const random = new Random(`calibration ${name} ${seed}`);
-  const learnt = random.gamma(HYPERPRIOR.shape) / HYPERPRIOR.rate;
-  const weights = draw(random, learnt);
-  const atoms = weights[0].map(() => {
-    const variance = BASE.scale / random.gamma(BASE.shape);
-    return { mean: [BASE.mean + Math.sqrt(variance / BASE.kappa) * random.normal()], covariance: [[variance]] };
-  });
-  const group = range(ROWS).map((row) => row % weights.length);
-  const labels = group.map((g) => random.index(weights[g]));
-  const y = labels.map((h) => atoms[h].mean[0] + Math.sqrt(atoms[h].covariance[0][0]) * random.normal());
+  const { y, group, quantitiesOf } = simulateTruth(random, { prior, draw }, ROWS);
 
   // The collapsed pass reseats rows on the host, and could hide a fault of the GPU.
   const posterior = await fit(
@@ -78,16 +59,7 @@ async function replicate(
       splitMerge: 0.1,
     },
   );
-  const rankOf = (f: (mixtures: Mixture[]) => number): number => {
-    const [{ values }] = posterior.functional((_, other) => f(range(weights.length).map(other)), { groups: [0] });
-    return rank(random, f(weights.map((own) => ({ weights: own, atoms }))), values);
-  };
-  const ranks = [
-    rank(random, new Set(labels).size, posterior.trace('clusters')[0]),
-    rank(random, learnt, posterior.trace('lambda' in prior ? 'lambda' : 'concentration')[0]),
-    rankOf((mixtures) => sum(y.map((value, row) => Math.log(density(mixtures[group[row]], value))))),
-    rankOf(([first]) => density(first, 0)),
-  ];
+  const ranks = quantitiesOf(posterior).map(({ truth, draws }) => rank(random, truth, draws));
   return { ranks, backend: posterior.summary().backend };
 }
 

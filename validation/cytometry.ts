@@ -1,9 +1,8 @@
 /** Populations in three cytometry data sets, against the gates that their providers drew. It runs the built command. */
-import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { adjustedRandIndex, type MixtureSummary, readTable } from 'stickbreak';
+import { runCommand, RUNS, summaryIn } from './command.js';
 import { type Experiment, mean, range, type Settings, table, whole } from './experiment.js';
 
 const CYTOF = 'CCR6,CD20,CD45,CD14,CD16,CD8,CD3,CD4';
@@ -15,19 +14,19 @@ const FILES = [
   { name: 'CyTOF', file: 'cytof_multicenter', y: CYTOF, scale: ['--asinh', CYTOF, '--limits', '0,'], flowSom: 0.93 },
 ];
 
-/** Unless the runs are `full`, the second seed gets short ones, and so do the slow files with limits. */
-const lengthsOf = (seed: number, slow: boolean, full: boolean): Lengths =>
-  full || (seed === 1 && !slow) ? [1000, 1000] : seed === 1 ? [1000, 100] : [200, 50];
-
-const COMMAND = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
-const RUNS = fileURLToPath(new URL('../runs/validation/', import.meta.url));
-
-type Lengths = [warmup: number, draws: number];
+interface Fit extends Pick<MixtureSummary, 'answers'> {
+  /** Of warm-up, and after it. */
+  sweeps: number[];
+  clusters: number;
+  populations: number;
+  bySample: number;
+  pooled: number;
+}
 
 interface Score {
   rows: number;
   /** By seed. */
-  fits: { lengths: Lengths; clusters: number; populations: number; bySample: number; pooled: number }[];
+  fits: Fit[];
   agreement: number;
 }
 
@@ -37,22 +36,13 @@ async function numbers(path: string, name: string): Promise<Float64Array> {
 }
 
 /** Fits into a folder, unless that holds a finished run. One that was stopped goes on. */
-function fitInto(folder: string, words: string[], again: boolean): void {
-  if (!again && existsSync(join(folder, 'summary.json')) && !isUnfinished(folder)) return;
-  const all = !again && existsSync(folder) ? ['resume', folder] : ['fit', ...words, '--out', folder, '--force'];
-  if (spawnSync(process.execPath, [COMMAND, ...all], { stdio: 'inherit' }).status !== 0)
-    throw new Error(`stickbreak ${all.join(' ')} failed. Has npm run build been run?`);
+function fitInto(folder: string, words: string[], again: boolean): MixtureSummary {
+  if (again || !existsSync(folder)) runCommand(['fit', ...words, '--out', folder, '--force']);
+  else if (!summaryIn(folder)?.stoppedBy) runCommand(['resume', folder]);
+  return summaryIn(folder)!;
 }
 
-function isUnfinished(folder: string): boolean {
-  const { draws, chains, spec } = JSON.parse(readFileSync(join(folder, 'summary.json'), 'utf8')) as MixtureSummary;
-  return draws < chains * spec.draws;
-}
-
-async function scoreFile(
-  { file, y, scale }: (typeof FILES)[number],
-  { cytometry, full, again }: Settings,
-): Promise<Score> {
+async function scoreFile({ file, y, scale }: (typeof FILES)[number], { cytometry, again }: Settings): Promise<Score> {
   const path = join(cytometry!, `${file}.csv`);
   const [samples, gates] = [await numbers(path, 'sample'), await numbers(path, 'label')];
   // Cells outside all gates have the label 0. They are fitted, but not scored.
@@ -60,10 +50,9 @@ async function scoreFile(
   const bySample = [...new Set(samples)].map((sample) => gated.filter((row) => samples[row] === sample));
   const [fits, labellings]: [Score['fits'], Float64Array[]] = [[], []];
   for (const seed of [1, 2]) {
-    const lengths = lengthsOf(seed, scale.length > 0, full);
-    const folder = join(RUNS, [file, seed, ...lengths].join('-'));
-    const run = ['--seed', seed, '--warmup', lengths[0], '--draws', lengths[1]].map(String);
-    fitInto(folder, [path, '--y', y, '--group', 'sample', '--effects', ...scale, ...run], again);
+    const folder = join(RUNS, `${file}-${seed}`);
+    const words = [path, '--y', y, '--group', 'sample', '--effects', ...scale, '--seed', String(seed)];
+    const { spec, answers } = fitInto(folder, words, again);
     const labels = await numbers(join(folder, 'populations.csv'), 'population');
     const score = (rows: number[]): number =>
       adjustedRandIndex(
@@ -72,7 +61,8 @@ async function scoreFile(
       );
     labellings.push(labels);
     fits.push({
-      lengths,
+      sweeps: [spec.warmup, spec.draws * spec.thin],
+      answers,
       clusters: new Set(await numbers(join(folder, 'clusters.csv'), 'cluster')).size,
       populations: new Set(labels).size,
       bySample: mean(bySample.map(score)),
@@ -91,11 +81,12 @@ export const cytometry: Experiment<Score[]> = {
 
   present(scores) {
     const lines = scores.flatMap(({ rows, fits, agreement }, i) =>
-      fits.map(({ lengths, clusters, populations, bySample, pooled }, seed) => [
+      fits.map(({ sweeps, answers, clusters, populations, bySample, pooled }, seed) => [
         seed ? '' : `${FILES[i].name}, ${whole(rows)} cells`,
-        lengths.map(whole).join(' + '),
+        sweeps.map(whole).join(' + '),
         clusters,
         populations,
+        answers.populationShares.rhat!.toFixed(2),
         bySample.toFixed(3),
         seed ? '' : FILES[i].flowSom,
         // GvHD's gates are numbered anew in each sample.
@@ -108,6 +99,7 @@ export const cytometry: Experiment<Score[]> = {
       'Sweeps',
       'Clusters',
       'Populations',
+      'Worst R-hat of a share',
       'ARI per sample',
       "FlowSOM's",
       'ARI pooled',

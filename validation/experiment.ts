@@ -10,6 +10,8 @@ export interface Settings {
   shotPut?: string;
   /** The folder of the cytometry files. */
   cytometry?: string;
+  /** The folder of the birth weights and the crabs. */
+  convergence?: string;
   /** The GPU adapter for the calibration. */
   adapter?: string;
 }

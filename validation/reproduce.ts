@@ -8,10 +8,12 @@ import { colombi1 } from './colombi-1.js';
 import { colombi2 } from './colombi-2.js';
 import { colombiHdp } from './colombi-hdp.js';
 import { colombiSplit } from './colombi-split.js';
+import { convergence } from './convergence.js';
 import { cytometry } from './cytometry.js';
 import { dilemmas } from './dilemmas.js';
 import { lijoi } from './lijoi.js';
 import { shotPut } from './shot-put.js';
+import { stopping } from './stopping.js';
 
 const EXPERIMENTS: Record<string, Experiment<unknown>> = {
   lijoi,
@@ -22,11 +24,17 @@ const EXPERIMENTS: Record<string, Experiment<unknown>> = {
   'colombi-hdp': colombiHdp,
   'shot-put': shotPut,
   calibration,
+  stopping,
+  convergence,
   cytometry,
 };
 
 /** The experiments whose data are not shipped, and the settings that say where those are. */
-const DATA: Record<string, 'shotPut' | 'cytometry'> = { 'shot-put': 'shotPut', cytometry: 'cytometry' };
+const DATA: Record<string, 'shotPut' | 'cytometry' | 'convergence'> = {
+  'shot-put': 'shotPut',
+  cytometry: 'cytometry',
+  convergence: 'convergence',
+};
 
 const KEPT = new URL('../runs/validation/', import.meta.url);
 const DOCS = new URL('../docs/', import.meta.url);
@@ -68,6 +76,7 @@ const program = new Command('npm run reproduce --')
   .addArgument(new Argument('[experiments...]', 'the default is all').choices(Object.keys(EXPERIMENTS)))
   .option('--shot-put <file>', 'the shot put data, with the columns athlete, season, result and gender')
   .option('--cytometry <folder>', 'the folder with the three cytometry files')
+  .option('--convergence <folder>', 'the folder with cpp.csv and crabs.csv')
   .option('--adapter <name>', 'the GPU adapter for the calibration')
   .option('--full', "use the papers' chain lengths, which takes hours", false)
   .option('--again', 'ignore the results kept in runs/validation', false)

@@ -45,8 +45,6 @@ export interface Analysis {
   guessRoles(preview: Preview): Roles;
   examples: Example[];
   fields: Field[];
-  /** The library's default numbers of warm-up sweeps and draws. */
-  length: number;
 }
 
 export const shipped =
@@ -54,12 +52,12 @@ export const shipped =
   async () =>
     new File([(await text()).default], name);
 
-export const samplingFields = ({ length }: Analysis): Field[] => [
+export const SAMPLING_FIELDS: Field[] = [
   { path: 'seed', label: 'Seed', placeholder: '1' },
   { path: 'chains', label: 'Chains', placeholder: '4' },
-  { path: 'warmup', label: 'Warm-up', placeholder: String(length) },
-  { path: 'draws', label: 'Draws', placeholder: String(length) },
-  { path: 'thin', label: 'Thinning', placeholder: '1' },
+  { path: 'warmup', label: 'Warm-up', placeholder: 'auto' },
+  { path: 'draws', label: 'Draws', placeholder: 'auto' },
+  { path: 'thin', label: 'Thinning', placeholder: 'auto' },
   {
     path: 'backend',
     label: 'Backend',

@@ -70,10 +70,10 @@ export class RunBar {
     else this.progress.value = 0;
   }
 
-  showProgress({ phase, sweep, sweeps, backend, sweepsPerSecond }: ProgressUpdate): void {
+  showProgress({ phase, sweep, sweeps, stopping, backend, sweepsPerSecond }: ProgressUpdate): void {
     if (this.state === 'loading' || this.state === 'running')
       this.set('running', phase === 'warmup' ? 'Warming up' : 'Sampling');
-    setText(this.detail, `sweep ${formatCount(sweep)} of ${formatCount(sweeps)}`);
+    setText(this.detail, `sweep ${formatCount(sweep)}${stopping ? ', next check at' : ' of'} ${formatCount(sweeps)}`);
     this.progress.value = sweep / sweeps;
     if (sweepsPerSecond !== null) setText(this.stats.speed, formatRate(sweepsPerSecond));
     setText(this.stats.backend, backend.type !== 'gpu' ? 'CPU' : backend.software ? 'Soft GPU' : 'GPU');

@@ -82,8 +82,9 @@ export class Runner {
   private toggle(): void {
     const { state } = this.bar;
     if (state !== 'stopped' && state !== 'finished') return this.pause(state === 'running');
-    const draws = this.outcome!.wanted * (state === 'finished' ? 2 : 1);
-    if (state === 'finished') this.setJob({ ...this.job!, spec: { ...this.job!.spec, draws } });
+    const { lengths } = this.outcome!;
+    const draws = state === 'finished' ? 2 * lengths.draws : undefined;
+    if (draws) this.setJob({ ...this.job!, spec: { ...this.job!.spec, ...lengths, draws } });
     this.bar.set('running', 'Resuming');
     void this.follow(this.worker!.call('resume', draws, (update) => this.show(update)));
   }

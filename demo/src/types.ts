@@ -1,5 +1,5 @@
 /** What the page and its workers tell each other. */
-import type { BackendInfo, FileOptions, Findings, Preview as TablePreview } from 'stickbreak';
+import type { BackendInfo, FileOptions, Findings, Preview as TablePreview, Progress } from 'stickbreak';
 
 export type Kind = 'mixture' | 'topics' | 'segment';
 
@@ -33,6 +33,7 @@ export interface ProgressUpdate {
   phase: 'warmup' | 'sampling';
   sweep: number;
   sweeps: number;
+  stopping?: Progress<unknown>['stopping'];
   draws: number;
   backend: BackendInfo;
   /** Of all chains together, without the time spent on pictures. Null until it has been measured. */
@@ -55,9 +56,10 @@ export type Update = ProgressUpdate | ViewUpdate | { type: 'summarising' };
 
 export interface Outcome {
   finished: boolean;
-  /** Kept and wanted draws per chain. */
+  /** Kept per chain. */
   draws: number;
-  wanted: number;
+  /** Those of its spec, which it may have chosen itself. */
+  lengths: { warmup: number; draws: number; thin: number };
   seconds: number;
 }
 

@@ -1,5 +1,5 @@
 /** One analysis's view: data and settings on one side, and the run on the other. */
-import { type Analysis, samplingFields, type Values } from './catalogue.js';
+import { type Analysis, SAMPLING_FIELDS, type Values } from './catalogue.js';
 import { Columns } from './columns.js';
 import { button, download, element, formatCount, labelled, messageOf, options, setText } from './dom.js';
 import { Form, specOf } from './form.js';
@@ -52,7 +52,7 @@ export class Workbench {
       () => this.reread(),
     );
     this.model = new Form(analysis.fields);
-    this.sampling = new Form(samplingFields(analysis));
+    this.sampling = new Form(SAMPLING_FIELDS);
     this.sampling.root.classList.add('compact');
     this.prior = analysis.kind === 'mixture' ? new PriorPreview(helper) : undefined;
     if (!this.prior) this.json.placeholder = '{"truncation": 100}';

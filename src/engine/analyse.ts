@@ -74,9 +74,14 @@ export async function resumeAnalysis<Spec extends RunSpec, Data, State, Draw, Re
     threads,
   });
   const kept = keptDraws(stored.chains[0]);
-  if (draws < kept)
+  // A program that extends a run cannot know how many draws that has chosen.
+  if (draws < kept && !stored.stopping)
     throw new InputError(`The option draws must be at least ${kept}, which this run already has, but it is ${draws}.`);
-  const run = snapshot({ ...stored, spec: { ...stored.spec, draws } });
+  const run = snapshot({ ...stored, spec: { ...stored.spec, draws: Math.max(draws, kept) } });
+  if (draws < kept)
+    run.warnings.push(
+      `The run has ${kept} draws per chain, more than the ${draws} that were asked for, and keeps them all.`,
+    );
   if (run.stopping && wanted !== undefined) {
     const { open, warmupTraces } = run.stopping;
     run.stopping = { open: open.filter((length) => length === 'warmup'), warmupTraces };

@@ -2,7 +2,7 @@
 import { range } from '../math/arrays.js';
 import { formatCount, formatNumber } from '../plots/text.js';
 import type { Figure, Findings, FindingsOptions, TextTable } from '../plots/types.js';
-import { ESS_LIMIT, RHAT_LIMIT, traceLabel } from './advice.js';
+import { type AnswerCheck, ESS_LIMIT, RHAT_LIMIT, traceLabel } from './advice.js';
 import { type AnalysisResult, LEADING_TRACES } from './analysis-result.js';
 import type { Diagnostic } from '../engine/diagnostics.js';
 import { type Law, lawOf } from './estimate.js';
@@ -50,14 +50,18 @@ function traceFigure(result: AnalysisResult, name: string, index: number, points
   };
 }
 
+const cell = (value: number | null, format: (value: number) => string): string =>
+  value === null ? '–' : format(value);
+
+const rhatCell = ({ status, rhat }: Pick<Diagnostic, 'status' | 'rhat'>): string =>
+  status === 'constant' || status === 'stuck' ? status : cell(rhat, (value) => value.toFixed(3));
+
 function diagnosticsTable(result: AnalysisResult): TextTable {
   const all = Object.entries(result.diagnostics());
   const cut =
     all.length > MOST_DIAGNOSTICS
       ? ` The first ${MOST_DIAGNOSTICS} of ${formatCount(all.length)} quantities are shown.`
       : '';
-  const cell = (value: number | null, format: (value: number) => string): string =>
-    value === null ? '–' : format(value);
   return {
     title: 'Convergence',
     caption: `Rank-normalised split R-hat should be below ${RHAT_LIMIT}, and effective sample sizes (ESS) above ${ESS_LIMIT}. MCSE is the Monte Carlo error of the mean.${cut}`,
@@ -71,21 +75,41 @@ function diagnosticsTable(result: AnalysisResult): TextTable {
         ),
         cell(sd, formatNumber),
         cell(mcse, (value) => formatNumber(value, value)),
-        status === 'constant' || status === 'stuck' ? status : cell(rhat, (value) => value.toFixed(3)),
+        rhatCell({ status, rhat }),
         cell(essBulk, formatCount),
         cell(essTail, formatCount),
       ]),
   };
 }
 
-/** How well the chains mixed: their traces, and a table of the diagnostics if there are any. */
+function answersTable(checks: AnswerCheck[]): TextTable {
+  return {
+    title: 'Which answers can be trusted',
+    caption:
+      'Each line is the worst of several quantities. The run counts as converged if the leading answers can be trusted.',
+    header: ['Answer', 'R-hat', 'Bulk ESS', 'Trusted', 'Leading'],
+    rows: checks.map(({ about, status, rhat, essBulk, trusted, leading }) => [
+      about[0].toUpperCase() + about.slice(1),
+      rhatCell({ status, rhat }),
+      cell(essBulk, formatCount),
+      trusted ? 'yes' : 'no',
+      leading ? 'yes' : 'no',
+    ]),
+  };
+}
+
+/** How well the chains mixed: their traces, and tables of any diagnostics. A quick look leaves out those of the answers. */
 export function convergence(
   result: AnalysisResult,
   { quick }: FindingsOptions = {},
 ): Pick<Findings, 'figures' | 'tables'> {
   const names = result.traceNames().slice(0, quick ? LEADING_TRACES : MOST_TRACES);
+  const checks = quick ? [] : Object.values(result.answerChecks());
   return {
     figures: names.map((name, index) => traceFigure(result, name, index, quick ? 250 : 500)),
-    tables: Object.keys(result.diagnostics()).length ? [diagnosticsTable(result)] : [],
+    tables: [
+      ...(Object.keys(result.diagnostics()).length ? [diagnosticsTable(result)] : []),
+      ...(checks.length ? [answersTable(checks)] : []),
+    ],
   };
 }

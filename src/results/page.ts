@@ -48,10 +48,16 @@ const warningsHtml = (warnings: string[]): string =>
     ? `<aside class="warnings"><h3>Warnings</h3><ul>${warnings.map((warning) => `<li>${sentence(warning)}</li>`).join('')}</ul></aside>`
     : '';
 
-function effortHtml({ draws, chains, spec, backend, timing }: AnalysisSummary): string {
+const ENDINGS = {
+  goal: ' The run chose these lengths, and stopped once its chains agreed.',
+  budget:
+    ' The run chose these lengths, and stopped because its budget of work was not enough for all that it watches.',
+};
+
+function effortHtml({ draws, chains, spec, backend, timing, stoppedBy }: AnalysisSummary): string {
   const adapter = backend.adapter === null ? '' : ` (${backend.adapter}${backend.software ? ', in software' : ''})`;
   const seconds = (timing.warmupSeconds + timing.samplingSeconds).toFixed(1);
-  return `<p>${counted(draws, 'draw')} from ${counted(chains, 'chain')} after ${counted(spec.warmup, 'warm-up sweep')}, in ${seconds} s on the ${backend.type} backend${text(adapter)}.</p>`;
+  return `<p>${counted(draws, 'draw')} from ${counted(chains, 'chain')} after ${counted(spec.warmup, 'warm-up sweep')}, in ${seconds} s on the ${backend.type} backend${text(adapter)}.${stoppedBy ? ENDINGS[stoppedBy] : ''}</p>`;
 }
 
 function specHtml({ kind, spec }: AnalysisSummary): string {
@@ -74,7 +80,7 @@ export async function reportPage(result: AnalysisResult, findings: Findings): Pr
 <meta http-equiv="Content-Security-Policy" content="${POLICY}"><link rel="icon" href="data:,">
 <title>${sentence(findings.headline)} · stickbreak</title><style>${STYLE}</style></head>
 <body><main><header><p class="model">${sentence(findings.model)}</p><h1>${sentence(findings.headline)}</h1>
-${findings.sentences.map((words) => `<p class="lead">${sentence(words)}</p>`).join('\n')}</header>
+${[...findings.sentences, ...(summary.draws ? [result.describeTrust()] : [])].map((words) => `<p class="lead">${sentence(words)}</p>`).join('\n')}</header>
 ${warningsHtml(summary.warnings)}
 ${await figuresHtml(findings.figures)}
 ${findings.tables.map(tableHtml).join('\n')}

@@ -179,5 +179,4 @@ export const mixture: Analysis = {
     },
   ],
   fields: [...kernelFields([...COLUMN_KERNELS, ['repeated-measures', 'Repeated measures']]), ...fields],
-  length: 1000,
 };

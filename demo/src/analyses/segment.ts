@@ -51,5 +51,4 @@ export const segment: Analysis = {
     { path: 'rootConcentration', label: 'Root concentration', placeholder: 'learnt' },
     { path: 'truncation', label: 'Most states', placeholder: '20' },
   ],
-  length: 1000,
 };

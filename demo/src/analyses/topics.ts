@@ -48,5 +48,4 @@ export const topics: Analysis = {
       ],
     },
   ],
-  length: 500,
 };

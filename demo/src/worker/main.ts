@@ -16,7 +16,7 @@ const api = {
   simulate,
   benchmark,
   start: (job: Job, report: (update: Update) => void) => session.start(job, report),
-  resume: (draws: number, report: (update: Update) => void) => session.resume(draws, report),
+  resume: (draws: number | undefined, report: (update: Update) => void) => session.resume(draws, report),
   pause: (paused: boolean) => session.pause(paused),
   stop: () => session.stop(),
   file: (name: string) => session.file(name),

@@ -42,6 +42,7 @@ function viewOf(result: RunResult, quick: boolean, warmupTraces?: Figure[]): Vie
     findings: {
       ...found,
       ...(warmupTraces && { sentences: [WARMING_UP] }),
+      ...(!quick && { sentences: [...found.sentences, result.describeTrust()] }),
       figures,
       tables: [...found.tables, ...mixing.tables],
     },
@@ -70,8 +71,8 @@ export class Session {
     return this.finish(await sample({ ...this.controls(send), onCheckpoint }), send);
   }
 
-  /** Goes on from a stopped or finished run, to `draws` per chain. */
-  async resume(draws: number, send: Send): Promise<Outcome> {
+  /** Goes on from a stopped or finished run, to `draws` per chain or to its own end. */
+  async resume(draws: number | undefined, send: Send): Promise<Outcome> {
     this.controller = new AbortController();
     return this.finish(await resume(this.ended!, { draws, ...this.controls(send) }), send);
   }
@@ -152,7 +153,7 @@ export class Session {
     return {
       finished: draws === spec.draws,
       draws,
-      wanted: spec.draws,
+      lengths: { warmup: spec.warmup, draws: spec.draws, thin: spec.thin },
       seconds: timing.warmupSeconds + timing.samplingSeconds,
     };
   }

@@ -10,12 +10,11 @@ import {
   addOuter,
   dot,
   guardedCholesky,
-  invert,
   pack,
   packed,
   solveLower,
-  transposeTimesLower,
   triangle,
+  whitenedCovariance,
 } from '../../math/linear.js';
 import { addMoments, centreSums, momentsSize } from '../../math/moments.js';
 import type { Rng } from '../../math/rng.js';
@@ -215,7 +214,7 @@ export class ShiftedNormal implements NormalGivenLatents {
   /** Turns `atom` into the law, in a new group, of a row whose covariance is Σ / `weight`. */
   widen(atom: Atom, weight: number): Atom {
     const { at, columns } = this;
-    const covariance = invert(transposeTimesLower(atom, columns, at.whiten), columns).map(
+    const covariance = whitenedCovariance(atom, columns, at.whiten).map(
       (entry, i) => (1 / weight + this.ratio) * entry + (1 + 1 / this.groups) * this.covariance[i],
     );
     this.plain.write({ mean: atom.slice(at.mean, at.mean + columns), covariance }, atom);
