@@ -1,56 +1,24 @@
 import { expect, test } from 'vitest';
 import { report, resume, species } from '../../src/index.js';
-import { range, sum } from '../../src/math/arrays.js';
-import { logGamma, logRising } from '../../src/math/special.js';
-import { partitionPrior, setPartitions } from '../support/enumerate.js';
-import { frequencyZ, meanZ, outliers, Z_LIMIT } from '../support/statistics.js';
+import { PRIORS, testMoves } from './joint.js';
+import { testTotal } from './total.js';
 
 const prior = { type: 'dp', concentration: 1, truncation: 20 } as const;
-const base = { shape: 2, rate: 1 };
 
-test('the law of the total equals enumeration', async () => {
-  const [y, total] = [[1, 1, 4], { shape: 4, rate: 1 }];
-  const priorOf = partitionPrior(prior);
-  const evidence = (counts: number[]) =>
-    Math.exp(logRising(2, sum(counts)) - (2 + sum(counts)) * Math.log(1 + counts.length));
-  const weights = range(5).map((unseen) => {
-    const all = [...y, ...range(unseen).fill(0)];
-    const likelihoods = setPartitions(all.length).map((labels) => {
-      const clusters = range(Math.max(...labels) + 1).map((k) => all.filter((_, i) => labels[i] === k));
-      return clusters.reduce((p, counts) => p * evidence(counts), priorOf(clusters.map((counts) => [counts.length])));
-    });
-    // The negative binomial prior of the total, times the ways to choose the unseen types.
-    return sum(likelihoods) * Math.exp(logGamma(4 + all.length) - all.length * Math.LN2 - logGamma(unseen + 1));
-  });
-  const posterior = await species({ y }, { prior, base, total, chains: 1, draws: 40_000, thin: 1, drawMegabytes: 1 });
-  const unseen = posterior.trace('total')[0].flatMap((value) => (value < 8 ? [value - 3] : []));
-  const scores = weights.map((weight, k) => [
-    k,
-    frequencyZ(
-      unseen.map((u) => Number(u === k)),
-      weight / sum(weights),
-    ),
-  ]);
-  expect(outliers(Object.fromEntries(scores))).toEqual({});
-});
-
-test.each([
-  ['dp', 'concentration', { truncation: 20 }],
-  ['py', 'concentration', { truncation: 20 }],
-  ['ngg', 'concentration', {}],
-  ['mfm', 'lambda', {}],
-])('when all rates are the same, %s keeps the prior of its %s', async (type, name, rest) => {
-  const prior = { type, [name]: { shape: 2, rate: 0.2 }, ...rest };
-  const options = { prior, base: { shape: 5e7, rate: 1e8 }, chains: 1, draws: 20_000, thin: 1, drawMegabytes: 1 };
-  const posterior = await species({ y: [1, 1, 2] }, options);
-  expect(Math.abs(meanZ(posterior.trace(name)[0], 10))).toBeLessThan(Z_LIMIT);
-});
+// test/long has these for every prior, at length.
+testTotal(prior, 12_000);
+testMoves(PRIORS[1], ['trade'], 3000);
+testMoves(PRIORS[1], ['split', 'merge'], 3000);
 
 test('a frequency table is its rows, a run extends exactly, and it has a report', async () => {
   const options = { chains: 2, warmup: 20, draws: 40 };
   const whole = await species({ y: [1, 1, 1, 3] }, options);
   const half = await species({ y: [3, 1], frequency: [1, 3] }, { ...options, draws: 20 });
   expect((await resume(half.run, { draws: 40 })).trace('total')).toEqual(whole.trace('total'));
+  expect((await resume(half.run, { draws: 40 })).summary().moves).toEqual(whole.summary().moves);
+  const { trade, split, merge } = whole.summary().moves;
+  expect([trade.proposed, split.proposed + merge.proposed]).toEqual([2 * 40 * 16, 2 * 40 * 16]);
+  expect(trade.rate).toBe(trade.accepted / trade.proposed);
   expect(await report(whole)).toContain('Abundance distribution');
 });
 
@@ -60,6 +28,23 @@ test('a zero or a missing count is named', async () => {
 });
 
 test('a truncation that binds is reported', async () => {
-  const posterior = await species({ y: [1, 1, 50, 50, 900, 900] }, { prior: { ...prior, truncation: 2 }, draws: 20 });
+  const posterior = await species(
+    { y: [1, 1, 50, 50, 900, 900] },
+    { prior: { ...prior, truncation: 2 }, warmup: 100, draws: 200 },
+  );
   expect(posterior.warnings().join()).toMatch(/truncation binds/);
+});
+
+test('a run that chooses its lengths has a spec that repeats its draws', async () => {
+  const input = { y: [1, 2, 3], frequency: [30, 10, 4] };
+  const chosen = await species(input, { prior, chains: 2, budget: 0.02 });
+  expect(chosen.summary().stoppedBy).not.toBeNull();
+  expect((await species(input, chosen.run.spec)).run.chains).toEqual(chosen.run.chains);
+});
+
+test('counts far from every rate have finite answers', async () => {
+  const options = { base: { shape: 1e4, rate: 1e4 }, prior, chains: 1, warmup: 10, draws: 20 };
+  const posterior = await species({ y: [1, 2, 900, 1e12] }, options);
+  expect(posterior.trace('logLikelihood')[0].every(Number.isFinite)).toBe(true);
+  expect(posterior.run.chains[0].state.events.reduce((a, b) => a + b)).toBe(1e12 + 903);
 });

@@ -14,9 +14,10 @@ import type { Analysis, Controls } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
 import { sum } from '../../math/arrays.js';
-import { parseOptions } from '../../spec/parse.js';
+import { type GammaPrior, parseOptions } from '../../spec/parse.js';
 import { MANY_CLUSTERS, resolvePrior } from '../../priors/spec.js';
 import { checkConcentration } from '../../priors/truncation.js';
+import { speciesPace } from './pace.js';
 import { SpeciesPosterior } from './result.js';
 import { speciesSampler, type SpeciesDraw, type SpeciesState } from './sampler.js';
 import {
@@ -33,6 +34,8 @@ const SIGHTINGS: NumberRule = {
 };
 /** The prior mean of the total, in multiples of the types seen. */
 const TOTAL_GUESS = 10;
+/** The default base gives the rates below 1 about this probability, or more. */
+const RARE_SHARE = 0.05;
 
 function complete(column: NamedColumn, rule: NumberRule): ArrayLike<number> {
   const values = readNumbers(column, rule);
@@ -60,6 +63,13 @@ function tabulate(input: SpeciesInput): Abundances {
   return { counts, types: counts.map((count) => table.get(count)!) };
 }
 
+/** Its mean is the counts' root mean square. Where that is large, a shape below 1 leaves room for the rare types. */
+function defaultBase({ counts, types }: Abundances): GammaPrior {
+  const typical = Math.sqrt(sum(counts.map((count, i) => count ** 2 * types[i])) / sum(types));
+  const shape = Math.min(1, -Math.log(RARE_SHARE) / Math.log(typical));
+  return { shape, rate: shape / typical };
+}
+
 export const speciesAnalysis: Analysis<
   SpeciesInput,
   SpeciesSpecOptions,
@@ -75,13 +85,13 @@ export const speciesAnalysis: Analysis<
     const data = tabulate(input);
     const seen = sum(data.types);
     checkLimit('rows', seen, 'types');
-    const typical = Math.sqrt(sum(data.counts.map((count, i) => count ** 2 * data.types[i])) / seen);
-    const { base = { shape: 1, rate: 1 / typical }, total = { shape: 1, rate: 1 / (TOTAL_GUESS * seen) } } = parsed;
+    const { base = defaultBase(data), total = { shape: 1, rate: 1 / (TOTAL_GUESS * seen) } } = parsed;
     const prior = resolvePrior(parsed.prior, { sizes: [TOTAL_GUESS * seen], grouped: false }, MANY_CLUSTERS);
     checkConcentration(prior);
     return { spec: { ...parsed, base, total, prior }, data };
   },
   open: async (spec, data, { warn }) => speciesSampler(spec, data, warn),
+  pace: speciesPace,
   conclude: (run) => new SpeciesPosterior(run),
 };
 

@@ -1,13 +1,16 @@
 /** The answers of a species run: the total number of types, and the abundance distribution. */
+import { diagnose, type Mixing, worstOf } from '../../engine/diagnostics.js';
 import type { Run } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
 import { range, sum } from '../../math/arrays.js';
 import { logSumExp } from '../../math/special.js';
+import { type AnswerCheck, answerCheck } from '../../results/advice.js';
 import { bandOf, estimate, type Band, type Estimate } from '../../results/estimate.js';
 import { counted } from '../../words.js';
 import { RunResult, type RunSummary } from '../../results/result.js';
 import type { OutputTable } from '../../data/types.js';
 import { singletonHints } from './hints.js';
+import { MOVE_NAMES } from './moves.js';
 import { logTerms, type SpeciesDraw, type SpeciesState } from './sampler.js';
 import type { Abundances, SpeciesSpec } from './spec.js';
 
@@ -20,12 +23,21 @@ export interface Abundance extends Band {
   observed: number[];
 }
 
+/** Of a Metropolis-Hastings move after warm-up, over all chains. */
+interface MoveRate {
+  proposed: number;
+  accepted: number;
+  rate: number;
+}
+
 /** By default every count up to this is given; beyond it, those that were seen. */
 const EVERY_COUNT = 50;
 
 export const wholeNumber = (value: number): string => Math.round(value).toLocaleString('en');
 
 export class SpeciesPosterior extends RunResult<SpeciesRun> {
+  #checks?: Record<string, AnswerCheck>;
+
   /** The number of types that were seen. */
   get seen(): number {
     return sum(this.run.data.types);
@@ -56,8 +68,22 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
     return [...super.warnings(), ...singletonHints(this.run.data)];
   }
 
-  override summary(): RunSummary<SpeciesRun> & { total: Estimate | null } {
-    return { ...super.summary(), total: this.hasDraws() ? this.total() : null };
+  /** The abundances are judged at the rarest count that was seen, and at the middle one. */
+  override answerChecks(): Record<string, AnswerCheck> {
+    const { chains, data } = this.run;
+    const mixingAt = (count: number): Mixing =>
+      diagnose(chains.map(({ draws }) => draws.map((draw) => logSumExp(logTerms(draw, count)))));
+    return (this.#checks ??= {
+      total: answerCheck('the total', worstOf([diagnose(this.trace('total'))])),
+      abundance: answerCheck(
+        'the abundances',
+        worstOf([data.counts[0], data.counts[data.counts.length >> 1]].map(mixingAt)),
+      ),
+    });
+  }
+
+  override summary(): RunSummary<SpeciesRun> & { total: Estimate | null; moves: Record<string, MoveRate> } {
+    return { ...super.summary(), total: this.hasDraws() ? this.total() : null, moves: this.moveRates() };
   }
 
   override tables(): Record<string, () => OutputTable> {
@@ -87,6 +113,16 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
 
   protected override findings(): string[] {
     return [...this.sentences(), ...super.findings()];
+  }
+
+  private moveRates(): Record<string, MoveRate> {
+    const rates = MOVE_NAMES.map((name): [string, MoveRate] => {
+      const [proposed, accepted] = (['proposed', 'accepted'] as const).map((field) =>
+        sum(this.run.chains.map(({ state }) => state.moves?.[name]?.[field] ?? 0)),
+      );
+      return [name, { proposed, accepted, rate: accepted / proposed }];
+    });
+    return Object.fromEntries(rates.filter(([, { proposed }]) => proposed > 0));
   }
 
   private hasDraws(): boolean {

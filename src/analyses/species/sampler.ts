@@ -1,17 +1,19 @@
 /**
  * A blocked Gibbs sampler for a Poisson mixture whose zeros are not seen (Guindani et al., Appendix I; Müller,
- * Example 6.2). Types with the same count are allocated together, so a sweep costs distinct counts × components.
+ * Example 6.2). A sweep draws the components given the labels, moves them with the labels summed out, and draws new labels.
  */
 import type { Sampler, Sweep } from '../../engine/types.js';
 import { LEAST_GAMMA } from '../../families/block.js';
-import { checkLimit } from '../../limits.js';
 import { sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
-import { logGamma, logSumExp } from '../../math/special.js';
-import { drawBinomial, drawGamma, drawPoisson } from '../../math/variates.js';
+import { logGamma, normaliseLogs } from '../../math/special.js';
+import { drawGamma } from '../../math/variates.js';
 import { createPrior } from '../../priors/create.js';
-import type { Counts } from '../../priors/types.js';
 import { watchTruncation } from '../mixture/index.js';
+import { allocator, emptyTallies, type Tallies } from './allocate.js';
+import { type Component, Intensity, seenMass } from './intensity.js';
+import { massLaw } from './masses.js';
+import { type MoveName, Moves } from './moves.js';
 import type { Abundances, SpeciesSpec } from './spec.js';
 
 export interface SpeciesDraw {
@@ -19,14 +21,24 @@ export interface SpeciesDraw {
   rates: Float64Array;
 }
 
-export interface SpeciesState {
+export interface SpeciesState extends Tallies {
   prior: unknown;
-  /** Types per slot, the unseen ones included. */
-  counts: Counts;
-  /** Sightings per slot. */
-  events: Float64Array;
   tightSweeps: number;
+  /** Since warm-up. Runs of release 0.1 have none. */
+  moves?: Partial<Record<MoveName, { proposed: number; accepted: number }>>;
 }
+
+/** For the priors that have no truncation. */
+const MOST_STARTING_CLUSTERS = 250;
+
+/** How often a sweep tries each kind of move. */
+export interface Schedule {
+  trades: number;
+  /** Each is a split or a merge, at random. */
+  regroupings: number;
+}
+
+const SCHEDULE: Schedule = { trades: 16, regroupings: 16 };
 
 /** log π_h + log Poisson(count; λ_h) for each component. */
 export function logTerms({ logWeights, rates }: SpeciesDraw, count: number): Float64Array {
@@ -34,75 +46,105 @@ export function logTerms({ logWeights, rates }: SpeciesDraw, count: number): Flo
   return logWeights.map((logWeight, slot) => logWeight + count * Math.log(rates[slot]) - rates[slot] - logFactorial);
 }
 
-const emptyTallies = (slots: number): Pick<SpeciesState, 'counts' | 'events'> => ({
-  counts: { groups: 1, slots, cells: new Uint32Array(slots) },
-  events: new Float64Array(slots),
-});
-
-/** Deals `types` with this count to the slots by a multinomial draw. Returns the log probability of the count. */
-function deal(rng: Rng, state: SpeciesState, draw: SpeciesDraw, count: number, types: number): number {
-  const terms = logTerms(draw, count);
-  const logTotal = logSumExp(terms);
-  const shares = terms.map((term) => Math.exp(term - logTotal));
-  const upTo = shares.slice();
-  for (let slot = 1; slot < upTo.length; slot++) upTo[slot] += upTo[slot - 1];
-  for (let slot = upTo.length - 1; types > 0; slot--) {
-    const dealt = shares[slot] < upTo[slot] ? drawBinomial(rng, types, shares[slot] / upTo[slot]) : types;
-    state.counts.cells[slot] += dealt;
-    state.events[slot] += dealt * count;
-    types -= dealt;
-  }
-  return logTotal;
+/** Cuts rising counts into at most `most` runs that span `width` or more in √count, where a Poisson's spread is ½. */
+function startingSlots(counts: number[], width: number, most: number): number[] {
+  let slot = -1;
+  let end = -Infinity;
+  const slots = counts.map(Math.sqrt).map((root) => {
+    if (root >= end) [slot, end] = [slot + 1, root + width];
+    return slot;
+  });
+  return slot < most ? slots : startingSlots(counts, 1.5 * width, most);
 }
 
+/** The benchmark passes `changes` to the schedule, to show what each move adds. */
 export function speciesSampler(
   spec: SpeciesSpec,
   data: Abundances,
   warn: (message: string) => void,
+  changes?: Partial<Schedule>,
 ): Sampler<SpeciesState, SpeciesDraw> {
+  const schedule = { ...SCHEDULE, ...changes };
   const prior = createPrior(spec.prior, 1);
   const seen = sum(data.types);
+  const intensity = new Intensity(data);
+  const allocate = allocator(data, intensity);
 
-  function sweep(rng: Rng, state: SpeciesState, index: number): Sweep<SpeciesDraw> {
+  /** The expected total is drawn with the unseen types summed out. Masses may underflow, so their logarithms come too. */
+  function drawComponents(rng: Rng, state: SpeciesState, adapt: boolean): [Component[], Float64Array] {
     const { counts, events } = state;
-    const { slots, logWeights } = prior.update(rng, state.prior, counts, index < spec.warmup);
-    const rates = logWeights.map(
-      (_, slot) =>
+    const { logWeights } = prior.update(rng, state.prior, counts, adapt);
+    const components = Array.from(logWeights, (logWeight, slot) => ({
+      mass: Math.exp(logWeight),
+      rate:
         Math.max(LEAST_GAMMA, drawGamma(rng, spec.base.shape + (events[slot] ?? 0))) /
         (spec.base.rate + (counts.cells[slot] ?? 0)),
-    );
-    const draw = { logWeights, rates };
-    Object.assign(state, emptyTallies(slots));
+    }));
+    const expected = drawGamma(rng, spec.total.shape + seen) / (spec.total.rate + sum(components.map(seenMass)));
+    for (const component of components) component.mass *= expected;
+    const logExpected = Math.log(expected);
+    return [components, logWeights.map((logWeight) => logWeight + logExpected)];
+  }
 
-    // The expected total is drawn with the unseen types summed out, and then they are drawn afresh.
-    const seenShare = sum(rates.map((rate, slot) => -Math.exp(logWeights[slot]) * Math.expm1(-rate)));
-    const expected = drawGamma(rng, spec.total.shape + seen) / (spec.total.rate + seenShare);
-    const unseen = drawPoisson(rng, expected * Math.max(0, 1 - seenShare));
-    checkLimit('rows', seen + unseen, 'types under this prior (raise total.rate)');
-    prior.resize?.(rng, state.prior, seen + unseen);
-    deal(rng, state, draw, 0, unseen);
-    let logLikelihood = -seen * Math.log(seenShare);
-    data.counts.forEach((count, i) => (logLikelihood += data.types[i] * deal(rng, state, draw, count, data.types[i])));
+  function move(rng: Rng, state: SpeciesState, components: Component[], logMasses: Float64Array, kept: boolean): void {
+    const rounds = Math.max(schedule.trades, schedule.regroupings);
+    const law = rounds && massLaw(rng, spec, state.prior, logMasses);
+    if (!law || !intensity.reset(components)) return;
+    const before = components.slice();
+    const moves = new Moves(rng, spec, law, intensity, components);
+    function attempt(name: MoveName): void {
+      const accepted = moves[name]();
+      if (!kept) return;
+      const record = ((state.moves ??= {})[name] ??= { proposed: 0, accepted: 0 });
+      record.proposed++;
+      record.accepted += Number(accepted);
+    }
+    for (let i = 0; i < rounds; i++) {
+      if (i < schedule.regroupings) attempt(rng.uniform() < 0.5 ? 'split' : 'merge');
+      if (i < schedule.trades) attempt('trade');
+    }
+    for (const slot of law.slots)
+      if (components[slot] !== before[slot]) logMasses[slot] = Math.log(components[slot].mass);
+    law.restore(logMasses);
+  }
+
+  function sweep(rng: Rng, state: SpeciesState, index: number): Sweep<SpeciesDraw> {
+    const [components, logMasses] = drawComponents(rng, state, index < spec.warmup);
+    move(rng, state, components, logMasses, index >= spec.warmup);
+    const { total, logLikelihood, ...tallies } = allocate(rng, components);
+    Object.assign(state, tallies);
+    prior.resize?.(rng, state.prior, total);
 
     watchTruncation(prior, spec, state, index, warn);
-    const clusters = state.counts.cells.filter(Boolean).length;
     return {
-      scalars: () => ({ clusters, logLikelihood, total: seen + unseen, ...prior.hyperparameters(state.prior) }),
-      draw: () => draw,
+      scalars: () => ({
+        clusters: tallies.counts.cells.filter(Boolean).length,
+        logLikelihood,
+        total,
+        ...prior.hyperparameters(state.prior),
+      }),
+      draw() {
+        const logWeights = logMasses.slice();
+        normaliseLogs(logWeights);
+        return { logWeights, rates: Float64Array.from(components, ({ rate }) => rate) };
+      },
     };
   }
 
   return {
     backend: { type: 'cpu', adapter: null, software: false },
-    /** Clusters of counts within a random factor of each other, and up to as many unseen types as seen ones. */
+    /** Clusters of close counts, and up to as many unseen types as seen ones. */
     async start(_, rng) {
-      const step = Math.log(2 + 6 * rng.uniform());
-      const slotOf = (count: number): number => Math.min(prior.capacity - 1, Math.floor(Math.log(count) / step));
-      const tallies = emptyTallies(slotOf(data.counts.at(-1)!) + 1);
-      tallies.counts.cells[slotOf(data.counts[0])] = rng.below(seen + 1);
+      const slots = startingSlots(
+        data.counts,
+        1 + rng.uniform(),
+        Math.min(MOST_STARTING_CLUSTERS, Math.ceil(prior.capacity / 2)),
+      );
+      const tallies = emptyTallies(slots.at(-1)! + 1);
+      tallies.counts.cells[0] = rng.below(seen + 1);
       data.counts.forEach((count, i) => {
-        tallies.counts.cells[slotOf(count)] += data.types[i];
-        tallies.events[slotOf(count)] += count * data.types[i];
+        tallies.counts.cells[slots[i]] += data.types[i];
+        tallies.events[slots[i]] += count * data.types[i];
       });
       return { ...tallies, tightSweeps: 0, prior: prior.start(rng, tallies.counts) };
     },

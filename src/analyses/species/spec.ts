@@ -1,12 +1,11 @@
 /** The data and options of `species`. */
 import { z } from 'zod';
 import type { Column, MixtureInput } from '../../data/types.js';
-import { gammaPrior, integer, type GammaPrior } from '../../spec/parse.js';
+import { gammaPrior, type GammaPrior } from '../../spec/parse.js';
 import { priorSchema, type PriorSpec } from '../../priors/spec.js';
 import { runSchema } from '../../spec/run.js';
 
 export const speciesSchema = runSchema.extend({
-  thin: integer(1, 1e6).default(10),
   backend: z.enum(['auto', 'cpu']).default('auto'),
   /** A one-sample prior on the weights. */
   prior: priorSchema.optional(),
