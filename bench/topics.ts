@@ -5,7 +5,7 @@ import { Rng } from '../src/math/rng.js';
 import { topicsAnalysis } from '../src/analyses/topics/analysis.js';
 import { selectDocuments } from '../src/analyses/topics/corpus.js';
 import type { TopicState } from '../src/analyses/topics/gibbs.js';
-import { type TopicModel, topics } from '../src/analyses/topics/index.js';
+import { type TopicModel, topics, type TopicsOptions } from '../src/analyses/topics/index.js';
 import { completionPerplexity } from '../src/analyses/topics/infer.js';
 import { trainingOf } from '../src/analyses/topics/sampler.js';
 import { benchFile, findPython, output, withFiles } from './peers.js';
@@ -20,6 +20,13 @@ const SCORED_DRAWS = 8;
 const PEER_TOPICS = [10, 20, 50, 100, 200, 400];
 const WARMUPS = [5, 10, 20, 40, 80, 160, 320];
 const SEEDS = [1, 2, 3];
+/** Longer runs, whose scored draws are spread over their sampling. */
+const LONG_RUNS: Record<string, TopicsOptions> = {
+  '30 + 200 sweeps': { warmup: 30, draws: 200 },
+  '250 + 250 sweeps': { warmup: 250, draws: 250 },
+  '250 + 250 sweeps, vague γ': { warmup: 250, draws: 250, rootConcentration: { shape: 1, rate: 0.1 } },
+  '250 + 250 sweeps, blocked': { warmup: 250, draws: 250, sampler: 'blocked' },
+};
 
 const inChild = (job: Omit<ChildJob, 'scoredDraws'>): ChildResult =>
   JSON.parse(
@@ -30,12 +37,19 @@ const inChild = (job: Omit<ChildJob, 'scoredDraws'>): ChildResult =>
     ]),
   );
 
+const medianSeconds = (runs: ChildResult[], call: number): number =>
+  runs.map((run) => run.seconds[call]).sort((a, b) => a - b)[runs.length >> 1];
+
 async function sweepTimes({ run }: TopicModel, name: string, { backends, quick, log }: Context): Promise<Table> {
   const rows: Table['rows'] = [];
   let reference = NaN;
-  for (const { label, options } of backends) {
+  const cases = [
+    ...backends.map((backend) => ({ ...backend, spec: { ...run.spec, sampler: 'blocked' as const } })),
+    { label: 'CPU, collapsed', options: { backend: 'cpu' as const }, spec: run.spec },
+  ];
+  for (const { label, options, spec } of cases) {
     log(label);
-    const sampler = await topicsAnalysis.open(run.spec, run.data, { ...options, lanes: 1, warn: ignore });
+    const sampler = await topicsAnalysis.open(spec, run.data, { ...options, lanes: 1, warn: ignore });
     const chain = { id: 1, lane: 0, rng: new Rng(1), state: run.chains[0].state as TopicState };
     let index = run.spec.warmup;
     const milliseconds = await timeCalls(
@@ -47,7 +61,7 @@ async function sweepTimes({ run }: TopicModel, name: string, { backends, quick, 
     if (options.backend === 'reference') reference = milliseconds;
     rows.push({ backend: label, 'ms per sweep': milliseconds, 'against the reference': reference / milliseconds });
   }
-  const note = `Whole sweeps of one chain, from the same state with ${run.chains[0].trace.clusters.at(-1)} topics.`;
+  const note = `Whole sweeps of one chain, from the same state with ${run.chains[0].trace.clusters.at(-1)} topics. All but the last are blocked.`;
   return { title: `Topic sweeps on ${name}`, note, rows, plot: { x: 'backend', y: 'ms per sweep' } };
 }
 
@@ -55,7 +69,7 @@ function fitScikitLearn(
   python: string,
   { run }: TopicModel,
 ): { topics: number; seconds: number; perplexity: number }[] {
-  const { start, words, vocabularySize } = trainingOf(run.data, run.spec.truncation);
+  const { start, words, vocabularySize } = trainingOf(run.data, run.spec);
   const heldOut = selectDocuments(run.data.corpus, run.data.heldOut);
   return withFiles({ start: new Uint8Array(start.buffer), words: new Uint8Array(words.buffer) }, (folder) => {
     const args = [benchFile('topics-sklearn.py'), folder, String(vocabularySize), ...PEER_TOPICS.map(String)];
@@ -88,20 +102,22 @@ function perplexities(model: TopicModel, name: string, { quick, log }: Context):
     const runs = SEEDS.map((seed) => inChild({ calls: 2, options: { chains: 1, warmup, draws: SCORED_DRAWS, seed } }));
     const perplexity = Math.max(...runs.map((run) => run.perplexity));
     for (const [call, name] of ['first call', 'second call'].entries()) {
-      const seconds = runs.map((run) => run.seconds[call]).sort((a, b) => a - b)[1];
+      const seconds = medianSeconds(runs, call);
       rows.push(row(`HDP-LDA, ${warmup} + ${SCORED_DRAWS} sweeps, ${name}`, { seconds, perplexity }));
     }
     if (perplexity <= best.perplexity) break;
   }
-  const { spec, timing } = model.run;
-  const { perplexity } = model.perplexity(undefined, { draws: SCORED_DRAWS })!;
-  const seconds = timing.warmupSeconds + timing.samplingSeconds;
-  rows.push(row(`HDP-LDA, ${spec.warmup} + ${spec.draws} sweeps`, { seconds, perplexity }));
+  for (const [label, options] of quick ? [] : Object.entries(LONG_RUNS)) {
+    log(label);
+    const runs = SEEDS.map((seed) => inChild({ calls: 1, options: { ...options, chains: 1, threads: 1, seed } }));
+    const perplexity = Math.max(...runs.map((run) => run.perplexity));
+    rows.push(row(`HDP-LDA, ${label}`, { seconds: medianSeconds(runs, 0), perplexity }));
+  }
   const note =
     'One chain. Document completion of the same held-out documents by the same code. scikit-learn has its defaults, ' +
     `which stop after ten iterations, and one estimate of the topics; HDP-LDA averages ${SCORED_DRAWS} draws. Short runs ` +
-    'are lengthened until they reach its best perplexity with 10, 20 or 50 topics, and shares are of that time. They ' +
-    "give the worst perplexity and the median time of three seeds. A process's first call includes compiling.";
+    'are lengthened until they reach its best perplexity with 10, 20 or 50 topics, and shares are of that time. Rows of ' +
+    "HDP-LDA give the worst perplexity and the median time of three seeds. A process's first call includes compiling.";
   return { title, note, rows };
 }
 
@@ -123,7 +139,7 @@ export const topicModels: Section = {
   async run(context) {
     const { name, corpus } = await benchCorpus();
     context.log(name);
-    const model = await topics(corpus, { chains: 1, backend: 'cpu', ...(context.quick && { warmup: 20, draws: 20 }) });
+    const model = await topics(corpus, { chains: 1, backend: 'cpu', warmup: context.quick ? 20 : 250, draws: 20 });
     return [await sweepTimes(model, name, context), perplexities(model, name, context)];
   },
 };

@@ -33,7 +33,7 @@ interface CorpusFlags extends FileFlags {
 
 type TopicsFlags = RunFlags &
   CorpusFlags &
-  Pick<TopicsSpecOptions, 'model' | 'rootDiscount' | 'truncation' | 'startTopics' | 'holdOut'> &
+  Pick<TopicsSpecOptions, 'model' | 'sampler' | 'rootDiscount' | 'truncation' | 'startTopics' | 'holdOut'> &
   Omit<NonNullable<TopicsSpecOptions['text']>, 'stopWords'> & { stopWords?: string };
 
 /** Hidden files, and those that file managers leave. */
@@ -103,9 +103,9 @@ async function readStopWords({ stopWords, encoding }: TopicsFlags): Promise<stri
 }
 
 async function run(path: string, flags: TopicsFlags): Promise<void> {
-  const { model, rootDiscount, truncation, startTopics, holdOut, column, id } = flags;
+  const { model, sampler, rootDiscount, truncation, startTopics, holdOut, column, id } = flags;
   const options = (await readSpec(flags, {
-    ...{ model, rootDiscount, truncation, startTopics, holdOut },
+    ...{ model, sampler, rootDiscount, truncation, startTopics, holdOut },
     'text.stopWords': await readStopWords(flags),
     'text.numbers': flags.numbers,
     'text.locale': flags.locale,
@@ -154,17 +154,21 @@ export function addTopicsCommand(program: Command): void {
   addCorpusFlags(command)
     .option('--id <name>', "a table's column that names the documents")
     .optionsGroup('Words:')
-    .option('--stop-words <list>', 'english (the default for texts), none, or a file of words to leave out')
+    .option('--stop-words <list>', "english, none, or a file of words to leave out (default: the locale's list)")
     .option('--numbers', 'keep words that have no letter')
-    .option('--locale <tag>', 'the language whose rules split the text (default: en)')
+    .option('--locale <tag>', "the text's language, which chooses its stop words (default: en)")
     .option('--min-count <n>', 'leave out rarer words (default: 3 for texts of 10,000 tokens or more)', numeric)
     .option('--max-share <share>', 'leave out words that are in a larger share of the documents', numeric)
     .option('--max-words <n>', 'keep only the most frequent words (default: 50,000 for texts)', numeric)
     .optionsGroup('Model:')
     .option('--model <type>', 'hdp-lda (default), or np-lda, which learns a background word distribution')
+    .option(
+      '--sampler <type>',
+      'collapsed, or blocked, which a GPU can run (default: collapsed up to 2 million tokens)',
+    )
     .option('--root-discount <d>', 'above 0, a Pitman-Yor root, which expects more small topics', numeric)
     .option('--truncation <n>', 'the most topics (default: 1000)', numeric)
-    .option('--start-topics <n>', 'how many topics warm-up begins with (default: 100)', numeric)
+    .option('--start-topics <n>', 'how many topics warm-up begins with (default: 100 to 300)', numeric)
     .option('--hold-out <share>', 'documents kept out of the fit to measure perplexity (default: 0.1)', numeric);
   addFileFlags(addRunFlags(command))
     .addHelpText(

@@ -31,19 +31,22 @@ const CASES = {
   },
 };
 
-test.each(Object.keys(CASES).flatMap((name) => [11, 12].map((seed) => [name, seed])))(
-  '%s, seed %i',
-  async (name, seed) => {
-    const planted = plantTopics({ ...CASES[name], seed });
-    // The manual asks for a start above the number of topics.
-    const startTopics = planted.topics.length > 100 ? 300 : undefined;
-    const { mode, matches } = matchPlanted(
-      await topics(planted.corpus, { chains: 1, draws: 50, seed, startTopics }),
-      planted.topics,
-    );
-    expect(mode).toBe(planted.topics.length);
-    expect(new Set(matches.map(({ topic }) => topic)).size).toBe(mode);
-    // Two different planted topics are over 0.5 apart.
-    expect(Math.max(...matches.map(({ distance }) => distance))).toBeLessThan(0.25);
-  },
-);
+test.each(
+  Object.keys(CASES).flatMap((name) => [
+    [name, 11, 'blocked'],
+    [name, 11, 'collapsed'],
+    [name, 12, 'collapsed'],
+  ]),
+)('%s, seed %i, %s', async (name, seed, sampler) => {
+  const planted = plantTopics({ ...CASES[name], seed });
+  // The manual asks for a start above the number of topics.
+  const startTopics = sampler === 'blocked' && planted.topics.length > 100 ? 300 : undefined;
+  const { mode, matches } = matchPlanted(
+    await topics(planted.corpus, { chains: 1, draws: 50, seed, sampler, startTopics }),
+    planted.topics,
+  );
+  expect(mode).toBe(planted.topics.length);
+  expect(new Set(matches.map(({ topic }) => topic)).size).toBe(mode);
+  // Two different planted topics are over 0.5 apart.
+  expect(Math.max(...matches.map(({ distance }) => distance))).toBeLessThan(0.25);
+});

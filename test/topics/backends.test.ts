@@ -96,8 +96,8 @@ test.each(gpuBackends)(
     const { corpus } = plantTopics({ documents: 1000, length: 100, vocabularySize: 301, topics: 5 });
     // The first 670 documents become one.
     corpus.start = corpus.start.filter((_, document) => document === 0 || document >= 670);
-    const { spec, data } = topicsAnalysis.prepare(corpus, { holdOut: 0 }, warn);
-    const training = trainingOf(data, spec.truncation);
+    const { spec, data } = topicsAnalysis.prepare(corpus, { holdOut: 0, sampler: 'blocked' }, warn);
+    const training = trainingOf(data, spec);
     const rng = new Rng(1);
     const labels = new Uint16Array(training.words.length).map(() => 3 * rng.below(13));
     const gibbs = new TopicGibbs(spec, training);

@@ -23,6 +23,10 @@ test('the oracle agrees with the mixtures’ enumerator under a Dirichlet-multin
 });
 
 const names = Object.keys(CASES);
-for (const backend of cpuBackends) for (const name of names) testExactness(backend, name, 12_000);
+const [reference, cpu] = cpuBackends;
+// By default all but NP-LDA are collapsed. test/long has every case with both samplers.
+for (const name of names) testExactness(cpu, name, 12_000);
+testExactness(cpu, names[1], 12_000, 'blocked');
+for (const name of names.slice(1, 3)) testExactness(reference, name, 12_000);
 // A round trip is slow on a software adapter: test/long has every case on every adapter, at length.
 for (const backend of gpuBackends.slice(0, 1)) for (const name of names.slice(1, 3)) testExactness(backend, name, 2000);

@@ -41,11 +41,11 @@ function countsOf({ words: { cells } }) {
 
 const known = new Map();
 
-export function testExactness(backend, name, draws) {
-  test(`${name} matches enumeration on ${backend.name}`, async () => {
+export function testExactness(backend, name, draws, sampler?) {
+  test(`${name} matches enumeration on ${backend.name}${sampler ? `, ${sampler}` : ''}`, async () => {
     const options = CASES[name];
     const corpus = DOCUMENTS.map((document) => document.map((word) => 'abc'[word]));
-    const settings = { chains: 4, warmup: 50, draws: draws / 4, drawMegabytes: 1000 };
+    const settings = { chains: 4, warmup: 50, draws: draws / 4, drawMegabytes: 1000, sampler };
     const model = await topics(corpus, { ...options, ...backend.options, ...settings });
     expect(model.run.backend.type).toBe(backend.options.backend);
 

@@ -34,17 +34,35 @@ test.each(backends)(
   },
 );
 
+test('chains that hold different topics are not converged, though their traces are the same', async () => {
+  const { run } = await topics(corpus, { ...options, warmup: 100, draws: 200, truncation: 20 });
+  expect(conclude(structuredClone(run)).answerChecks().topics.rhat).toBeLessThan(1.2);
+  // In the second chain, every word takes the cells of another.
+  const [first, second] = run.chains;
+  second.trace = first.trace;
+  for (const { words } of second.draws)
+    words.cells.start = words.cells.start.map((_, word, start) => start[Math.min(40, word && word + 7)]);
+  const model = conclude({ ...run });
+  expect(model.answerChecks().topics.rhat).toBeGreaterThan(1.5);
+  expect(model.converged()).toBe(false);
+});
+
 test('chains that ran apart combine into the same result', async () => {
   const jobs = await Promise.all([2, 1].map((chainId) => topics(corpus, { ...options, chainId })));
   expect(combine(jobs.map(({ run }) => run)).topics()).toEqual((await topics(corpus, options)).topics());
 });
 
-test('results do not depend on the number of threads', async () => {
+test.each([
+  ['blocked', 1],
+  ['collapsed', 2],
+])('%s results do not depend on the number of threads', async (sampler, chains) => {
   const large = plantTopics({ documents: 500, length: 80, vocabularySize: 1000, topics: 5 }).corpus;
   const run = async (threads) =>
-    (await topics(large, { chains: 1, warmup: 0, draws: 50, backend: 'cpu', threads })).run.chains[0];
+    (await topics(large, { sampler, chains, warmup: 0, draws: 50 / chains, backend: 'cpu', threads })).run.chains.map(
+      ({ trace }) => trace,
+    );
   const [one, three] = [await run(1), await run(3)];
-  expect(three.trace).toEqual(one.trace);
+  expect(three).toEqual(one);
 });
 
 test('warns when the truncation binds, and only then', async () => {
@@ -82,7 +100,11 @@ test.each(gpuBackends.slice(0, 1))(
     });
     const warnings = [];
     const warn = (warning) => warnings.push(warning);
-    const { spec, data } = topicsAnalysis.prepare(corpus, { ...options, holdOut: 0, warmup: 0 }, warn);
+    const { spec, data } = topicsAnalysis.prepare(
+      corpus,
+      { ...options, ...backend.options, holdOut: 0, warmup: 0 },
+      warn,
+    );
     const sampler = await topicsAnalysis.open(spec, data, { ...backend.options, lanes: 1, warn });
     const rng = new Rng(1);
     const chain = { id: 1, lane: 0, rng, state: await sampler.start(1, rng) };

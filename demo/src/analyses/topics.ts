@@ -1,6 +1,10 @@
 /** The topic models' view. */
 import { type Analysis, shipped } from '../catalogue.js';
 
+/** The commonest of those with a stop list. Any locale can be given among the further options. */
+const OTHER_LANGUAGES = ['ar', 'zh', 'nl', 'fr', 'de', 'hi', 'id', 'it', 'ja', 'pt', 'ru', 'es', 'sv', 'tr'];
+const languageName = (tag: string): string => new Intl.DisplayNames('en', { type: 'language' }).of(tag)!;
+
 export const topics: Analysis = {
   kind: 'topics',
   tab: 'Topics',
@@ -40,10 +44,16 @@ export const topics: Analysis = {
     { path: 'rootDiscount', label: 'Root discount', placeholder: '0' },
     { path: 'text.minCount', label: 'Least word count', placeholder: 'automatic' },
     {
+      path: 'text.locale',
+      label: 'Language',
+      choices: [['', 'English'], ...OTHER_LANGUAGES.map((tag): [string, string] => [tag, languageName(tag)])],
+    },
+    {
       path: 'text.stopWords',
       label: 'Stop words',
       choices: [
-        ['', 'English'],
+        ['', 'Of the language'],
+        ['english', 'English'],
         ['none', 'None'],
       ],
     },

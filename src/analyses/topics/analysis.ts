@@ -7,11 +7,14 @@ import { counterWord } from '../../math/counter.js';
 import { formatCount } from '../../plots/text.js';
 import { counted } from '../../words.js';
 import { parseOptions } from '../../spec/parse.js';
-import { lengthOf, prepareCorpus } from './corpus.js';
+import type { RunOptions } from '../../spec/run.js';
+import { lengthOf, prepareCorpus, textsOf } from './corpus.js';
 import type { TopicState } from './gibbs.js';
+import { chooseStopWords } from './languages.js';
+import { topicsPace } from './pace.js';
 import { TopicModel } from './result.js';
 import { openTopicSampler } from './sampler.js';
-import { topicsSchema, type TopicsSpec, type TopicsSpecOptions } from './spec.js';
+import { textSchema, topicsSchema, type TopicsSpec, type TopicsSpecOptions } from './spec.js';
 import type { Corpus, CorpusInput, TopicDraw, TopicsData } from './types.js';
 
 /** Words × topics, with the two rows that a GPU adds: what fits one storage binding. */
@@ -19,7 +22,10 @@ const MOST_CELLS = 2 ** 25;
 /** f32 counts are exact up to here. */
 const LONGEST_DOCUMENT = 2 ** 24;
 const DEFAULT_TRUNCATION = 1000;
-const DEFAULT_START_TOPICS = 100;
+/** A collapsed run starts from the square root of its tokens, within these bounds. A blocked one starts from the least. */
+const START_TOPICS = { least: 100, most: 300 };
+/** Beyond this, passes that many threads or a GPU can share are the default. */
+const MOST_COLLAPSED_TOKENS = 2_000_000;
 /** By default a tenth of the documents is held out, up to `most` of them, if there are at least `from`. */
 const HOLD_OUT = { share: 0.1, most: 1000, from: 50 };
 
@@ -42,6 +48,14 @@ function checkSize(corpus: Corpus, documents: number[], truncation: number, most
     );
 }
 
+function obstacleToCollapsing({ backend, adapter }: RunOptions, wordDiscount: number): string | undefined {
+  if (wordDiscount) return 'needs a wordDiscount of 0';
+  return backend === 'gpu' || (backend === 'auto' && adapter) ? 'does not run on a GPU' : undefined;
+}
+
+const defaultStart = (collapsed: boolean, tokens: number): number =>
+  Math.max(START_TOPICS.least, collapsed ? Math.min(START_TOPICS.most, Math.round(Math.sqrt(tokens))) : 0);
+
 function prepare(
   input: CorpusInput,
   options: TopicsSpecOptions,
@@ -54,15 +68,19 @@ function prepare(
   const count = corpus.start.length - 1;
   const documents = range(count).filter((document) => lengthOf(corpus, document) > 0);
   const vocabularySize = corpus.vocabulary.length;
+  const tokens = corpus.words.length;
   const mostTopics = Math.floor(MOST_CELLS / (vocabularySize + 2));
   const {
     truncation = Math.min(DEFAULT_TRUNCATION, mostTopics),
-    startTopics = Math.min(DEFAULT_START_TOPICS, truncation),
     holdOut = documents.length < HOLD_OUT.from ? 0 : Math.min(HOLD_OUT.share, HOLD_OUT.most / documents.length),
     wordDiscount = given.model === 'np-lda' ? 0.5 : 0,
+    sampler = obstacleToCollapsing(given, wordDiscount) || tokens > MOST_COLLAPSED_TOKENS ? 'blocked' : 'collapsed',
+    startTopics = Math.min(truncation, defaultStart(sampler === 'collapsed', tokens)),
     // Its mean is η = 0.1 per word.
     wordConcentration = { shape: 1, rate: 10 / vocabularySize },
   } = given;
+  const obstacle = sampler === 'collapsed' && obstacleToCollapsing(given, wordDiscount);
+  if (obstacle) throw new InputError(`The sampler "collapsed" ${obstacle}. Use the sampler "blocked".`);
   checkSize(corpus, documents, truncation, mostTopics);
   if (startTopics > truncation)
     throw new InputError(
@@ -78,7 +96,7 @@ function prepare(
   }
   if (documents.length === 1) warn('There is only one document, and topics are found from how documents differ.');
   return {
-    spec: { ...given, truncation, startTopics, holdOut, wordDiscount, wordConcentration, text },
+    spec: { ...given, sampler, truncation, startTopics, holdOut, wordDiscount, wordConcentration, text },
     data: { corpus, heldOut: chooseHeldOut(documents, holdOut) },
   };
 }
@@ -91,10 +109,18 @@ export const topicsAnalysis: Analysis<
   TopicState,
   TopicDraw,
   TopicModel
-> = { kind: 'topics', prepare, open: openTopicSampler, conclude: (run) => new TopicModel(run) };
+> = { kind: 'topics', prepare, open: openTopicSampler, pace: topicsPace, conclude: (run) => new TopicModel(run) };
 
 export type TopicsOptions = TopicsSpecOptions & Controls<TopicModel>;
 
 /** Samples the posterior of a topic model. */
-export const topics = (corpus: CorpusInput, options: TopicsOptions = {}): Promise<TopicModel> =>
-  analyse(topicsAnalysis, corpus, options);
+export async function topics(corpus: CorpusInput, options: TopicsOptions = {}): Promise<TopicModel> {
+  // Stop lists are loaded on demand, which `prepare` cannot wait for. It is left to explain any bad option.
+  const given = textSchema.prefault({}).safeParse(options?.text);
+  const chosen = given.success ? await chooseStopWords(textsOf(corpus), given.data) : undefined;
+  const prepareWithList: typeof prepare = (input, json, warn) => {
+    if (chosen?.warning) warn(chosen.warning);
+    return prepare(input, { ...json, ...(chosen && { text: chosen.text }) }, warn);
+  };
+  return analyse({ ...topicsAnalysis, prepare: prepareWithList }, corpus, options);
+}

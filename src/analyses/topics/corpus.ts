@@ -90,6 +90,12 @@ function code(documents: readonly Document[], options: Parameters<typeof tokenis
   return { vocabulary: [...places.keys()], ...writer.finish() };
 }
 
+/** The documents that come as text, whatever else is right or wrong with the input. */
+export function textsOf(input: CorpusInput): string[] {
+  const documents: unknown = Array.isArray(input) ? input : Object(input).documents;
+  return Array.isArray(documents) ? documents.filter((document) => typeof document === 'string') : [];
+}
+
 /** The corpus with every word that it holds, and whether it came as text. */
 function toCorpus(input: CorpusInput, options: TextOptions): { corpus: Corpus; isText: boolean } {
   const source = (Array.isArray(input) ? { documents: input } : Object(input)) as Corpus & { documents?: Document[] };
@@ -109,7 +115,7 @@ function toCorpus(input: CorpusInput, options: TextOptions): { corpus: Corpus; i
       );
     corpus.names = names.map(String);
   }
-  return { corpus, isText: documents?.some((document) => typeof document === 'string') ?? false };
+  return { corpus, isText: textsOf(input).length > 0 };
 }
 
 /** Per word: its tokens, and the documents that hold it. */

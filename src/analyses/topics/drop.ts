@@ -4,7 +4,6 @@
  */
 import { range, sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
-import { drawIndex } from '../../math/variates.js';
 import { columnsOf, type Training } from './backends/types.js';
 import { slotTotals } from './cells.js';
 import { topicPenalty } from './merge.js';
@@ -16,20 +15,30 @@ const PASSES = 3;
 const TRIAL = { decisive: 60, errors: 4, leastDocuments: 16, tokens: 20_000 };
 /** Longer documents are tried on an even sample of their tokens. */
 const LONGEST = 1000;
+/** In place of a column. */
+const NONE = -1;
 
-/** The labels as dense counts, over the occupied slots as columns. */
+/**
+ * The labels as dense counts, over the occupied slots as columns. A token's probability is a sum over the few topics of
+ * its document, plus a part from the prior counts that is kept for each word.
+ */
 class Table {
   readonly slots: number[];
   /** Each token's column. */
   readonly columns: Uint16Array;
   readonly sizes: Float64Array;
-  /** A dropped column has 0. */
-  private readonly priorCounts: Float64Array;
+  /** Per column, how many words it has tokens of. */
+  readonly wordsIn: Uint32Array;
   private readonly counts: Uint32Array;
-  /** Per column, 1 / (size + c); 0 while it is left out. */
-  private readonly scales: Float64Array;
-  /** The tokens per column of the document in hand, plus the prior counts. */
-  private readonly weights: Float64Array;
+  /** Per word, c β. */
+  private readonly smoothing: Float64Array;
+  /** Per column, prior count / (size + c) as the round began; 0 once it is dropped. */
+  private readonly priorScales: Float64Array;
+  /** Per word, Σ prior scale · (count + smoothing). */
+  private readonly priorMass: Float64Array;
+  /** Of the document in hand: its tokens per column, and the columns that have had any. */
+  private readonly inDocument: Uint32Array;
+  private used: number[] = [];
   private readonly terms: Float64Array;
 
   constructor(
@@ -37,29 +46,31 @@ class Table {
     private readonly draw: TopicDraw,
     labels: Uint16Array,
   ) {
-    const { words, vocabularySize, truncation } = training;
-    const sizes = slotTotals(draw.words.cells, truncation);
+    const { vocabularySize, truncation } = training;
+    const { cells, concentration, background } = draw.words;
+    const sizes = slotTotals(cells, truncation);
     this.slots = range(truncation)
       .filter((slot) => sizes[slot])
       .sort((a, b) => sizes[a] - sizes[b]);
     const width = this.slots.length;
     const columnOf = columnsOf(Uint16Array.from(this.slots), truncation);
-    this.columns = new Uint16Array(labels.length);
-    this.counts = new Uint32Array(vocabularySize * width);
-    for (let token = 0; token < labels.length; token++)
-      this.counts[words[token] * width + (this.columns[token] = columnOf[labels[token]])]++;
+    this.columns = labels.map((slot) => columnOf[slot]);
     this.sizes = Float64Array.from(this.slots, (slot) => sizes[slot]);
-    this.priorCounts = Float64Array.from(this.slots, (slot) => Math.max(1e-100, draw.priorCounts[slot]));
-    this.scales = this.sizes.map((size) => 1 / (size + draw.words.concentration));
-    this.weights = new Float64Array(width);
+    this.priorScales = Float64Array.from(
+      this.slots,
+      (slot) => Math.max(1e-100, draw.priorCounts[slot]) / (sizes[slot] + concentration),
+    );
+    this.smoothing = (background ?? new Float64Array(vocabularySize).fill(1 / vocabularySize)).map(
+      (share) => concentration * share,
+    );
+    const scaleTotal = sum(this.priorScales);
+    this.priorMass = this.smoothing.map((smoothing) => smoothing * scaleTotal);
+    this.counts = new Uint32Array(vocabularySize * width);
+    this.wordsIn = new Uint32Array(width);
+    for (let word = 0, cell = 0; word < vocabularySize; word++)
+      for (; cell < cells.start[word + 1]; cell++) this.add(word, columnOf[cells.slots[cell]], cells.counts[cell]);
+    this.inDocument = new Uint32Array(width);
     this.terms = new Float64Array(width);
-  }
-
-  /** How many words a column has tokens of. */
-  wordsIn(column: number): number {
-    let words = 0;
-    for (let at = column; at < this.counts.length; at += this.slots.length) if (this.counts[at]) words++;
-    return words;
   }
 
   /** What a document's leave-one-out log likelihood loses when its tokens in `column` go to the other topics. */
@@ -69,79 +80,108 @@ class Table {
     const tokens: number[] = [];
     for (let token = start[document]; token < start[document + 1]; token += stride) tokens.push(token);
     const labels = this.take(tokens);
-    const before = this.logLikelihood(tokens, labels);
-    const scale = this.scales[column];
-    this.scales[column] = 0;
+    const before = this.logLikelihood(tokens, labels, NONE);
     this.relabel(rng, tokens, labels, column);
-    const after = this.logLikelihood(tokens, labels);
-    this.scales[column] = scale;
-    return stride * (before - after);
+    return stride * (before - this.logLikelihood(tokens, labels, column));
   }
 
   /** Hands a column's tokens, which lie in `documents`, to the other topics. */
   drop(rng: Rng, documents: number[], column: number): void {
     const { start, words } = this.training;
-    this.scales[column] = 0;
+    const { counts, smoothing, priorMass, priorScales } = this;
     for (const document of documents) {
       const tokens = range(start[document + 1] - start[document]).map((i) => start[document] + i);
       const labels = this.take(tokens);
       for (const i of this.relabel(rng, tokens, labels, column)) {
-        const label = (this.columns[tokens[i]] = labels[i]);
-        this.counts[words[tokens[i]] * this.slots.length + label]++;
-        this.scales[label] = 1 / (++this.sizes[label] + this.draw.words.concentration);
-        this.priorCounts[label] += this.priorCounts[column] / this.sizes[column];
+        this.sizes[(this.columns[tokens[i]] = labels[i])]++;
+        this.add(words[tokens[i]], labels[i], 1);
       }
     }
-    this.priorCounts[column] = 0;
+    for (let word = 0; word < priorMass.length; word++)
+      priorMass[word] -= priorScales[column] * (counts[word * priorScales.length + column] + smoothing[word]);
+    priorScales[column] = 0;
+  }
+
+  private add(word: number, column: number, tokens: number): void {
+    const at = word * this.slots.length + column;
+    if (!this.counts[at]) this.wordsIn[column]++;
+    this.counts[at] += tokens;
+    this.priorMass[word] += tokens * this.priorScales[column];
   }
 
   /** Takes a document in hand, and returns a copy of its labels. */
   private take(tokens: number[]): number[] {
     const labels = tokens.map((token) => this.columns[token]);
-    this.weights.set(this.priorCounts);
-    for (const label of labels) this.weights[label]++;
+    this.inDocument.fill(0);
+    this.used = [];
+    for (const label of labels) if (!this.inDocument[label]++) this.used.push(label);
     return labels;
   }
 
-  /** Sets `terms` to weight · φ for a token that has left both its document and the table, and returns their sum. */
-  private fillTerms(token: number): number {
-    const { counts, weights, scales, terms } = this;
-    const { concentration, background } = this.draw.words;
+  /**
+   * The weight of a token that has left both its document and the table, without the column `left`. The part from the
+   * document's other tokens is also put into `terms`, for each used column.
+   */
+  private weigh(token: number, left: number): number {
+    const { counts, inDocument, used, sizes, terms, priorScales } = this;
+    const { concentration } = this.draw.words;
     const word = this.training.words[token];
-    const prior = concentration * (background ? background[word] : 1 / this.training.vocabularySize);
+    const own = this.columns[token];
+    const smoothing = this.smoothing[word];
     const row = word * terms.length;
-    let total = 0;
-    counts[row + this.columns[token]]--;
-    for (let column = 0; column < terms.length; column++)
-      total += terms[column] = weights[column] * scales[column] * (counts[row + column] + prior);
-    counts[row + this.columns[token]]++;
+    counts[row + own]--;
+    let total = this.priorMass[word] - priorScales[own];
+    if (left !== NONE) total -= priorScales[left] * (counts[row + left] + smoothing);
+    // Rounding may have taken it below 0.
+    total = Math.max(total, 1e-200);
+    for (let i = 0; i < used.length; i++) {
+      const column = used[i];
+      total += terms[i] =
+        column === left
+          ? 0
+          : (inDocument[column] * (counts[row + column] + smoothing)) / (sizes[column] + concentration);
+    }
+    counts[row + own]++;
     return total;
   }
 
-  private logLikelihood(tokens: number[], labels: number[]): number {
-    const { weights } = this;
-    let total = -tokens.length * Math.log(sum(weights) - 1);
+  /** Up to a constant of the document. */
+  private logLikelihood(tokens: number[], labels: number[], left: number): number {
+    let total = 0;
     for (let i = 0; i < tokens.length; i++) {
-      const weight = weights[labels[i]];
-      weights[labels[i]] = Math.max(this.priorCounts[labels[i]], weight - 1);
-      total += Math.log(this.fillTerms(tokens[i]));
-      weights[labels[i]] = weight;
+      this.inDocument[labels[i]]--;
+      total += Math.log(this.weigh(tokens[i], left));
+      this.inDocument[labels[i]]++;
     }
     return total;
   }
 
   /** Draws new labels for the tokens in `column`, and returns their places. */
   private relabel(rng: Rng, tokens: number[], labels: number[], column: number): number[] {
-    const { weights } = this;
+    const { inDocument, used } = this;
     const moved = range(tokens.length).filter((i) => labels[i] === column);
     for (let pass = 0; pass < PASSES; pass++) {
       for (const i of moved) {
-        weights[labels[i]] = Math.max(this.priorCounts[labels[i]], weights[labels[i]] - 1);
-        this.fillTerms(tokens[i]);
-        weights[(labels[i] = drawIndex(rng, this.terms))]++;
+        inDocument[labels[i]]--;
+        labels[i] = this.drawLabel(rng, tokens[i], column);
+        if (!inDocument[labels[i]]++ && !used.includes(labels[i])) used.push(labels[i]);
       }
     }
     return moved;
+  }
+
+  /** Any column but `left`, which is the token's own. */
+  private drawLabel(rng: Rng, token: number, left: number): number {
+    const { counts, used, terms, priorScales } = this;
+    let target = rng.uniform() * this.weigh(token, left);
+    for (let i = 0; i < used.length; i++) if ((target -= terms[i]) < 0) return used[i];
+    const word = this.training.words[token];
+    const row = word * terms.length;
+    // From the largest down. That one is never left out, so it takes what rounding leaves.
+    for (let column = terms.length - 1; column >= 0; column--)
+      if (column !== left && (target -= priorScales[column] * (counts[row + column] + this.smoothing[word])) < 0)
+        return column;
+    return terms.length - 1;
   }
 }
 
@@ -164,7 +204,7 @@ function isWorthKeeping(rng: Rng, { start }: Training, table: Table, documents: 
   const penalty =
     Math.log((start.length - 1) / documents.length) +
     0.5 * Math.log(table.sizes[column] / documents.length) +
-    topicPenalty(table.wordsIn(column)) / documents.length;
+    topicPenalty(table.wordsIn[column]) / documents.length;
   const untried = documents.slice();
   let [tried, tokens, total, squares] = [0, 0, 0, 0];
   while (untried.length && total < TRIAL.decisive) {

@@ -1,8 +1,10 @@
 /** The answers of a topic model. Topics are numbered from 1 by falling share. */
 import { z } from 'zod';
+import { diagnose, worstOf } from '../../engine/diagnostics.js';
 import { InputError } from '../../errors.js';
 import { mean, range, sum } from '../../math/arrays.js';
 import { formatCount, formatShare } from '../../plots/text.js';
+import { type AnswerCheck, answerCheck } from '../../results/advice.js';
 import { affordable, spread, spreadDraws } from '../../results/draws.js';
 import { describeLaw, type Law, lawOf } from '../../results/estimate.js';
 import { counted } from '../../words.js';
@@ -13,6 +15,7 @@ import { coherences } from './coherence.js';
 import { encodeDocuments, selectDocuments } from './corpus.js';
 import { modelOver, reportedOf, wholeModel } from './estimate.js';
 import { completionPerplexity, type KnownTopics, Labeller, type Perplexity } from './infer.js';
+import { topicMixing } from './mixing.js';
 import { MAIN_SHARE } from './spec.js';
 import { cutWarning, largest, sharesTable, topicsTable } from './tables.js';
 import type { Corpus, CorpusInput, DocumentShares, Tokens, TopicsRun } from './types.js';
@@ -68,6 +71,7 @@ function driftWarning(traces: number[][]): string[] {
 export class TopicModel extends RunResult<TopicsRun> {
   #heldOut?: Perplexity | null;
   #coherences?: number[];
+  #checks?: Record<string, AnswerCheck>;
 
   get vocabulary(): readonly string[] {
     return this.run.data.corpus.vocabulary;
@@ -127,6 +131,13 @@ export class TopicModel extends RunResult<TopicsRun> {
     if (documents) return this.score(this.encode(documents), draws);
     if (draws) return this.score(selectDocuments(corpus, heldOut), draws);
     return (this.#heldOut ??= this.score(selectDocuments(corpus, heldOut)));
+  }
+
+  override answerChecks(): Record<string, AnswerCheck> {
+    return (this.#checks ??= {
+      mainTopicCount: answerCheck('the number of main topics', worstOf([diagnose(this.trace('mainTopics'))])),
+      topics: answerCheck('the largest topics', worstOf([topicMixing(this.run)])),
+    });
   }
 
   override summary(): TopicsSummary {

@@ -12,12 +12,17 @@ import { Warmup } from './warmup.js';
 /** A lost device takes the labels with it, so they are fetched this often, and chains go back to them. */
 const SWEEPS_BETWEEN_COPIES = 50;
 
-export function trainingOf({ corpus, heldOut }: TopicsData, truncation: number): Training {
+export function trainingOf({ corpus, heldOut }: TopicsData, { truncation, sampler }: TopicsSpec): Training {
   const held = new Set(heldOut);
   const documents = range(corpus.start.length - 1)
     .filter((document) => lengthOf(corpus, document) > 0 && !held.has(document))
     .sort((a, b) => lengthOf(corpus, b) - lengthOf(corpus, a));
-  return { ...selectDocuments(corpus, documents), vocabularySize: corpus.vocabulary.length, truncation };
+  return {
+    ...selectDocuments(corpus, documents),
+    vocabularySize: corpus.vocabulary.length,
+    truncation,
+    collapsed: sampler === 'collapsed',
+  };
 }
 
 export async function openTopicSampler(
@@ -25,7 +30,7 @@ export async function openTopicSampler(
   data: TopicsData,
   context: SamplerContext,
 ): Promise<Sampler<TopicState, TopicDraw>> {
-  const training = trainingOf(data, spec.truncation);
+  const training = trainingOf(data, spec);
   const gibbs = new TopicGibbs(spec, training);
   const warmup = new Warmup(spec, training, gibbs);
   /** Per lane, the last state whose labels the host has. */

@@ -18,11 +18,13 @@ const isLocale = (tag: string): boolean => {
   }
 };
 
-const textSchema = z.strictObject({
-  /** The default is English for texts, and none for tokens. */
+export const textSchema = z.strictObject({
+  /** The default is the locale's list for texts, and none for tokens. */
   stopWords: z
     .union([z.enum(['english', 'none']), z.array(z.string())], { error: '"english", "none" or a list of words' })
     .optional(),
+  /** Cut off a stop word that an apostrophe joins to the next word, as in l'eau. The French and Italian lists turn it on. */
+  elision: z.boolean().optional(),
   /** Keep words that have no letter. */
   numbers: z.boolean().default(false),
   locale: z.string().refine(isLocale, { error: 'a language tag, such as "en" or "ja"' }).default('en'),
@@ -40,10 +42,15 @@ export const topicsSchema = runSchema.extend({
   warmup: runSchema.shape.warmup.unwrap().default(500),
   draws: runSchema.shape.draws.unwrap().default(500),
   model: z.enum(['hdp-lda', 'np-lda']).default('hdp-lda'),
+  /** Whether φ is integrated out, or drawn so that documents can be visited in parallel. Runs of release 0.1 drew it. */
+  sampler: z.enum(['collapsed', 'blocked']).optional(),
   /** α. */
   concentration: concentration.default({ shape: 1, rate: 0.1 }),
-  /** γ. */
-  rootConcentration: concentration.default({ shape: 1, rate: 0.1 }),
+  /**
+   * γ. Under a vague prior it runs away on real text, where a document's repeated words are best fitted by a topic of
+   * its own. Such topics say nothing of other documents, so the default holds γ down.
+   */
+  rootConcentration: concentration.default({ shape: 1, rate: 10 }),
   /** Above 0, the root is a Pitman-Yor process. */
   rootDiscount: discount.default(0),
   /** c_φ. In HDP-LDA it is the vocabulary's size times the usual η. */
@@ -65,7 +72,7 @@ export const topicsSchema = runSchema.extend({
 type Parsed = z.output<typeof topicsSchema>;
 
 export type TextOptions = Parsed['text'];
-export type TextSpec = Required<TextOptions>;
+export type TextSpec = TextOptions & Required<Omit<TextOptions, 'elision'>>;
 export type TopicsSpecOptions = z.input<typeof topicsSchema>;
 export type TopicsSpec = Parsed &
   Required<Pick<Parsed, 'wordConcentration' | 'wordDiscount' | 'truncation' | 'startTopics' | 'holdOut'>> & {

@@ -25,9 +25,13 @@ export const stopWordSet = (stopWords: TextSpec['stopWords']): Set<string> =>
 /** Returns a function that passes the words of a text to `emit`, in lower case and without stop words. */
 export function tokeniser({
   stopWords,
+  elision,
   numbers,
   locale,
-}: Pick<TextSpec, 'stopWords' | 'numbers' | 'locale'>): (text: string, emit: (word: string) => void) => void {
+}: Pick<TextSpec, 'stopWords' | 'elision' | 'numbers' | 'locale'>): (
+  text: string,
+  emit: (word: string) => void,
+) => void {
   const segmenter = new Intl.Segmenter(locale, { granularity: 'word' });
   const stopped = stopWordSet(stopWords);
   const wordLike = numbers ? /[\p{L}\p{N}]/u : /\p{L}/u;
@@ -36,7 +40,9 @@ export function tokeniser({
   function split(piece: string): string[] {
     const words: string[] = [];
     for (const { segment } of segmenter.segment(fold(piece.replace(COLOUR_CODE, '')))) {
-      const word = segment.replace(/'s$/, '');
+      let word = segment.replace(/'s$/, '');
+      const joint = elision ? word.indexOf("'") : -1;
+      if (joint > 0 && stopped.has(word.slice(0, joint))) word = word.slice(joint + 1);
       if (wordLike.test(word) && !stopped.has(word) && !stopped.has(segment)) words.push(word);
     }
     if (remembered.size === MOST_REMEMBERED) remembered.clear();

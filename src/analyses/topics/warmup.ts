@@ -10,8 +10,16 @@ import { mergeTopics } from './merge.js';
 import type { TopicsSpec } from './spec.js';
 import { splitTopics } from './split.js';
 
-/** In the first sweeps, heavy smoothing lets tokens leave the topics that they started in. */
-const SMOOTHING = { sweeps: 20, shareOfWarmup: 0.8, priorCountPerToken: 0.1, priorCountPerWord: 0.1 };
+/**
+ * In the first sweeps, heavy smoothing lets tokens leave the topics that they started in. A drawn φ is nearly 0 for the
+ * words that its topic lacks, so blocked passes need more of it.
+ */
+const SMOOTHING = {
+  sweeps: 20,
+  shareOfWarmup: 0.8,
+  priorCountPerToken: 0.1,
+  priorCountPerWord: { collapsed: 0.02, blocked: 0.1 },
+};
 /** Rounds are a tenth of warm-up apart, and are counted back from its end. */
 const ROUNDS = { most: 8, leastSweeps: 20, splitting: [7, 5] };
 /** A merge joins disjoint pairs, so it is repeated. */
@@ -24,10 +32,18 @@ export class Warmup {
     private readonly gibbs: TopicGibbs,
   ) {}
 
-  /** Gives all the tokens of each document one random topic. */
+  /**
+   * Gives each token a random topic, so that topics form around words that go together, and not around whole documents.
+   * Blocked passes are slow to leave such a start, so for them all the tokens of a document get the same topic.
+   */
   start(rng: Rng): TopicState {
-    const { start, words } = this.training;
+    const { start, words, collapsed } = this.training;
     const labels = new Uint16Array(words.length);
+    if (collapsed)
+      return this.gibbs.start(
+        rng,
+        labels.map(() => rng.below(this.spec.startTopics)),
+      );
     for (let document = 0; document + 1 < start.length; document++)
       labels.fill(rng.below(this.spec.startTopics), start[document], start[document + 1]);
     return this.gibbs.start(rng, labels);
@@ -36,11 +52,12 @@ export class Warmup {
   /** The state that sweep `index` draws its labels under: with large concentrations at first, and later unchanged. */
   smoothed(state: TopicState, index: number): TopicState {
     if (index >= Math.min(SMOOTHING.sweeps, SMOOTHING.shareOfWarmup * this.spec.warmup)) return state;
-    const { start, words, vocabularySize } = this.training;
+    const { start, words, vocabularySize, collapsed } = this.training;
+    const perWord = SMOOTHING.priorCountPerWord[collapsed ? 'collapsed' : 'blocked'];
     return {
       ...state,
       concentration: (SMOOTHING.priorCountPerToken * words.length) / (start.length - 1),
-      words: { ...state.words, concentration: Math.max(1, SMOOTHING.priorCountPerWord * vocabularySize) },
+      words: { ...state.words, concentration: Math.max(1, perWord * vocabularySize) },
     };
   }
 

@@ -2,6 +2,7 @@
 import { openBackend } from '../../../backends/open.js';
 import type { Recovering } from '../../../backends/recover.js';
 import type { SamplerContext } from '../../../engine/types.js';
+import { openCollapsedTopics } from './collapsed.js';
 import { openCpuTopics } from './cpu.js';
 import { openReferenceTopics } from './reference.js';
 import type { TopicBackend, Training } from './types.js';
@@ -24,9 +25,9 @@ export function openTopicBackend(
   const longestDocument = start[1];
   return openBackend(
     {
-      cpuSeconds: words.length < LEAST_PARALLEL_DOCUMENTS * longestDocument ? 0 : seconds,
+      cpuSeconds: training.collapsed || words.length < LEAST_PARALLEL_DOCUMENTS * longestDocument ? 0 : seconds,
       reference: () => openReferenceTopics(training),
-      cpu: () => openCpuTopics(training, context.lanes, context),
+      cpu: () => (training.collapsed ? openCollapsedTopics : openCpuTopics)(training, context.lanes, context),
       gpu: (gpu) => openGpuTopics(gpu, training, context.lanes, discounted),
       restore: async () => replaced(),
     },

@@ -6,8 +6,15 @@ import { drawRestaurantTables } from '../../../priors/tables.js';
 import { cellsOfLabels } from '../cells.js';
 import { columnsOf, type Pass, type PassRequest, type TopicBackend, type Training } from './types.js';
 
-/** φ of the active columns, at `word * active + column`. */
-function drawWords(request: PassRequest, columnOf: Uint16Array): { phi: Float64Array; totals: Float64Array } {
+/** The active columns' word probabilities during a pass. */
+interface Words {
+  probability(word: number, column: number): number;
+  /** Notes that a token has joined a column or left it. */
+  count(word: number, column: number, change: 1 | -1): void;
+  totals: Float64Array;
+}
+
+function drawWords(request: PassRequest, columnOf: Uint16Array): Words {
   const { active, cells, shapes, background, concentration, masses } = request;
   const rng = new Rng(request.wordKey.join());
   const phi = new Float64Array(background.length * active);
@@ -25,13 +32,31 @@ function drawWords(request: PassRequest, columnOf: Uint16Array): { phi: Float64A
     for (let column = 0; column < active; column++) totals[column] += phi[word * active + column];
   }
   for (let at = 0; at < phi.length; at++) phi[at] /= totals[at % active];
-  return { phi, totals };
+  return { probability: (word, column) => phi[word * active + column], count() {}, totals };
 }
 
-function pass({ start, words, vocabularySize, truncation }: Training, labels: Uint16Array, request: PassRequest): Pass {
+function collapseWords({ slots, cells, background, concentration }: PassRequest, columnOf: Uint16Array): Words {
+  const counts = new Float64Array(background.length * slots.length);
+  const sizes = new Float64Array(slots.length);
+  function count(word: number, column: number, change: number): void {
+    counts[word * slots.length + column] += change;
+    sizes[column] += change;
+  }
+  for (let word = 0, cell = 0; word < background.length; word++)
+    for (; cell < cells.start[word + 1]; cell++) count(word, columnOf[cells.slots[cell]], cells.counts[cell]);
+  return {
+    probability: (word, column) =>
+      (counts[word * slots.length + column] + concentration * background[word]) / (sizes[column] + concentration),
+    count,
+    totals: new Float64Array(0),
+  };
+}
+
+function pass(training: Training, labels: Uint16Array, request: PassRequest): Pass {
+  const { start, words, vocabularySize, truncation, collapsed } = training;
   const { slots, active, priorCounts } = request;
   const columnOf = columnsOf(slots, truncation);
-  const { phi, totals } = drawWords(request, columnOf);
+  const { probability, count, totals } = (collapsed ? collapseWords : drawWords)(request, columnOf);
   const rng = new Rng(request.tokenKey.join());
   const counts = new Float64Array(slots.length);
   const terms = new Float64Array(active);
@@ -44,11 +69,12 @@ function pass({ start, words, vocabularySize, truncation }: Training, labels: Ui
       const old = columnOf[labels[token]];
       if (old >= active) continue;
       counts[old]--;
-      const row = words[token] * active;
+      count(words[token], old, -1);
       for (let column = 0; column < active; column++)
-        terms[column] = (counts[column] + priorCounts[column]) * phi[row + column];
+        terms[column] = (counts[column] + priorCounts[column]) * probability(words[token], column);
       const column = drawIndex(rng, terms);
       counts[column]++;
+      count(words[token], column, 1);
       labels[token] = slots[column];
     }
     for (let column = 0; column < slots.length; column++)

@@ -8,6 +8,8 @@ export interface Training extends Tokens {
   vocabularySize: number;
   /** Every slot is below this. */
   truncation: number;
+  /** Whether passes integrate φ out. They then have no `masses`, and do not run on a GPU. */
+  collapsed: boolean;
 }
 
 /**
@@ -19,6 +21,8 @@ export interface Training extends Tokens {
  * 2. In each document, in turn for each token with an active label, draw a new one among the active columns, in
  *    proportion to (the document's other tokens with that label + its prior count) · φ.
  * 3. Draw each document's number of tables per column, as in a Chinese restaurant with that prior count.
+ *
+ * A *collapsed* pass leaves out step 1. In step 2 it has, in place of φ, its posterior mean given all the other tokens.
  */
 export interface PassRequest {
   lane: number;
@@ -44,7 +48,7 @@ export interface Pass {
   cells: WordCounts;
   /** Per column, over all documents. */
   tables: Uint32Array;
-  /** Per active column, the sum that φ was divided by. */
+  /** Per active column, the sum that φ was divided by. Empty after a collapsed pass. */
   totals: Float64Array;
 }
 

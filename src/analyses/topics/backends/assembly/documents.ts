@@ -4,21 +4,9 @@
  */
 import { Counter } from '../../../../backends/cpu/assembly/counter';
 import { At, TopicJob } from './job';
+import { Sums } from './sums';
 
 const ABSENT: u32 = 0xffffffff;
-
-class Sums {
-  /** The running sums of the lanes. */
-  @inline static running(x: v128): v128 {
-    const zero = f32x4.splat(0);
-    const pairs = f32x4.add(x, v128.shuffle<f32>(zero, x, 3, 4, 5, 6));
-    return f32x4.add(pairs, v128.shuffle<f32>(zero, pairs, 2, 3, 4, 5));
-  }
-
-  @inline static last(x: v128): v128 {
-    return v128.shuffle<f32>(x, x, 3, 3, 3, 3);
-  }
-}
 
 /** The column whose prior term holds `target`, or `otherwise` if rounding leaves none. */
 function searchPrior(job: TopicJob, row: usize, target: f32, otherwise: u32): u32 {
@@ -112,11 +100,7 @@ export function sampleDocuments(job: TopicJob, block: u32, thread: u32): void {
           size += 4;
         }
       } else {
-        // Counting the sums below the target has no branch to mispredict.
-        place = 0;
-        for (let at: u32 = 0; at < size; at += 16)
-          place += popcnt(i32x4.bitmask(f32x4.lt(v128.load(sums + at), target)));
-        place = min(place << 2, size - 4);
+        place = Sums.placeOf(sums, size, target);
         offset = load<u32>(offsets + place);
       }
       store<f32>(counts + place, load<f32>(counts + place) + 1);
