@@ -14,13 +14,14 @@ test.each([
   const summary = (await topics(texts, { text: { locale } })).summary();
   expect(summary).toMatchObject({ converged: true, stoppedBy: 'goal', warnings: [] });
   expect(summary.mainTopicCount[3]).toBeGreaterThan(0.9);
-  const subjectsOf = ({ words }) => subjects.filter((subject) => words.some(({ word }) => word === subject)).join();
+  const subjectsOf = ({ words }) =>
+    subjects.filter((subject) => words.some(({ word, probability }) => word === subject && probability > 0.01)).join();
   expect(summary.topics.map(subjectsOf).sort()).toEqual(subjects.toSorted());
 });
 
 test('a run that chooses its lengths resumes exactly, and its spec repeats its draws', async () => {
   const { corpus } = plantTopics({ documents: 60, length: 20, vocabularySize: 40, topics: 3 });
-  const settings = { chains: 2 };
+  const settings = { chains: 2, budget: 0.2 };
   const whole = await topics(corpus, settings);
   const stop = new AbortController();
   const onCheckpoint = ({ chains }) => chains[0].sweeps === 140 && stop.abort();

@@ -70,17 +70,18 @@ export function testMoves(prior, names, replicates) {
     for (let replicate = 0; replicate < replicates; replicate++) {
       const { weights, state } = (prior.type === 'mfm' ? drawFinite : drawSticks)(rng, prior);
       const expected = drawGamma(rng, total.shape) / total.rate;
-      const components = weights.map((weight) => ({
+      const drawn = weights.map((weight) => ({
         mass: expected * weight,
         rate: drawGamma(rng, base.shape) / base.rate,
       }));
-      const intensity = new Intensity(drawCounts(rng, components));
+      const intensity = new Intensity(drawCounts(rng, drawn));
+      const components = intensity.reset(drawn);
       const logMasses = () => Float64Array.from(components, ({ mass }) => Math.log(mass));
       const before = statistics(components, state);
-      intensity.reset(components);
       const law = massLaw(rng, spec, state, logMasses());
       const moves = new Moves(rng, spec, law, intensity, components);
-      for (let step = 0; step < STEPS; step++) accepted += Number(moves[names[rng.below(names.length)]]());
+      for (let step = 0; step < STEPS && intensity.isPriceable(); step++)
+        accepted += Number(moves[names[rng.below(names.length)]]());
       law.restore(logMasses());
       for (const [name, value] of Object.entries(statistics(components, state)))
         (changes[name] ??= []).push(value - before[name]);

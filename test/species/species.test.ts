@@ -17,7 +17,7 @@ test('a frequency table is its rows, a run extends exactly, and it has a report'
   expect((await resume(half.run, { draws: 40 })).trace('total')).toEqual(whole.trace('total'));
   expect((await resume(half.run, { draws: 40 })).summary().moves).toEqual(whole.summary().moves);
   const { trade, split, merge } = whole.summary().moves;
-  expect([trade.proposed, split.proposed + merge.proposed]).toEqual([2 * 40 * 16, 2 * 40 * 16]);
+  expect([trade.proposed, split.proposed + merge.proposed]).toEqual([2 * 40 * 16, 2 * 40 * 48]);
   expect(trade.rate).toBe(trade.accepted / trade.proposed);
   expect(await report(whole)).toContain('Abundance distribution');
 });

@@ -9,8 +9,8 @@ import { LEAST_GAMMA } from '../../families/block.js';
 import { sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
 import { LOG_TWO_PI, logGamma } from '../../math/special.js';
-import { drawGamma, drawIndex, drawNormal } from '../../math/variates.js';
-import { type Component, type Intensity, seenMass } from './intensity.js';
+import { drawGamma, drawNormal } from '../../math/variates.js';
+import { type Component, type Expanded, type Intensity } from './intensity.js';
 import type { MassLaw } from './masses.js';
 import type { SpeciesSpec } from './spec.js';
 
@@ -39,9 +39,9 @@ interface Pair {
   gap: number;
 }
 
-function pairOf(first: Component, second: Component): Pair {
-  const seen = seenMass(first) + seenMass(second);
-  const share = seenMass(second) / seen;
+function pairOf(first: Expanded, second: Expanded): Pair {
+  const seen = first.seen + second.seen;
+  const share = second.seen / seen;
   const rate = (1 - share) * first.rate + share * second.rate;
   return { seen, rate, share, gap: Math.log(second.rate / rate) };
 }
@@ -55,6 +55,19 @@ function partsOf({ seen, rate, share, gap }: Pair): Component[] {
 /** The log Jacobian from a pair's log mass, log rate, share and gap to its parts, of which `first` is one. */
 const logVolume = ({ rate, share }: Pair, first: Component): number =>
   Math.log(rate / (first.rate * share * (1 - share) ** 2));
+
+// These two are most of a move's work. Those of src/math see every kind of array, which makes them several times slower.
+function sumOf(weights: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < weights.length; i++) total += weights[i];
+  return total;
+}
+
+function indexAt(weights: Float64Array, target: number): number {
+  let index = 0;
+  while (index < weights.length - 1 && (target -= weights[index]) >= 0) index++;
+  return index;
+}
 
 /** Each move returns whether it was accepted, and changes `components` in place. */
 export class Moves {
@@ -72,7 +85,7 @@ export class Moves {
     private readonly spec: SpeciesSpec,
     private readonly law: MassLaw,
     private readonly intensity: Intensity,
-    private readonly components: Component[],
+    private readonly components: Expanded[],
   ) {
     this.appeal = new Float64Array(components.length);
     this.roots = this.appeal.slice();
@@ -113,7 +126,7 @@ export class Moves {
     const whole = components[slots[0]];
     const factor = this.drawFactor();
     const gap = gapStep(whole.rate, factor) * drawNormal(rng);
-    const pair = { seen: seenMass(whole), rate: whole.rate, share: rng.uniform() ** 2, gap };
+    const pair = { seen: whole.seen, rate: whole.rate, share: rng.uniform() ** 2, gap };
     const logForward = this.logJoined(slots);
     return this.attempt(slots, partsOf(pair), () => this.logParted(slots, pair, factor) - logForward);
   }
@@ -145,8 +158,9 @@ export class Moves {
   }
 
   /** Puts `after` into `slots`, where `logHastings` sees it, and takes it out again unless it is accepted. */
-  private attempt(slots: number[], after: Component[], logHastings: () => number): boolean {
-    if (!after.every(({ mass, rate }) => rate > 0 && mass > 0 && mass < Infinity)) return false;
+  private attempt(slots: number[], proposal: Component[], logHastings: () => number): boolean {
+    if (!proposal.every(({ mass, rate }) => rate > 0 && mass > 0 && mass < Infinity)) return false;
+    const after = proposal.map((component) => this.intensity.expand(component));
     const before = slots.map((slot) => this.components[slot]);
     let logRatio = this.intensity.price(before, after);
     if (logRatio === -Infinity) return false;
@@ -166,9 +180,9 @@ export class Moves {
     return false;
   }
 
-  private put(slot: number, component: Component): void {
+  private put(slot: number, component: Expanded): void {
     this.components[slot] = component;
-    this.appeal[slot] = Math.sqrt(seenMass(component) / Math.sqrt(1 + component.rate));
+    this.appeal[slot] = Math.sqrt(component.seen / Math.sqrt(1 + component.rate));
     this.roots[slot] = Math.sqrt(component.rate);
   }
 
@@ -191,11 +205,12 @@ export class Moves {
 
   /** −1 if there is none to choose. */
   private choose(): number {
-    return this.appeal.some((appeal) => appeal > 0) ? drawIndex(this.rng, this.appeal) : -1;
+    const total = sumOf(this.appeal);
+    return total > 0 ? indexAt(this.appeal, this.rng.uniform() * total) : -1;
   }
 
   private logChoice(slot: number): number {
-    return Math.log(this.appeal[slot] / sum(this.appeal));
+    return Math.log(this.appeal[slot] / sumOf(this.appeal));
   }
 
   /** Fills `partners` with weights that fall with the distance in √λ, where a count's spread is ½. Returns their sum. */
@@ -211,7 +226,8 @@ export class Moves {
 
   private choosePair(): number[] | undefined {
     const slot = this.choose();
-    return slot >= 0 && this.weighPartners(slot) > 0 ? [slot, drawIndex(this.rng, this.partners)] : undefined;
+    const total = slot < 0 ? 0 : this.weighPartners(slot);
+    return total > 0 ? [slot, indexAt(this.partners, this.rng.uniform() * total)] : undefined;
   }
 
   private logPairChoice([slot, other]: number[]): number {

@@ -5,7 +5,7 @@ import type { SpeciesState } from './sampler.js';
 import type { Abundances, SpeciesSpec } from './spec.js';
 
 /** Microseconds: of the moves, for each component, and for each distinct count. */
-const COST = { moves: 150, slot: 2, count: 1.5 };
+const COST = { moves: 250, slot: 2, count: 1.3 };
 
 export const speciesPace = (_: SpeciesSpec, { counts }: Abundances): Pace<SpeciesState, SpeciesPosterior> => ({
   warmup: 100,

@@ -1,17 +1,17 @@
 /** The answers of a species run: the total number of types, and the abundance distribution. */
-import { diagnose, type Mixing, worstOf } from '../../engine/diagnostics.js';
+import { diagnose, worstOf } from '../../engine/diagnostics.js';
 import type { Run } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
 import { range, sum } from '../../math/arrays.js';
-import { logSumExp } from '../../math/special.js';
 import { type AnswerCheck, answerCheck } from '../../results/advice.js';
-import { bandOf, estimate, type Band, type Estimate } from '../../results/estimate.js';
+import { emptyBand, estimate, extendBand, type Band, type Estimate } from '../../results/estimate.js';
 import { counted } from '../../words.js';
 import { RunResult, type RunSummary } from '../../results/result.js';
 import type { OutputTable } from '../../data/types.js';
 import { singletonHints } from './hints.js';
+import { Intensity } from './intensity.js';
 import { MOVE_NAMES } from './moves.js';
-import { logTerms, type SpeciesDraw, type SpeciesState } from './sampler.js';
+import type { SpeciesDraw, SpeciesState } from './sampler.js';
 import type { Abundances, SpeciesSpec } from './spec.js';
 
 export type SpeciesRun = Run<SpeciesSpec, Abundances, SpeciesState, SpeciesDraw>;
@@ -32,6 +32,24 @@ interface MoveRate {
 
 /** By default every count up to this is given; beyond it, those that were seen. */
 const EVERY_COUNT = 50;
+
+/** The probabilities of this many counts are held at once, for every draw. */
+const COUNTS_AT_ONCE = 256;
+
+/** For each of `wanted`, its probability under each draw. That is the intensity of a process whose masses sum to one. */
+function probabilities(draws: SpeciesDraw[], wanted: number[]): Float64Array[] {
+  const counts = [...new Set(wanted)].sort((a, b) => a - b);
+  const intensity = new Intensity({ counts, types: [] });
+  const byCount = counts.map(() => new Float64Array(draws.length));
+  draws.forEach(({ logWeights, rates }, draw) => {
+    const components = [];
+    for (let slot = 0; slot < rates.length; slot++)
+      components.push({ mass: Math.exp(logWeights[slot]), rate: rates[slot] });
+    intensity.reset(components);
+    for (let i = 0; i < counts.length; i++) byCount[i][draw] = intensity.values[i];
+  });
+  return wanted.map((count) => byCount[counts.indexOf(count)]);
+}
 
 export const wholeNumber = (value: number): string => Math.round(value).toLocaleString('en');
 
@@ -58,9 +76,10 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
     ];
     const wrong = count.find((value) => !Number.isSafeInteger(value) || value < 0);
     if (wrong !== undefined) throw new InputError(`Counts must be whole numbers from 0 up, not ${wrong}.`);
-    const band = bandOf(count.length, draws.length, level, (point, values) =>
-      draws.forEach((draw, i) => (values[i] = Math.exp(logSumExp(logTerms(draw, count[point]))))),
-    );
+    const band = emptyBand();
+    for (let from = 0; from < count.length; from += COUNTS_AT_ONCE)
+      for (const values of probabilities(draws, count.slice(from, from + COUNTS_AT_ONCE)))
+        extendBand(band, values, level);
     return { count, observed: count.map((value) => types[seen.indexOf(value)] ?? 0), ...band };
   }
 
@@ -70,15 +89,13 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
 
   /** The abundances are judged at the rarest count that was seen, and at the middle one. */
   override answerChecks(): Record<string, AnswerCheck> {
+    if (this.#checks) return this.#checks;
     const { chains, data } = this.run;
-    const mixingAt = (count: number): Mixing =>
-      diagnose(chains.map(({ draws }) => draws.map((draw) => logSumExp(logTerms(draw, count)))));
-    return (this.#checks ??= {
+    const judged = [data.counts[0], data.counts[data.counts.length >> 1]];
+    const values = chains.map(({ draws }) => probabilities(draws, judged));
+    return (this.#checks = {
       total: answerCheck('the total', worstOf([diagnose(this.trace('total'))])),
-      abundance: answerCheck(
-        'the abundances',
-        worstOf([data.counts[0], data.counts[data.counts.length >> 1]].map(mixingAt)),
-      ),
+      abundance: answerCheck('the abundances', worstOf(judged.map((_, i) => diagnose(values.map((own) => own[i]))))),
     });
   }
 

@@ -6,12 +6,12 @@ import type { Sampler, Sweep } from '../../engine/types.js';
 import { LEAST_GAMMA } from '../../families/block.js';
 import { sum } from '../../math/arrays.js';
 import type { Rng } from '../../math/rng.js';
-import { logGamma, normaliseLogs } from '../../math/special.js';
+import { normaliseLogs } from '../../math/special.js';
 import { drawGamma } from '../../math/variates.js';
 import { createPrior } from '../../priors/create.js';
 import { watchTruncation } from '../mixture/index.js';
-import { allocator, emptyTallies, type Tallies } from './allocate.js';
-import { type Component, Intensity, seenMass } from './intensity.js';
+import { Allocator, emptyTallies, type Tallies } from './allocate.js';
+import { type Expanded, Intensity, seenMass } from './intensity.js';
 import { massLaw } from './masses.js';
 import { type MoveName, Moves } from './moves.js';
 import type { Abundances, SpeciesSpec } from './spec.js';
@@ -38,13 +38,7 @@ export interface Schedule {
   regroupings: number;
 }
 
-const SCHEDULE: Schedule = { trades: 16, regroupings: 16 };
-
-/** log π_h + log Poisson(count; λ_h) for each component. */
-export function logTerms({ logWeights, rates }: SpeciesDraw, count: number): Float64Array {
-  const logFactorial = logGamma(count + 1);
-  return logWeights.map((logWeight, slot) => logWeight + count * Math.log(rates[slot]) - rates[slot] - logFactorial);
-}
+const SCHEDULE: Schedule = { trades: 16, regroupings: 48 };
 
 /** Cuts rising counts into at most `most` runs that span `width` or more in √count, where a Poisson's spread is ½. */
 function startingSlots(counts: number[], width: number, most: number): number[] {
@@ -68,10 +62,10 @@ export function speciesSampler(
   const prior = createPrior(spec.prior, 1);
   const seen = sum(data.types);
   const intensity = new Intensity(data);
-  const allocate = allocator(data, intensity);
+  const allocator = new Allocator(data, intensity);
 
   /** The expected total is drawn with the unseen types summed out. Masses may underflow, so their logarithms come too. */
-  function drawComponents(rng: Rng, state: SpeciesState, adapt: boolean): [Component[], Float64Array] {
+  function drawComponents(rng: Rng, state: SpeciesState, adapt: boolean): [Expanded[], Float64Array] {
     const { counts, events } = state;
     const { logWeights } = prior.update(rng, state.prior, counts, adapt);
     const components = Array.from(logWeights, (logWeight, slot) => ({
@@ -83,13 +77,13 @@ export function speciesSampler(
     const expected = drawGamma(rng, spec.total.shape + seen) / (spec.total.rate + sum(components.map(seenMass)));
     for (const component of components) component.mass *= expected;
     const logExpected = Math.log(expected);
-    return [components, logWeights.map((logWeight) => logWeight + logExpected)];
+    return [intensity.reset(components), logWeights.map((logWeight) => logWeight + logExpected)];
   }
 
-  function move(rng: Rng, state: SpeciesState, components: Component[], logMasses: Float64Array, kept: boolean): void {
+  function move(rng: Rng, state: SpeciesState, components: Expanded[], logMasses: Float64Array, kept: boolean): void {
     const rounds = Math.max(schedule.trades, schedule.regroupings);
     const law = rounds && massLaw(rng, spec, state.prior, logMasses);
-    if (!law || !intensity.reset(components)) return;
+    if (!law || !intensity.isPriceable()) return;
     const before = components.slice();
     const moves = new Moves(rng, spec, law, intensity, components);
     function attempt(name: MoveName): void {
@@ -111,7 +105,7 @@ export function speciesSampler(
   function sweep(rng: Rng, state: SpeciesState, index: number): Sweep<SpeciesDraw> {
     const [components, logMasses] = drawComponents(rng, state, index < spec.warmup);
     move(rng, state, components, logMasses, index >= spec.warmup);
-    const { total, logLikelihood, ...tallies } = allocate(rng, components);
+    const { total, logLikelihood, ...tallies } = allocator.allocate(rng, components);
     Object.assign(state, tallies);
     prior.resize?.(rng, state.prior, total);
 
