@@ -24,7 +24,7 @@ const SEEDS = [1, 2, 3];
 const LONG_RUNS: Record<string, TopicsOptions> = {
   '30 + 200 sweeps': { warmup: 30, draws: 200 },
   '250 + 250 sweeps': { warmup: 250, draws: 250 },
-  '250 + 250 sweeps, vague γ': { warmup: 250, draws: 250, rootConcentration: { shape: 1, rate: 0.1 } },
+  '250 + 250 sweeps, from 100 topics': { warmup: 250, draws: 250, startTopics: 100 },
   '250 + 250 sweeps, blocked': { warmup: 250, draws: 250, sampler: 'blocked' },
 };
 

@@ -168,7 +168,7 @@ export function addTopicsCommand(program: Command): void {
     )
     .option('--root-discount <d>', 'above 0, a Pitman-Yor root, which expects more small topics', numeric)
     .option('--truncation <n>', 'the most topics (default: 1000)', numeric)
-    .option('--start-topics <n>', 'how many topics warm-up begins with (default: 100 to 300)', numeric)
+    .option('--start-topics <n>', 'how many topics warm-up begins with (default: 100 to 400)', numeric)
     .option('--hold-out <share>', 'documents kept out of the fit to measure perplexity (default: 0.1)', numeric);
   addFileFlags(addRunFlags(command))
     .addHelpText(

@@ -42,7 +42,14 @@ test.each(
   // The manual asks for a start above the number of topics.
   const startTopics = sampler === 'blocked' && planted.topics.length > 100 ? 300 : undefined;
   const { mode, matches } = matchPlanted(
-    await topics(planted.corpus, { chains: 1, draws: 50, seed, sampler, startTopics }),
+    await topics(planted.corpus, {
+      chains: 1,
+      warmup: sampler === 'collapsed' ? 250 : 500,
+      draws: 50,
+      seed,
+      sampler,
+      startTopics,
+    }),
     planted.topics,
   );
   expect(mode).toBe(planted.topics.length);

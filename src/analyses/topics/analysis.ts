@@ -22,8 +22,8 @@ const MOST_CELLS = 2 ** 25;
 /** f32 counts are exact up to here. */
 const LONGEST_DOCUMENT = 2 ** 24;
 const DEFAULT_TRUNCATION = 1000;
-/** A collapsed run starts from the square root of its tokens, within these bounds. A blocked one starts from the least. */
-const START_TOPICS = { least: 100, most: 300 };
+/** A collapsed run's start grows with the square root of its tokens. A blocked one, which pays for every topic, has the least. */
+const START_TOPICS = { least: 100, most: 400, perRootToken: 1.5 };
 /** Beyond this, passes that many threads or a GPU can share are the default. */
 const MOST_COLLAPSED_TOKENS = 2_000_000;
 /** By default a tenth of the documents is held out, up to `most` of them, if there are at least `from`. */
@@ -53,8 +53,10 @@ function obstacleToCollapsing({ backend, adapter }: RunOptions, wordDiscount: nu
   return backend === 'gpu' || (backend === 'auto' && adapter) ? 'does not run on a GPU' : undefined;
 }
 
-const defaultStart = (collapsed: boolean, tokens: number): number =>
-  Math.max(START_TOPICS.least, collapsed ? Math.min(START_TOPICS.most, Math.round(Math.sqrt(tokens))) : 0);
+function defaultStart(collapsed: boolean, tokens: number): number {
+  const { least, most, perRootToken } = START_TOPICS;
+  return collapsed ? Math.max(least, Math.min(most, Math.round(perRootToken * Math.sqrt(tokens)))) : least;
+}
 
 function prepare(
   input: CorpusInput,
