@@ -21,7 +21,7 @@ test.each([
 
 test('a run that chooses its lengths resumes exactly, and its spec repeats its draws', async () => {
   const { corpus } = plantTopics({ documents: 60, length: 20, vocabularySize: 40, topics: 3 });
-  const settings = { chains: 2, budget: 0.2 };
+  const settings = { chains: 2, budget: 0.05 };
   const whole = await topics(corpus, settings);
   const stop = new AbortController();
   const onCheckpoint = ({ chains }) => chains[0].sweeps === 140 && stop.abort();
