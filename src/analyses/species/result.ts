@@ -1,14 +1,17 @@
 /** The answers of a species run: the total number of types, and the abundance distribution. */
+import { diagnose, worstOf } from '../../engine/diagnostics.js';
 import type { Run } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
 import { range, sum } from '../../math/arrays.js';
-import { logSumExp } from '../../math/special.js';
-import { bandOf, estimate, type Band, type Estimate } from '../../results/estimate.js';
+import { type AnswerCheck, answerCheck } from '../../results/advice.js';
+import { emptyBand, estimate, extendBand, type Band, type Estimate } from '../../results/estimate.js';
 import { counted } from '../../words.js';
 import { RunResult, type RunSummary } from '../../results/result.js';
 import type { OutputTable } from '../../data/types.js';
 import { singletonHints } from './hints.js';
-import { logTerms, type SpeciesDraw, type SpeciesState } from './sampler.js';
+import { Intensity } from './intensity.js';
+import { MOVE_NAMES } from './moves.js';
+import type { SpeciesDraw, SpeciesState } from './sampler.js';
 import type { Abundances, SpeciesSpec } from './spec.js';
 
 export type SpeciesRun = Run<SpeciesSpec, Abundances, SpeciesState, SpeciesDraw>;
@@ -20,12 +23,39 @@ export interface Abundance extends Band {
   observed: number[];
 }
 
+/** Of a Metropolis-Hastings move after warm-up, over all chains. */
+interface MoveRate {
+  proposed: number;
+  accepted: number;
+  rate: number;
+}
+
 /** By default every count up to this is given; beyond it, those that were seen. */
 const EVERY_COUNT = 50;
+
+/** The probabilities of this many counts are held at once, for every draw. */
+const COUNTS_AT_ONCE = 256;
+
+/** For each of `wanted`, its probability under each draw. That is the intensity of a process whose masses sum to one. */
+function probabilities(draws: SpeciesDraw[], wanted: number[]): Float64Array[] {
+  const counts = [...new Set(wanted)].sort((a, b) => a - b);
+  const intensity = new Intensity({ counts, types: [] });
+  const byCount = counts.map(() => new Float64Array(draws.length));
+  draws.forEach(({ logWeights, rates }, draw) => {
+    const components = [];
+    for (let slot = 0; slot < rates.length; slot++)
+      components.push({ mass: Math.exp(logWeights[slot]), rate: rates[slot] });
+    intensity.reset(components);
+    for (let i = 0; i < counts.length; i++) byCount[i][draw] = intensity.values[i];
+  });
+  return wanted.map((count) => byCount[counts.indexOf(count)]);
+}
 
 export const wholeNumber = (value: number): string => Math.round(value).toLocaleString('en');
 
 export class SpeciesPosterior extends RunResult<SpeciesRun> {
+  #checks?: Record<string, AnswerCheck>;
+
   /** The number of types that were seen. */
   get seen(): number {
     return sum(this.run.data.types);
@@ -46,9 +76,10 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
     ];
     const wrong = count.find((value) => !Number.isSafeInteger(value) || value < 0);
     if (wrong !== undefined) throw new InputError(`Counts must be whole numbers from 0 up, not ${wrong}.`);
-    const band = bandOf(count.length, draws.length, level, (point, values) =>
-      draws.forEach((draw, i) => (values[i] = Math.exp(logSumExp(logTerms(draw, count[point]))))),
-    );
+    const band = emptyBand();
+    for (let from = 0; from < count.length; from += COUNTS_AT_ONCE)
+      for (const values of probabilities(draws, count.slice(from, from + COUNTS_AT_ONCE)))
+        extendBand(band, values, level);
     return { count, observed: count.map((value) => types[seen.indexOf(value)] ?? 0), ...band };
   }
 
@@ -56,8 +87,20 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
     return [...super.warnings(), ...singletonHints(this.run.data)];
   }
 
-  override summary(): RunSummary<SpeciesRun> & { total: Estimate | null } {
-    return { ...super.summary(), total: this.hasDraws() ? this.total() : null };
+  /** The abundances are judged at the rarest count that was seen, and at the middle one. */
+  override answerChecks(): Record<string, AnswerCheck> {
+    if (this.#checks) return this.#checks;
+    const { chains, data } = this.run;
+    const judged = [data.counts[0], data.counts[data.counts.length >> 1]];
+    const values = chains.map(({ draws }) => probabilities(draws, judged));
+    return (this.#checks = {
+      total: answerCheck('the total', worstOf([diagnose(this.trace('total'))])),
+      abundance: answerCheck('the abundances', worstOf(judged.map((_, i) => diagnose(values.map((own) => own[i]))))),
+    });
+  }
+
+  override summary(): RunSummary<SpeciesRun> & { total: Estimate | null; moves: Record<string, MoveRate> } {
+    return { ...super.summary(), total: this.hasDraws() ? this.total() : null, moves: this.moveRates() };
   }
 
   override tables(): Record<string, () => OutputTable> {
@@ -87,6 +130,16 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
 
   protected override findings(): string[] {
     return [...this.sentences(), ...super.findings()];
+  }
+
+  private moveRates(): Record<string, MoveRate> {
+    const rates = MOVE_NAMES.map((name): [string, MoveRate] => {
+      const [proposed, accepted] = (['proposed', 'accepted'] as const).map((field) =>
+        sum(this.run.chains.map(({ state }) => state.moves?.[name]?.[field] ?? 0)),
+      );
+      return [name, { proposed, accepted, rate: accepted / proposed }];
+    });
+    return Object.fromEntries(rates.filter(([, { proposed }]) => proposed > 0));
   }
 
   private hasDraws(): boolean {
