@@ -1,7 +1,7 @@
 /** What the further moves are worth: effective draws per CPU second, against release 0.1 and with each move left out. */
 import { range } from '../src/math/arrays.js';
 import { Rng } from '../src/math/rng.js';
-import { drawIndex, drawPoisson } from '../src/math/variates.js';
+import { drawIndex, drawNormal, drawPoisson } from '../src/math/variates.js';
 import * as present from '../src/node/index.js';
 import { firstRelease } from './release.js';
 import type { Section, Table } from './section.js';
@@ -86,6 +86,14 @@ function classes(kind: 'counts' | 'answers'): Rows {
   return { y, group: labels.map((_, row) => row % 4) } as Rows;
 }
 
+/** One skewed body, as many real measurements are, in twelve groups whose weights differ. */
+function overlapping(): Rows {
+  const rng = new Rng('overlapping');
+  const group = range(2400).map((row) => row % 12);
+  const y = group.map((own) => (rng.uniform() < 0.2 + own / 30 ? 2 * drawNormal(rng) - 1 : drawNormal(rng)));
+  return { y, group };
+}
+
 /** Many rows in groups that are alike, which call for a large concentration. */
 function alike(): Rows {
   const { y } = present.simulateSeparated(20_000);
@@ -98,24 +106,10 @@ type Move = 'matched' | 'reflections' | 'concentration';
 /** The data, the options, the trace that is judged, and the moves to leave out in turn. */
 const CASES: Record<string, [() => Rows, Options, string, Move[]]> = {
   'A, 2,500 rows, hdp': [() => present.simulateLijoi(2500), {}, 'clusters', ['matched', 'reflections']],
-  'A, 2,500 rows, hmfm': [
-    () => present.simulateLijoi(2500),
-    { prior: { type: 'hmfm' } },
-    'clusters',
-    ['matched', 'reflections'],
-  ],
-  'Counts, 1,000 rows': [
-    () => classes('counts'),
-    { kernel: { type: 'poisson' } },
-    'clusters',
-    ['matched', 'reflections'],
-  ],
-  'Answers, 1,000 rows': [
-    () => classes('answers'),
-    { kernel: { type: 'categorical' } },
-    'clusters',
-    ['matched', 'reflections'],
-  ],
+  'A, 2,500 rows, hmfm': [() => present.simulateLijoi(2500), { prior: { type: 'hmfm' } }, 'clusters', ['matched']],
+  'A narrow and a wide normal, hdp': [overlapping, {}, 'clusters', ['matched', 'reflections']],
+  'Counts, 1,000 rows': [() => classes('counts'), { kernel: { type: 'poisson' } }, 'clusters', ['matched']],
+  'Answers, 1,000 rows': [() => classes('answers'), { kernel: { type: 'categorical' } }, 'clusters', ['matched']],
   'Five normals, 20,000 rows': [alike, {}, 'clusters', ['matched']],
   'Like groups, hdp': [alike, {}, 'concentration', ['concentration']],
   'Like groups, nrmi-py': [alike, { prior: { type: 'nrmi-py' } }, 'concentration', ['concentration']],

@@ -11,6 +11,7 @@ import { recovery } from './recovery.js';
 import { priors, scaling } from './scaling.js';
 import type { Section } from './section.js';
 import { regimes } from './segment.js';
+import { speciesMoves } from './species.js';
 import { targets } from './targets.js';
 import { weights } from './weights.js';
 import { largeTopics, topicModels } from './topics.js';
@@ -32,4 +33,5 @@ export const SECTIONS: Section[] = [
   topicModels,
   largeTopics,
   regimes,
+  speciesMoves,
 ];

@@ -27,7 +27,8 @@ interface Score {
   rows: number;
   /** By seed. */
   fits: Fit[];
-  agreement: number;
+  /** Between the seeds, if there are two. */
+  agreement?: number;
 }
 
 async function numbers(path: string, name: string): Promise<Float64Array> {
@@ -42,14 +43,18 @@ function fitInto(folder: string, words: string[], again: boolean): MixtureSummar
   return summaryIn(folder)!;
 }
 
-async function scoreFile({ file, y, scale }: (typeof FILES)[number], { cytometry, again }: Settings): Promise<Score> {
+async function scoreFile(
+  { file, y, scale }: (typeof FILES)[number],
+  { cytometry, again, full }: Settings,
+): Promise<Score> {
   const path = join(cytometry!, `${file}.csv`);
   const [samples, gates] = [await numbers(path, 'sample'), await numbers(path, 'label')];
   // Cells outside all gates have the label 0. They are fitted, but not scored.
   const gated = range(gates.length).filter((row) => gates[row] > 0);
   const bySample = [...new Set(samples)].map((sample) => gated.filter((row) => samples[row] === sample));
   const [fits, labellings]: [Score['fits'], Float64Array[]] = [[], []];
-  for (const seed of [1, 2]) {
+  // The files with limits are slow.
+  for (const seed of full || !scale.length ? [1, 2] : [1]) {
     const folder = join(RUNS, `${file}-${seed}`);
     const words = [path, '--y', y, '--group', 'sample', '--effects', ...scale, '--seed', String(seed)];
     const { spec, answers } = fitInto(folder, words, again);
@@ -69,7 +74,7 @@ async function scoreFile({ file, y, scale }: (typeof FILES)[number], { cytometry
       pooled: score(gated),
     });
   }
-  return { rows: gates.length, fits, agreement: adjustedRandIndex(labellings[0], labellings[1]) };
+  return { rows: gates.length, fits, agreement: labellings[1] && adjustedRandIndex(labellings[0], labellings[1]) };
 }
 
 export const cytometry: Experiment<Score[]> = {
@@ -91,7 +96,7 @@ export const cytometry: Experiment<Score[]> = {
         seed ? '' : FILES[i].flowSom,
         // GvHD's gates are numbered anew in each sample.
         FILES[i].name === 'GvHD' ? '' : pooled.toFixed(3),
-        seed ? agreement.toFixed(3) : '',
+        seed ? agreement!.toFixed(3) : '',
       ]),
     );
     const header = [

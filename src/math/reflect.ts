@@ -6,21 +6,18 @@ import type { Rng } from './rng.js';
 import { drawExponential, drawLogBeta, drawLogGamma } from './variates.js';
 
 /** Laws with smaller shapes are too skewed to reflect, and their parameters move fast enough by fresh draws. */
-export const LEAST_REFLECTED_SHAPE = 3;
+const LEAST_REFLECTED_SHAPE = 3;
 
-/**
- * For the log of a variate with the density x^(shape − 1) exp(−x − pull / x): a gamma, or with a `pull` a generalised inverse
- * Gaussian. It reflects the cube root, which is nearly normal, about its mode. A Metropolis test allows for the rest.
- */
-export function reflectLogGamma(rng: Rng, logValue: number, shape: number, pull = 0): number {
-  if (shape < LEAST_REFLECTED_SHAPE && !pull) return drawLogGamma(rng, shape);
+/** For the log of a gamma variate. It reflects the cube root, which is nearly normal, and a Metropolis test allows for the rest. */
+export function reflectLogGamma(rng: Rng, logValue: number, shape: number): number {
+  if (shape < LEAST_REFLECTED_SHAPE) return drawLogGamma(rng, shape);
   const power = shape - 1 / 3;
   const root = Math.exp(logValue / 3);
-  const reflected = 2 * Math.cbrt(pull ? (power + Math.sqrt(power * power + 4 * pull)) / 2 : power) - root;
+  const reflected = 2 * Math.cbrt(power) - root;
   if (!(reflected > 0)) return logValue;
   const [before, after] = [root * root * root, reflected * reflected * reflected];
   const logAfter = Math.log(after);
-  const logRatio = power * (logAfter - logValue) + (before - after) * (1 - pull / (before * after));
+  const logRatio = power * (logAfter - logValue) + before - after;
   // 1 + x is below exp(x), so most tests need no logarithm.
   const uniform = rng.uniform();
   return uniform < 1 + logRatio || Math.log(uniform) < logRatio ? logAfter : logValue;

@@ -9,11 +9,10 @@ import type { HierarchicalSpec } from './spec.js';
 import { learnt } from './concentration.js';
 import { stepConcentration } from './concentration-step.js';
 import { groupSizes, occupiedSlots } from './counts.js';
-import { weightsOfJumps } from './jumps.js';
 import { groupLevel, type Level, type LevelState } from './levels.js';
 import { startSteps, updateRootByMetropolis, type Steps } from './metropolis.js';
 import { regroupTables } from './regroup.js';
-import { drawJumps, drawNewJumps, drawSeating, jumpUpdate, type Seating } from './seating.js';
+import { drawJumps, drawNewJumps, drawSeating, groupWeights, type Seating } from './seating.js';
 import { StickBreaking, type Sticks } from './sticks.js';
 import { levelShares, type ShareLaw, stickIntensity } from './shares.js';
 import { tableCounts, type TableCounts } from './tables.js';
@@ -91,8 +90,7 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
     if (state.steps) {
       updateRootByMetropolis(rng, this.root, state.root, state.steps, adapt, { discount, logScales, logWeights });
     }
-    const update = jumpUpdate(discount, this.tables, logScales, () => state.root.logWeights);
-    return weightsOfJumps(logWeights, slots, sizes, update);
+    return groupWeights(logWeights, { discount, concentration }, sizes, () => state.root.logWeights);
   }
 
   stepConcentration(rng: Rng, { level, root }: HierarchicalState, counts: Counts): boolean {

@@ -5,7 +5,6 @@
  */
 import { checkLimit, LIMITS } from '../limits.js';
 import { mean, range } from '../math/arrays.js';
-import { reflectLogGamma } from '../math/reflect.js';
 import type { Rng } from '../math/rng.js';
 import { logRising, logSumExp, normaliseLogs } from '../math/special.js';
 import { drawLogGamma, drawLogIndex, drawNormal } from '../math/variates.js';
@@ -13,7 +12,6 @@ import type { Concentration } from '../spec/parse.js';
 import type { FiniteSpec } from './spec.js';
 import { drawConcentration, learnt, priorMean } from './concentration.js';
 import { groupSizes, occupiedSlots, withFreeSlots } from './counts.js';
-import { weightsOfJumps } from './jumps.js';
 import { LEAST_SHAPE, ShareLaw } from './shares.js';
 import type { Counts, Prior, Proposal, Regrouping, Weights } from './types.js';
 
@@ -136,10 +134,9 @@ export class HmfmPrior implements Prior<HmfmState> {
         const rows = slot < counts.slots ? counts.cells[group * counts.slots + slot] : 0;
         logWeights[group * slots + slot] = drawLogGamma(rng, gamma + rows);
       }
+      normaliseLogs(logWeights, group * slots, (group + 1) * slots);
     }
-    return weightsOfJumps(logWeights, slots, sizes, (source, logJump, rows, group) =>
-      reflectLogGamma(source, logJump, Math.exp(state.logGammas[group]) + rows),
-    );
+    return { slots, logWeights };
   }
 
   /** The ratio of pEPPFs (Theorem 3.1). M is summed out, and the next update draws it first. */

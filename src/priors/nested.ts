@@ -12,10 +12,9 @@ import { learnt, priorMean } from './concentration.js';
 import { stepConcentration } from './concentration-step.js';
 import { groupSizes, occupiedSlots } from './counts.js';
 import { extraRounds, rootOf, STARTING_ROUNDS, startRoot } from './hierarchical.js';
-import { weightsOfJumps } from './jumps.js';
 import { groupLevel, type Level, type LevelState } from './levels.js';
 import { regroupNested, type Tier } from './regroup-nested.js';
-import { drawJumps, drawNewJumps, drawSeating, jumpUpdate, type ParentWeights } from './seating.js';
+import { drawJumps, drawNewJumps, drawSeating, groupWeights, type ParentWeights } from './seating.js';
 import type { HierarchicalSpec } from './spec.js';
 import type { StickBreaking, Sticks } from './sticks.js';
 import { levelShares, type ShareLaw, stickIntensity } from './shares.js';
@@ -84,7 +83,7 @@ export class NestedPrior implements Prior<NestedState> {
     const { discount } = this.level;
     const parentOf = this.parentWeights(this.parents[0], state.upper[0].logWeights);
     const logJumps = drawJumps(rng, discount, concentration, counts, seating, logScales, parentOf);
-    return weightsOfJumps(logJumps, slots, sizes, jumpUpdate(discount, this.tables, logScales, parentOf));
+    return groupWeights(logJumps, { discount, concentration }, sizes, parentOf);
   }
 
   stepConcentration(rng: Rng, { level, upper }: NestedState, counts: Counts): boolean {

@@ -7,14 +7,12 @@
  * new cluster of one or two rows is exact, and that of k more is off by a fraction below β^(σ−k).
  */
 import { sum } from '../math/arrays.js';
-import { reflectLogGamma } from '../math/reflect.js';
 import type { Rng } from '../math/rng.js';
-import { logAdd, logRising, logSumExp } from '../math/special.js';
+import { logAdd, logRising, logSumExp, normaliseLogs } from '../math/special.js';
 import { drawLogGamma, drawPoisson } from '../math/variates.js';
 import type { NggSpec } from './spec.js';
 import { learnt } from './concentration.js';
 import { occupiedSlots, withFreeSlots } from './counts.js';
-import { weightsOfJumps } from './jumps.js';
 import { generalizedGamma, type Level, type LevelState } from './levels.js';
 import { type ShareLaw, stickIntensity, stickShares } from './shares.js';
 import type { Counts, Prior, Proposal, Regrouping, Weights } from './types.js';
@@ -80,12 +78,10 @@ export class NggPrior implements Prior<NggState> {
     }
     // The jumps above are in units of 1 / (1 + u), and X = c(1 + u)^σ.
     if (discount) state.logMass = logSumExp(logWeights) - Math.log(scale / state.level.concentration) / discount;
-    const weights = weightsOfJumps(logWeights, slots, [rows], (source, logJump, size) =>
-      reflectLogGamma(source, logJump, size - discount),
-    );
-    state.logWeights = weights.logWeights;
+    normaliseLogs(logWeights);
+    state.logWeights = logWeights.slice();
     state.error = Math.exp((discount - 3) * logCut);
-    return { ...weights, reflect: (source, later) => (state.logWeights = weights.reflect(source, later)) };
+    return { slots, logWeights };
   }
 
   /** Given the jumps, u is Gamma(rows) over their sum. */

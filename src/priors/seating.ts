@@ -2,15 +2,15 @@
  * One level of a hierarchy, given the weights of the level above: the tables at which its units' counts sit, and then
  * the units' own weights. A unit is a group, which counts rows, or something that holds groups and counts their tables.
  */
-import { LEAST_REFLECTED_SHAPE, reflectLogGamma } from '../math/reflect.js';
+import { reflectLogGamma } from '../math/reflect.js';
 import type { Rng } from '../math/rng.js';
-import { logAdd } from '../math/special.js';
+import { logAdd, normaliseLogs } from '../math/special.js';
 import { drawLogTiltedStable } from '../math/stable.js';
 import { drawLogGamma, drawLogIndex } from '../math/variates.js';
-import type { JumpUpdate } from './jumps.js';
+import { occupiedSlots } from './counts.js';
 import type { Level } from './levels.js';
 import type { TableCounts } from './tables.js';
-import type { Counts } from './types.js';
+import type { Counts, Weights } from './types.js';
 
 /** The log weights, one per slot, around which a unit's own are drawn. */
 export type ParentWeights = (unit: number) => Float64Array;
@@ -70,20 +70,35 @@ export function drawJumps(
   return logJumps;
 }
 
-/** Reflects a jump where its law has a closed form, which is at the discounts 0 and ½, and otherwise draws it anew. */
-export function jumpUpdate(
-  discount: number,
-  law: TableCounts,
-  logScales: number[],
+/**
+ * The groups' weights from their jumps, which it takes over. Without a discount those are independent gammas, and can be
+ * reflected. A group without rows keeps its weights.
+ */
+export function groupWeights(
+  logJumps: Float64Array,
+  { discount, concentration }: { discount: number; concentration: number },
+  sizes: number[],
   parentOf: ParentWeights,
-): JumpUpdate {
-  return (rng, logJump, rows, unit, slot) => {
-    const logRate = logScales[unit] + parentOf(unit)[slot];
-    if (discount === 0) return reflectLogGamma(rng, logJump, Math.exp(logRate) + rows);
-    if (discount === 0.5 && rows > LEAST_REFLECTED_SHAPE)
-      return reflectLogGamma(rng, logJump, rows - 0.5, Math.exp(2 * logRate));
-    const logUnseated = drawLogTiltedStable(rng, discount, logRate);
-    return rows ? logAdd(logUnseated, drawLogGamma(rng, rows - discount * law.draw(rng, rows, logRate))) : logUnseated;
+): Weights {
+  const slots = parentOf(0).length;
+  const normalise = (logs: Float64Array): Float64Array => {
+    for (let from = 0; from < logs.length; from += slots) normaliseLogs(logs, from, from + slots);
+    return logs;
+  };
+  if (discount) return { slots, logWeights: normalise(logJumps) };
+  return {
+    slots,
+    logWeights: normalise(logJumps.slice()),
+    reflect(rng, counts) {
+      const occupied = occupiedSlots(counts);
+      for (let group = 0, from = 0; group < sizes.length; group++, from += slots) {
+        for (const slot of sizes[group] ? occupied : []) {
+          const shape = concentration * Math.exp(parentOf(group)[slot]) + counts.cells[from + slot];
+          logJumps[from + slot] = reflectLogGamma(rng, logJumps[from + slot], shape);
+        }
+      }
+      return normalise(logJumps.slice());
+    },
   };
 }
 

@@ -22,8 +22,9 @@ export interface Weights {
   /**
    * New log weights, given the counts of labels that were drawn under the last ones. It overrelaxes the weights of the
    * occupied slots, and leaves all else as it is, so it costs far less than an update. Nothing else may come between.
+   * Only one sample's sticks and a level without a discount have it, since it did not pay for the others.
    */
-  reflect(rng: Rng, counts: Counts): Float64Array;
+  reflect?(rng: Rng, counts: Counts): Float64Array;
 }
 
 /** A split of the cluster in `slot`, or a merge of the cluster in `other` into it. */

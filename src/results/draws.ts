@@ -1,4 +1,6 @@
 /** Chooses the stored draws and the rows that an answer rests on. The choice depends on the run alone. */
+import { diagnose, type Mixing, worstOf } from '../engine/diagnostics.js';
+import { keptDraws } from '../engine/draws.js';
 import type { Run } from '../engine/types.js';
 import type { Rng } from '../math/rng.js';
 import type { RunSpec } from '../spec/run.js';
@@ -26,4 +28,21 @@ export function scatteredIndices(rng: Rng, count: number, size: number): Int32Ar
   const length = Math.min(count, size);
   const edge = (i: number): number => Math.floor((i * count) / length);
   return new Int32Array(length).map((_, i) => edge(i) + rng.below(edge(i + 1) - edge(i)));
+}
+
+/** With fewer, a chain's halves say nothing of its mixing. */
+const LEAST_JUDGED = 24;
+
+/** The worst mixing of the quantities that `valuesOf` gives for each draw, over about `most` stored draws of all chains. */
+export function mixingOver<Draw>(
+  { chains }: Run<RunSpec, unknown, unknown, Draw>,
+  most: number,
+  valuesOf: (draw: Draw) => number[],
+): Mixing {
+  const each = Math.max(LEAST_JUDGED, Math.ceil(most / chains.length));
+  const values = chains.map(({ draws }) => spread(draws, each).map((draw) => valuesOf(draw)));
+  const mixing = worstOf(values[0][0].map((_, i) => diagnose(values.map((chain) => chain.map((own) => own[i])))));
+  // More sampling would not add to these draws, and even independent ones often show an ESS of two thirds of their number.
+  const isSample = values[0].length < keptDraws(chains[0]);
+  return { ...mixing, ...(isSample && { essCeiling: (chains.length * values[0].length) / 2 }) };
 }

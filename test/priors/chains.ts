@@ -47,7 +47,7 @@ export class PriorChain {
   gibbs(adapt = false, reflections = 0) {
     const { slots, logWeights, reflect } = this.update(adapt);
     this.drawLabels(slots, logWeights);
-    for (let i = 0; i < reflections; i++) this.drawLabels(slots, reflect(this.rng, this.counts(slots)));
+    for (let i = 0; i < reflections; i++) this.drawLabels(slots, reflect!(this.rng, this.counts(slots)));
   }
 
   private drawLabels(slots: number, logWeights: Float64Array) {

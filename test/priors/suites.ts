@@ -118,13 +118,12 @@ export function testJointDistribution(effort: number) {
   });
 }
 
-const roomy = (prior) => ('truncation' in prior ? { ...prior, truncation: 10 } : prior);
 /** The first of each kind come first. */
 export const reflectedCases = [
-  [roomy(inverseGaussian), [30, 12, 0]],
-  [roomy(single[0]), [30]],
-  ...[hdp, generalized, hpy, { ...hpy, discount: 0.5 }, grouped.at(-1)].map((prior) => [roomy(prior), [30, 12]]),
-  ...single.slice(1).map((prior) => [prior, [30]]),
+  [{ ...hdp, truncation: 10 }, [30, 12, 0]],
+  [{ ...single[0], truncation: 10 }, [30]],
+  [{ ...closedForm[1], truncation: 10 }, [30, 12]],
+  ...single.slice(1, 3).map((prior) => [prior, [30]]),
 ];
 
 /** On enough rows for weights to be reflected, labels that follow several reflections must have the law of plain ones. */

@@ -197,6 +197,7 @@ export function testMatched({ name, options }: TestBackend, cases: Case[], draws
 export function testReflections({ name, options }: TestBackend, cases: Case[], draws: number) {
   test.each(cases)(`${name}, with reflections: $name`, async (each) => {
     const settings = { ...options, collapse: false, splitMerge: 0, moves: { reflections: 4 } };
+    expect(mixtureAnalysis.prepare(each.input, { ...each.options, ...settings }, warn).spec.moves!.reflections).toBe(4);
     expect(outliers(await fitScores(each, settings, draws))).toEqual({});
   });
 }

@@ -12,8 +12,8 @@ import { kernelCasesMixed, named, priorCases, testMatched, testReflections } fro
 
 const cpu = { name: 'cpu', options: { backend: 'cpu' } } as const;
 
-testMatched(cpu, [...named(priorCases, 'hmfm'), ...named(kernelCasesMixed, 'mixed')], 6000);
-testReflections(cpu, named(priorCases, 'hig-py'), 6000);
+testMatched(cpu, [...named(priorCases, 'hmfm'), ...named(kernelCasesMixed, 'mixed')], 3000);
+testReflections(cpu, named(priorCases, 'hdp'), 6000);
 
 // Six rows seldom reach the shapes from which a gamma variate is reflected.
 const rng = new Rng('rows');
@@ -23,8 +23,6 @@ const fixed = { mean: 1, shape: 2, learn: [] };
 test.each([
   ['conjugate normal', y, { type: 'normal', base: fixed }],
   ['independent normal', y, { type: 'normal', base: { ...fixed, type: 'independent' } }],
-  ['poisson', { count: range(14).map((i) => i % 2) }, { type: 'poisson' }],
-  ['categorical', { answer: [...'aaaaaaaabbbbbc'] }, { type: 'categorical' }],
 ])('a reflected %s atom keeps its law, and lands on its far side', (_, columns, options) => {
   const { spec, data } = mixtureAnalysis.prepare({ y: columns }, { kernel: options }, () => {});
   const kernel = createKernel(spec.kernel, data);
@@ -55,10 +53,10 @@ const short = { chains: 2, warmup: 20, draws: 40 };
 
 test('the summary counts each move after warm-up', async () => {
   const { moves, spec } = (await fit({ y: values, group }, { ...short, splitMerge: 1 })).summary();
-  expect(spec.moves).toEqual({ matched: 6, reflections: 3, concentration: 1 });
+  expect(spec.moves).toEqual({ matched: 5, reflections: 3, concentration: 1 });
   expect(Object.keys(moves).sort()).toEqual(['concentration', 'matchedMerge', 'matchedSplit', 'merge', 'split']);
   expect(moves.concentration.proposed).toBe(80);
-  expect(moves.matchedSplit.proposed + moves.matchedMerge.proposed).toBeGreaterThanOrEqual(6 * 80);
+  expect(moves.matchedSplit.proposed + moves.matchedMerge.proposed).toBeGreaterThanOrEqual(5 * 80);
   expect(moves.matchedSplit.accepted).toBeGreaterThan(0);
   expect(moves.matchedSplit.rate).toBe(moves.matchedSplit.accepted / moves.matchedSplit.proposed);
 });

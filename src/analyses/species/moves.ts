@@ -14,8 +14,7 @@ import { type Component, type Expanded, type Intensity } from './intensity.js';
 import type { MassLaw } from './masses.js';
 import type { SpeciesSpec } from './spec.js';
 
-export const MOVE_NAMES = ['trade', 'split', 'merge'] as const;
-export type MoveName = (typeof MOVE_NAMES)[number];
+export type MoveName = 'trade' | 'split' | 'merge';
 
 /** Every slot always holds a component. So a split uses up a *spare* one, with a mass in this range, and a merge leaves one. */
 const SPARE = { least: 0.02, most: 1 };

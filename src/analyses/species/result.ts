@@ -10,7 +10,6 @@ import { RunResult, type RunSummary } from '../../results/result.js';
 import type { OutputTable } from '../../data/types.js';
 import { singletonHints } from './hints.js';
 import { Intensity } from './intensity.js';
-import { MOVE_NAMES } from './moves.js';
 import type { SpeciesDraw, SpeciesState } from './sampler.js';
 import type { Abundances, SpeciesSpec } from './spec.js';
 
@@ -21,13 +20,6 @@ export interface Abundance extends Band {
   count: number[];
   /** The types that were seen that often. */
   observed: number[];
-}
-
-/** Of a Metropolis-Hastings move after warm-up, over all chains. */
-interface MoveRate {
-  proposed: number;
-  accepted: number;
-  rate: number;
 }
 
 /** By default every count up to this is given; beyond it, those that were seen. */
@@ -99,8 +91,8 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
     });
   }
 
-  override summary(): RunSummary<SpeciesRun> & { total: Estimate | null; moves: Record<string, MoveRate> } {
-    return { ...super.summary(), total: this.hasDraws() ? this.total() : null, moves: this.moveRates() };
+  override summary(): RunSummary<SpeciesRun> & { total: Estimate | null } {
+    return { ...super.summary(), total: this.hasDraws() ? this.total() : null };
   }
 
   override tables(): Record<string, () => OutputTable> {
@@ -130,16 +122,6 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
 
   protected override findings(): string[] {
     return [...this.sentences(), ...super.findings()];
-  }
-
-  private moveRates(): Record<string, MoveRate> {
-    const rates = MOVE_NAMES.map((name): [string, MoveRate] => {
-      const [proposed, accepted] = (['proposed', 'accepted'] as const).map((field) =>
-        sum(this.run.chains.map(({ state }) => state.moves?.[name]?.[field] ?? 0)),
-      );
-      return [name, { proposed, accepted, rate: accepted / proposed }];
-    });
-    return Object.fromEntries(rates.filter(([, { proposed }]) => proposed > 0));
   }
 
   private hasDraws(): boolean {

@@ -2,6 +2,7 @@
  * A blocked Gibbs sampler for a Poisson mixture whose zeros are not seen (Guindani et al., Appendix I; Müller,
  * Example 6.2). A sweep draws the components given the labels, moves them with the labels summed out, and draws new labels.
  */
+import { type Counting, countMove } from '../../engine/moves.js';
 import type { Sampler, Sweep } from '../../engine/types.js';
 import { LEAST_GAMMA } from '../../families/block.js';
 import { sum } from '../../math/arrays.js';
@@ -21,11 +22,9 @@ export interface SpeciesDraw {
   rates: Float64Array;
 }
 
-export interface SpeciesState extends Tallies {
+export interface SpeciesState extends Tallies, Counting {
   prior: unknown;
   tightSweeps: number;
-  /** Since warm-up. Runs of release 0.1 have none. */
-  moves?: Partial<Record<MoveName, { proposed: number; accepted: number }>>;
 }
 
 /** For the priors that have no truncation. */
@@ -86,13 +85,8 @@ export function speciesSampler(
     if (!law || !intensity.isPriceable()) return;
     const before = components.slice();
     const moves = new Moves(rng, spec, law, intensity, components);
-    function attempt(name: MoveName): void {
-      const accepted = moves[name]();
-      if (!kept) return;
-      const record = ((state.moves ??= {})[name] ??= { proposed: 0, accepted: 0 });
-      record.proposed++;
-      record.accepted += Number(accepted);
-    }
+    if (kept) state.moves ??= {};
+    const attempt = (name: MoveName): void => countMove(state, name, moves[name]());
     for (let i = 0; i < rounds; i++) {
       if (i < schedule.regroupings) attempt(rng.uniform() < 0.5 ? 'split' : 'merge');
       if (i < schedule.trades) attempt('trade');

@@ -1,8 +1,7 @@
 /** How well the chains agree about the topics that are reported. */
-import { diagnose, type Mixing, worstOf } from '../../engine/diagnostics.js';
-import { keptDraws } from '../../engine/draws.js';
-import { argMax, range, sum } from '../../math/arrays.js';
-import { spread } from '../../results/draws.js';
+import { diagnose, type Mixing } from '../../engine/diagnostics.js';
+import { argMax, range } from '../../math/arrays.js';
+import { mixingOver } from '../../results/draws.js';
 import { reportedOf, sizesOf } from './estimate.js';
 import { largest } from './tables.js';
 import type { TopicDraw, TopicsRun } from './types.js';
@@ -32,21 +31,13 @@ export function topicMixing(run: TopicsRun): Mixing {
   const tops = range(Math.min(JUDGED.topics, shares.length))
     .filter((topic) => topic === 0 || shares[topic] > JUDGED.share)
     .map((topic) => largest(phi, topic, shares.length, JUDGED.words));
-  const values = run.chains.map(({ draws }) =>
-    spread(draws, Math.ceil(MOST_DRAWS / run.chains.length)).map((draw) => {
-      const sizes = sizesOf(draw);
-      const slots = range(sizes.length).filter((slot) => sizes[slot]);
-      return tops.flatMap((words) => {
-        const tokens = tokensOf(draw, words);
-        const slot = slots[argMax(slots.map((slot) => tokens[slot] / Math.sqrt(sizes[slot])))];
-        return [sizes[slot], tokens[slot]];
-      });
-    }),
-  );
-  const mixing = worstOf(
-    range(2 * tops.length).map((i) => diagnose(values.map((chain) => chain.map((own) => own[i])))),
-  );
-  // More sampling would not add to these draws, and even independent ones often show an ESS of two thirds of their number.
-  const isSample = values[0].length < keptDraws(run.chains[0]);
-  return { ...mixing, ...(isSample && { essCeiling: sum(values.map(({ length }) => length)) / 2 }) };
+  return mixingOver(run, MOST_DRAWS, (draw) => {
+    const sizes = sizesOf(draw);
+    const slots = range(sizes.length).filter((slot) => sizes[slot]);
+    return tops.flatMap((words) => {
+      const tokens = tokensOf(draw, words);
+      const slot = slots[argMax(slots.map((slot) => tokens[slot] / Math.sqrt(sizes[slot])))];
+      return [sizes[slot], tokens[slot]];
+    });
+  });
 }

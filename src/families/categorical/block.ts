@@ -1,8 +1,7 @@
 /** One categorical column under a symmetric Dirichlet base. Its statistics are the rows at each level. */
-import { reflectLogGamma } from '../../math/reflect.js';
 import type { Rng } from '../../math/rng.js';
 import { logRising, normaliseLogs } from '../../math/special.js';
-import { drawIndex, drawLogDirichlet, drawLogGamma } from '../../math/variates.js';
+import { drawIndex, drawLogDirichlet } from '../../math/variates.js';
 import { type Block, type BlockMatching, LEAST_GAMMA, remainingMean } from '../block.js';
 import type { Atom, Statistics } from '../types.js';
 
@@ -39,18 +38,6 @@ export class CategoricalBlock implements Block {
     for (let i = 0; i < this.levels; i++)
       atom[this.at.logProbability + i] = this.concentration + statistics[this.at.statistics + i];
     this.draw(rng, atom);
-  }
-
-  /** Times a fresh total, the probabilities are independent gammas. */
-  reflectAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
-    const { at, levels, concentration } = this;
-    let total = levels * concentration;
-    for (let i = at.statistics; i < this.end; i++) total += statistics[i];
-    const logTotal = drawLogGamma(rng, total);
-    for (let i = 0, own = at.logProbability; i < levels; i++, own++)
-      atom[own] = reflectLogGamma(rng, atom[own] + logTotal, concentration + statistics[at.statistics + i]);
-    normaliseLogs(atom, at.logProbability, at.logProbability + levels);
-    this.keepFinite(atom);
   }
 
   proposeAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
@@ -108,11 +95,6 @@ export class CategoricalBlock implements Block {
   private draw(rng: Rng, atom: Atom): void {
     const from = this.at.logProbability;
     drawLogDirichlet(rng, atom, from, from + this.levels);
-    this.keepFinite(atom);
-  }
-
-  private keepFinite(atom: Atom): void {
-    const from = this.at.logProbability;
     for (let i = from; i < from + this.levels; i++) atom[i] = Math.max(LEAST_LOG_PROBABILITY, atom[i]);
   }
 

@@ -1,5 +1,4 @@
 /** One count column: y ~ Poisson(exposure · λ), λ ~ Gamma(shape, rate). Its statistics are Σ y and Σ exposure. */
-import { reflectLogGamma } from '../../math/reflect.js';
 import type { Rng } from '../../math/rng.js';
 import { logRising } from '../../math/special.js';
 import { drawGamma, drawNormal } from '../../math/variates.js';
@@ -35,16 +34,6 @@ export class PoissonBlock implements Block {
 
   updateAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
     this.draw(rng, statistics[this.at.statistics], statistics[this.at.statistics + 1], atom);
-  }
-
-  reflectAtom(rng: Rng, statistics: Statistics, atom: Atom): void {
-    const rate = this.rate + statistics[this.at.statistics + 1];
-    const logGamma = reflectLogGamma(
-      rng,
-      Math.log(atom[this.at.rate] * rate),
-      this.shape + statistics[this.at.statistics],
-    );
-    atom[this.at.rate] = Math.max(LEAST_GAMMA, Math.exp(logGamma)) / rate;
   }
 
   proposeAtom(rng: Rng, statistics: Statistics, atom: Atom): void {

@@ -1,15 +1,14 @@
 /** How well the chains agree about what a mixture reports. These answers may mix where the components never do. */
 import { modelColumns, readGiven } from '../../../families/columns.js';
 import { mixtureQuantile } from '../../../families/law.js';
-import { diagnose, type Mixing, worstOf } from '../../../engine/diagnostics.js';
-import { keptDraws } from '../../../engine/draws.js';
+import { type Mixing, worstOf } from '../../../engine/diagnostics.js';
 import { argMax, range, sum } from '../../../math/arrays.js';
-import { affordable, spread } from '../../../results/draws.js';
+import { affordable, mixingOver, spread } from '../../../results/draws.js';
 import type { MixtureDraw, MixtureRun } from '../types.js';
 import { countAbove, slotSizes } from './cluster-counts.js';
 import type { Fitted } from './fitted.js';
 import type { Cut } from './populations/cut.js';
-import { componentsOf, partsOf, sliceOf } from './slices.js';
+import { componentsOf, partsOf, type Slice, sliceOf } from './slices.js';
 
 /** A cluster or a population with a smaller share of the rows is not judged. */
 export const MAIN_SHARE = 0.01;
@@ -21,35 +20,22 @@ const MOST_COLUMNS = 8;
 /** Each column's density is judged at these quantiles of a group. */
 const POINTS = [0.15, 0.5, 0.85];
 
-/** Each chain's stored draws, evenly spaced, as many as their `cost` allows. */
-function drawsByChain({ chains }: MixtureRun, cost: number): MixtureDraw[][] {
-  const each = Math.ceil(affordable(2e7, cost, DRAWS.least, DRAWS.most) / chains.length);
-  return chains.map(({ draws }) => spread(draws, each));
-}
-
-/** The worst of the quantities that `valuesOf` gives for each draw. */
-function mixingOver(run: MixtureRun, draws: MixtureDraw[][], valuesOf: (draw: MixtureDraw) => number[]): Mixing {
-  const values = draws.map((chain) => chain.map(valuesOf));
-  const mixing = worstOf(values[0][0].map((_, i) => diagnose(values.map((chain) => chain.map((own) => own[i])))));
-  // More sampling would not add to these draws, and even independent ones often show an ESS of two thirds of their number.
-  const isSample = draws[0].length < keptDraws(run.chains[0]);
-  return { ...mixing, ...(isSample && { essCeiling: sum(draws.map(({ length }) => length)) / 2 }) };
-}
+const judgedDraws = (cost: number): number => affordable(2e7, cost, DRAWS.least, DRAWS.most);
 
 export const mainClusterMixing = (run: MixtureRun): Mixing =>
-  mixingOver(run, drawsByChain(run, 0), (draw) => [countAbove(slotSizes(draw), MAIN_SHARE)]);
+  mixingOver(run, DRAWS.most, (draw) => [countAbove(slotSizes(draw), MAIN_SHARE)]);
 
 /** Each column is taken in one of the largest groups, and a categorical one at its likeliest level. */
 export function densityMixing(run: MixtureRun, fitted: Fitted): Mixing {
   const groups = fitted.chooseGroups(undefined, MOST_GROUPS);
   const columns = spread(modelColumns(fitted.data), MOST_COLUMNS);
   const given = readGiven(fitted.data, undefined);
-  const slicesOf = (draw: MixtureDraw): ReturnType<typeof sliceOf>[] => {
+  const slicesOf = (draw: MixtureDraw): Slice[] => {
     const components = componentsOf(fitted, draw, groups);
     return columns.map((column) => sliceOf(fitted, components, groups, column, given));
   };
   const probes = range(Math.max(columns.length, groups.length)).map((i) => [i % columns.length, i % groups.length]);
-  const densities = (slice: ReturnType<typeof sliceOf>, g: number, points: number[]): number[] =>
+  const densities = (slice: Slice, g: number, points: number[]): number[] =>
     points.map((x) => sum(partsOf(slice, g).map((law, h) => slice.weights[g][h] * law.density(x))));
 
   const guides = slicesOf(fitted.draws.at(-1)!);
@@ -58,7 +44,7 @@ export function densityMixing(run: MixtureRun, fitted: Fitted): Mixing {
     if (levels) return [argMax(densities(guides[c], g, range(levels.length)))];
     return POINTS.map((p) => mixtureQuantile(partsOf(guides[c], g), guides[c].weights[g], p, type === 'count'));
   });
-  return mixingOver(run, drawsByChain(run, 1000 * fitted.rowCost), (draw) => {
+  return mixingOver(run, judgedDraws(1000 * fitted.rowCost), (draw) => {
     const slices = slicesOf(draw);
     return probes.flatMap(([c, g], i) => densities(slices[c], g, points[i]));
   });
@@ -70,7 +56,7 @@ export function shareMixing(run: MixtureRun, cut: Cut): Mixing[] {
   // A population that holds every row has the share 1 in every draw.
   if (branches.length === 1) return [worstOf([])];
   const { groupSizes } = fitted;
-  const draws = drawsByChain(run, point.estimate.sample.rows.length * fitted.rowCost);
+  const draws = judgedDraws(point.estimate.sample.rows.length * fitted.rowCost);
   const largest = groupSizes.length > 1 ? fitted.chooseGroups(undefined, MOST_GROUPS) : [];
   return branches.map(({ clusters }, k) => {
     const sizeIn = (group: number): number =>

@@ -80,7 +80,7 @@ function reflectParameters(
     reflectAtom!(rng, statistics, state.coefficients, atoms.subarray(slot * recordSize, (slot + 1) * recordSize));
   const { typicalLogDensity, imputed } = state;
   const { lane, slots, coefficients } = request;
-  const logWeights = weights.reflect(rng, state.counts);
+  const logWeights = weights.reflect!(rng, state.counts);
   return { lane, key: drawKey(rng), slots, logWeights, atoms, coefficients, typicalLogDensity, imputed };
 }
 

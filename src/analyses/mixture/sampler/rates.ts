@@ -21,7 +21,7 @@ export const matchedRate = ({ matched }: Moves, clusters: number): number =>
 
 const OBSTACLES: Record<keyof Moves, string> = {
   matched: 'the blocked sampler, without group effects or Student, negative binomial or censored columns',
-  reflections: 'the blocked sampler, without group effects or Student, negative binomial or censored columns',
+  reflections: 'the blocked sampler, plain normal columns, and dp, py or a hierarchy whose groups have no discount',
   concentration: "the blocked sampler, and a learnt concentration of a hierarchical prior's groups",
 };
 
@@ -38,13 +38,14 @@ const isFinite = ({ type }: PriorSpec): boolean => type === 'hmfm' || type === '
 /** Null for a move that the model cannot have. */
 function defaultMoves({ prior, kernel, rows, groups }: Problem): Record<keyof Moves, number | null> {
   const isMiddling = rows >= FEWEST_ROWS && rows <= FEW_ROWS;
-  const matched = rows < FEWEST_ROWS ? 0 : rows > FEW_ROWS ? 0.5 : isFinite(prior) ? 12 : 6;
-  const level = 'rootConcentration' in prior && typeof prior.concentration === 'object' ? groupLevel(prior) : null;
+  const level = 'rootConcentration' in prior ? groupLevel(prior) : null;
+  // With a discount, the prior's part of any move costs about as much as a sweep.
+  const isCostly = Boolean(level?.discount);
+  const matched = rows < FEWEST_ROWS ? 0 : rows > FEW_ROWS ? 0.5 : isFinite(prior) ? 12 : isCostly ? 3 : 5;
   return {
     matched: kernel.matching ? matched * Math.min(1, FEW_GROUPS / groups) : null,
-    reflections: kernel.reflectAtom ? (isMiddling ? 3 : 0) : null,
-    // With a discount, a step costs as much as a sweep.
-    concentration: level && (level.discount ? 0.25 : 1),
+    reflections: kernel.reflectAtom && 'truncation' in prior && !isCostly ? (isMiddling ? 3 : 0) : null,
+    concentration: typeof level?.prior === 'object' ? (isCostly ? 0.25 : 1) : null,
   };
 }
 
@@ -61,6 +62,6 @@ export function resolveRates(
     if (usual !== null) moves[name] = given.moves?.[name] ?? usual;
     else if (given.moves?.[name]) warn(`The option moves.${name} is set to 0, since it needs ${OBSTACLES[name]}.`);
   }
-  const opening = isFinite(problem.prior) && problem.rows <= FEW_ROWS ? (moves.matched ? 1 : 4) : 0.1;
+  const opening = isFinite(problem.prior) && problem.rows <= FEW_ROWS ? (moves.matched ? 0.5 : 4) : 0.1;
   return { moves, splitMerge: given.splitMerge ?? opening };
 }
