@@ -19,7 +19,7 @@ export function countMove({ moves }: Counting, name: string, accepted: boolean):
 export function moveRates({ chains }: Run): MoveRates {
   const rates: MoveRates = {};
   for (const { state } of chains) {
-    for (const [name, { proposed, accepted }] of Object.entries((state as Counting).moves ?? {})) {
+    for (const [name, { proposed, accepted }] of Object.entries((state as Counting | undefined)?.moves ?? {})) {
       const total = (rates[name] ??= { proposed: 0, accepted: 0, rate: 0 });
       total.proposed += proposed;
       total.accepted += accepted;

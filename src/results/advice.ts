@@ -109,7 +109,7 @@ export function mixingWarnings(run: Run, diagnostics: Record<string, Diagnostic>
     );
   if (rough.length)
     warnings.push(
-      `There are fewer than ${ESS_LIMIT} effective draws of ${listed(rough)}, so estimates of ${rough.length > 1 ? 'these' : 'it'} are rough. ` +
+      `There are fewer than ${ESS_LIMIT} effective draws of ${listed(rough)}, so those estimates are rough. ` +
         `Try more draws, such as ${Math.max(1000, 4 * spec.draws)}.`,
     );
   const traces = Object.values(diagnostics);

@@ -118,9 +118,16 @@ describe('a skewed class and a normal one', () => {
 
   test('have their shares, with binomial intervals, and their profiles', () => {
     const [skewed, { groupShares, profile }] = posterior.populations().populations;
+    // The prior counts for as many rows as its concentration, at about the groups' mean share.
+    const pull = mean(
+      posterior
+        .trace('concentration')
+        .flat()
+        .map((rows) => rows / (rows + 500)),
+    );
     observed.forEach((share, g) => {
       const error = Math.sqrt((share * (1 - share)) / 500);
-      expect(Math.abs(groupShares.mean[g] - share)).toBeLessThan(error);
+      expect(Math.abs(groupShares.mean[g] - share - pull * (mean(observed) - share))).toBeLessThan(error);
       expect((groupShares.upper[g] - groupShares.lower[g]) / (3.92 * error)).toBeCloseTo(1, 0);
     });
     const sorted = input.y.a.filter((_, row) => truth[row]).sort((a, b) => a - b);

@@ -164,15 +164,21 @@ describe('unfinished and unmixed runs', async () => {
   });
 
   it('disagreement and slow mixing are put in words', () => {
+    // With one draw throughout, the answers are constant and only the traces speak.
+    const draws = range(100).fill(run.chains[0].draws[0]);
     const withTraces = (trace) =>
-      new Posterior({ ...run, warnings: [], chains: run.chains.map((chain, c) => ({ ...chain, trace: trace(c) })) });
+      new Posterior({
+        ...run,
+        warnings: [],
+        chains: run.chains.map((chain, c) => ({ ...chain, draws, trace: trace(c) })),
+      });
     const rng = new Rng('traces');
     const noise = (shift) => range(100).map(() => shift + drawNormal(rng));
     const constant = (value) => range(100).fill(value);
 
     const healthy = withTraces(() => ({ clusters: constant(2), logLikelihood: noise(0) }));
     expect(healthy.warnings()).toEqual([]);
-    expect(healthy.describe().at(-1)).toMatch(/clusters constant at 2/);
+    expect(healthy.describe().slice(-2).join()).toMatch(/clusters constant at 2.*Converged/);
     expect(withTraces((c) => ({ clusters: constant(2 + c), logLikelihood: noise(3 * c) })).warnings()).toEqual([
       expect.stringMatching(
         /disagree about the number of clusters \(stuck.*the log-likelihood \(R-hat.*Try a longer run/,

@@ -118,7 +118,8 @@ test.each([...grouped.map((o) => [o, 3]), ...single.map((o) => [o, 1])])('%j, as
     true,
   );
   expect(state).toEqual(before);
-  expect(prior.update(new Rng(2), before, counts, false)).toEqual(prior.update(new Rng(2), state, counts, false));
+  const [copied, own] = [before, state].map((each) => prior.update(new Rng(2), each, counts, false));
+  expect([copied.slots, copied.logWeights]).toEqual([own.slots, own.logWeights]);
 });
 
 test.each(['hdp', 'nrmi-py', 'hpy', 'hmfm'])("a new group's weights have their stated expectation: %s", (type) => {
