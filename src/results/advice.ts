@@ -103,7 +103,7 @@ export function mixingWarnings(run: Run, diagnostics: Record<string, Diagnostic>
     warnings.push(
       leading.length && leading.every(({ trusted }) => trusted)
         ? `${subject} agree about ${listed(leading.map(({ about }) => about))}, but disagree about ${listed(disagreeing)}, ` +
-            'which may change with the seed.'
+            `which may change with the seed. ${longerRun(run)}, if those matter to you.`
         : `${subject} disagree about ${listed(disagreeing)}, so the results may change with the seed. ` +
             `${longerRun(run)}; if they still disagree, the data may support several different ${modes}.`,
     );

@@ -7,7 +7,7 @@ import { rowSeconds } from './backends/open.js';
 import type { MarginalState } from './marginal/types.js';
 import type { Posterior } from './posterior/posterior.js';
 import { reseatedRows } from './sampler/collapse.js';
-import { FEW_ROWS, matchedRate, NO_MOVES } from './sampler/rates.js';
+import { FEW_ROWS, hasDiscountedGroups, matchedRate, NO_MOVES } from './sampler/rates.js';
 import type { BlockedState } from './sampler/state.js';
 import type { MixtureSpec } from './spec.js';
 
@@ -15,8 +15,9 @@ import type { MixtureSpec } from './spec.js';
 const COST = {
   sweep: 60,
   pass: 15,
-  /** For each group and slot: drawing its weight, and each pass. */
+  /** For each group and slot: drawing its weight, without and with a discount, and each pass. */
   weight: 0.2,
+  discountedWeight: 0.4,
   weightInPass: 0.03,
   /** For each number in an atom. */
   parameter: 0.1,
@@ -32,6 +33,7 @@ function sweepWork(spec: MixtureSpec, { rows, groups }: Dataset): (state: unknow
   const { moves = NO_MOVES } = spec;
   const { recordSize } = layoutOf(rows);
   const columns = sum(rows.parts.map((part) => part.columns.length));
+  const weight = hasDiscountedGroups(spec.prior) ? COST.discountedWeight : COST.weight;
   const seconds = rowSeconds(rows);
   const reseating = (count: number, clusters: number): number => count * (clusters + 2) * columns * COST.reseating;
   return (state) => {
@@ -43,7 +45,7 @@ function sweepWork(spec: MixtureSpec, { rows, groups }: Dataset): (state: unknow
     const proposal = COST.group * groups.length + overRows / clusters.length;
     return (
       COST.sweep +
-      COST.weight * counts.cells.length +
+      weight * counts.cells.length +
       COST.parameter * counts.slots * recordSize +
       (1 + moves.reflections) * pass +
       matchedRate(moves, clusters.length) * (COST.matched + proposal) +

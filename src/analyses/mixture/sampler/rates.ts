@@ -35,17 +35,20 @@ interface Problem {
 /** Sweeps of a finite mixture almost never open a cluster, so it gets more proposals while they are cheap. */
 const isFinite = ({ type }: PriorSpec): boolean => type === 'hmfm' || type === 'mfm';
 
+/** The prior's part of any move then costs about as much as a sweep. */
+export const hasDiscountedGroups = (prior: PriorSpec): boolean =>
+  'rootConcentration' in prior && groupLevel(prior).discount > 0;
+
 /** Null for a move that the model cannot have. */
 function defaultMoves({ prior, kernel, rows, groups }: Problem): Record<keyof Moves, number | null> {
   const isMiddling = rows >= FEWEST_ROWS && rows <= FEW_ROWS;
-  const level = 'rootConcentration' in prior ? groupLevel(prior) : null;
-  // With a discount, the prior's part of any move costs about as much as a sweep.
-  const isCostly = Boolean(level?.discount);
+  const isCostly = hasDiscountedGroups(prior);
   const matched = rows < FEWEST_ROWS ? 0 : rows > FEW_ROWS ? 0.5 : isFinite(prior) ? 12 : isCostly ? 3 : 5;
   return {
     matched: kernel.matching ? matched * Math.min(1, FEW_GROUPS / groups) : null,
     reflections: kernel.reflectAtom && 'truncation' in prior && !isCostly ? (isMiddling ? 3 : 0) : null,
-    concentration: typeof level?.prior === 'object' ? (isCostly ? 0.25 : 1) : null,
+    concentration:
+      'rootConcentration' in prior && typeof prior.concentration === 'object' ? (isCostly ? 0.25 : 1) : null,
   };
 }
 
