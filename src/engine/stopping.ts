@@ -22,7 +22,7 @@ const MOST_SWEEPS = 100_000;
 const SHARES = { mostWarmup: 1 / 4, firstWarmup: 1 / 100, firstDraws: 1 / 40 };
 /** Per chain. Thinning aims at the `usual` number. */
 const DRAWS = { first: 150, usual: 1000, most: 25_000 };
-/** A run that would not reach this share of the wanted ESS with its whole budget stops once it has had the least. */
+/** Answers are out of reach if the whole budget would not give them this share of the wanted ESS. */
 const HOPELESS = 1 / 4;
 /** Each check allows this factor more draws than the last. */
 const GROWTH = { least: 1.25, most: 2 };
@@ -106,13 +106,13 @@ export class Stopper<Result> {
   private checkWarmup(): void {
     const { stopping, run } = this;
     const { spec } = run;
-    const mixing = (stopping.last = mixingOf(stopping.warmupTraces!, this.pace.traces?.settle));
+    const mixing = (stopping.last = mixingOf(stopping.warmupTraces!, this.pace.settleOnly));
     delete stopping.warmupTraces;
     if (!meets(mixing, SETTLED) && this.mayDoubleWarmup()) {
       spec.warmup *= 2;
       return;
     }
-    if (stopping.open.includes('thin') && !this.pace.traces) {
+    if (stopping.open.includes('thin') && !this.pace.settleOnly) {
       const needed = Math.min(spec.warmup / 2 / essReached(mixing, GOAL.ess), this.affordableSweeps());
       spec.thin = Math.max(spec.thin, Math.floor(needed / DRAWS.usual));
     }
@@ -127,7 +127,7 @@ export class Stopper<Result> {
     const judged = [
       mixingOf(
         run.chains.map(({ trace }) => trace),
-        pace.traces?.mix,
+        pace.settleOnly && [],
       ),
     ];
     for (const answer of meets(judged[0], GOAL) ? (pace.answers?.(result) ?? []) : []) {
@@ -139,7 +139,8 @@ export class Stopper<Result> {
     const { draws } = run.spec;
     const { least, most } = this.allowedDraws();
     const reached = failed ? essReached(failed, GOAL.ess) : 1;
-    if (failed && draws < most && (draws < least || (reached * most) / draws >= HOPELESS)) {
+    const isHopeless = pace.settleOnly && draws >= least && (reached * most) / draws < HOPELESS;
+    if (failed && draws < most && !isHopeless) {
       const growth = Math.min(GROWTH.most, GROWTH.least * Math.max(1, 1 / Math.sqrt(reached)));
       run.spec.draws = Math.min(most, Math.ceil(growth * draws));
       return;

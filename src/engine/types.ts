@@ -77,8 +77,11 @@ export interface Pace<State, Result> {
   leastSampling?: number;
   /** Roughly the microseconds that one thread takes for a sweep of a chain in this state, by a formula. */
   work(state: State): number;
-  /** The traces that must settle in warm-up, and those that must mix after it. The default is all. */
-  traces?: { settle: string[]; mix: string[] };
+  /**
+   * For a problem whose traces may never mix: the only ones that must settle in warm-up. Sampling then goes by the answers
+   * alone, is not thinned, and gives up early where they are out of reach. Otherwise every trace must settle and mix.
+   */
+  settleOnly?: string[];
   /** What else must mix, the cheapest first. A check reads on only while all is well. */
   answers?(result: Result): Iterable<Mixing>;
 }

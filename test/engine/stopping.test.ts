@@ -14,7 +14,7 @@ class Walk extends AnalysisResult {
 }
 
 /** Each chain is an autoregression that starts `away` from its centre, and the centres lie `apart`. */
-const walks = ({ correlation = 0, away = 0, apart = 0, work = 5000, answers = undefined } = {}) => ({
+const walks = ({ correlation = 0, away = 0, apart = 0, work = 5000, ...pace } = {}) => ({
   kind: 'species',
   prepare: (_, options) => ({ spec: runSchema.parse(options), data: null }),
   open: async () => ({
@@ -27,7 +27,7 @@ const walks = ({ correlation = 0, away = 0, apart = 0, work = 5000, answers = un
       }),
     close() {},
   }),
-  pace: () => ({ warmup: 100, work: () => work, answers }),
+  pace: () => ({ warmup: 100, work: () => work, ...pace }),
   conclude: (run) => new Walk(run),
 });
 
@@ -68,6 +68,14 @@ describe('the rule', () => {
   test('an answer that has not mixed keeps the run going', async () => {
     const answers = (result) => [{ status: 'varies', rhat: 1, essBulk: result.trace('x')[0].length }];
     expect((await summaryOf({ answers })).spec.draws).toBeGreaterThanOrEqual(400);
+  });
+
+  test('where traces may never mix, the answers decide, and hopeless ones end the run early', async () => {
+    const model = { apart: 3, work: 1000, settleOnly: [] };
+    const withEss = (essBulk) => summaryOf({ ...model, answers: () => [{ status: 'varies', rhat: 1, essBulk }] });
+    expect(await withEss(500)).toMatchObject({ stoppedBy: 'goal', spec: { draws: 281 } });
+    // The budget has room for 11,000 draws, at which this pace would give an ESS of 80.
+    expect(await withEss(2)).toMatchObject({ stoppedBy: 'budget', spec: { draws: 281 } });
   });
 
   test.each([

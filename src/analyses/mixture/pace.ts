@@ -60,7 +60,7 @@ export const mixturePace = (spec: MixtureSpec, data: Dataset): Pace<unknown, Pos
   // Each doubling then has the same rounds of search as a warm-up that was given that length.
   warmup: 100,
   work: sweepWork(spec, data),
-  ...(data.rows.count > FEW_ROWS && { traces: { settle: ['logLikelihood'], mix: [] } }),
+  ...(data.rows.count > FEW_ROWS && { settleOnly: ['logLikelihood'] }),
   *answers(posterior) {
     yield posterior.densityMixing();
     yield* Object.values(posterior.answerChecks()).filter(({ leading }) => leading);
