@@ -6,7 +6,7 @@ import { simulateLijoi } from 'stickbreak';
 import { runCommand, RUNS, summaryIn } from './command.js';
 import { type Experiment, range, type Settings, table, whole } from './experiment.js';
 
-const SEEDS = 5;
+const SEEDS = { usual: 2, full: 5 };
 const TARGET = { rhat: 1.05, ess: 200 };
 const GROUPED = ['hdp', 'nrmi-py', 'hmfm'];
 const FOLDER = join(RUNS, 'convergence');
@@ -69,7 +69,7 @@ export const convergence: Experiment<{ name: string; prior: string; outcomes: Ou
         return { name, prior, words, outcomes: [] as Outcome[] };
       }),
     );
-    for (const seed of range(SEEDS).map((i) => String(i + 1)))
+    for (const seed of range(settings.full ? SEEDS.full : SEEDS.usual).map((i) => String(i + 1)))
       for (const { name, prior, words, outcomes } of lines)
         outcomes.push(outcomeOf(`${name} ${prior} ${seed}`, [...words, '--seed', seed], settings));
     return lines.map(({ name, prior, outcomes }) => ({ name, prior, outcomes }));
@@ -87,7 +87,7 @@ export const convergence: Experiment<{ name: string; prior: string; outcomes: Ou
       span(outcomes.map(({ seconds }) => seconds)),
     ]);
     const header = ['Data', 'Prior', 'All traces mixed', '`converged`', 'Worst R-hat', 'Least ESS', 'CPU seconds'];
-    const about = `Of ${SEEDS} seeds. A trace has mixed if its R-hat is at most ${TARGET.rhat}, and its ESS at least ${TARGET.ess}.`;
+    const about = `Of ${lines[0].outcomes.length} seeds. A trace has mixed if its R-hat is at most ${TARGET.rhat}, and its ESS at least ${TARGET.ess}.`;
     return { blocks: [about, table(header, rows)], figures: [] };
   },
 };

@@ -56,25 +56,35 @@ export function repeatedBlock(part: UnitPart, spec: RepeatedSpec, { place, group
   const size = 1 + groups * unitSize;
   const normal = new ConjugateNormal(RESIDUAL_PLACE, priorOf(spec), spec.base.kappa);
   const normalAtom = new Float64Array(3);
+  /** Working space: one group's moments, with views of two of their parts, and its β. */
+  const unit = new Float64Array(unitSize);
+  const [unitCovariates, unitScatter] = [unit.subarray(2), unit.subarray(1 + measures)];
+  const beta = new Float64Array(covariates);
+  let last: { statistics: Statistics; coefficients: Coefficients; moments: Statistics } | undefined;
 
   /** Adds sign · xᵀβ to the response of every group's moments, in place. */
   function shear(statistics: Statistics, coefficients: Coefficients, sign: 1 | -1): Statistics {
     for (let group = 0, at = 1; group < groups; group++, at += unitSize) {
       if (statistics[at] === 0) continue;
-      const beta = coefficients.subarray(group * covariates, (group + 1) * covariates);
-      statistics[at + 1] += sign * dot(beta, statistics.subarray(at + 2));
-      shearScatter(statistics.subarray(at + 1 + measures), beta, sign);
+      const own = coefficients.subarray(group * covariates, (group + 1) * covariates);
+      statistics[at + 1] += sign * dot(own, statistics.subarray(at + 2));
+      shearScatter(statistics.subarray(at + 1 + measures), own, sign);
     }
     return statistics;
   }
 
   /** The moments of y − xᵀβ over all groups. */
   function residuals(statistics: Statistics, coefficients: Coefficients): Statistics {
-    const sheared = shear(statistics.slice(), coefficients, -1);
     const total = new Float64Array(3);
-    for (let at = 1; at < size; at += unitSize)
-      if (sheared[at])
-        addMoments(total, Float64Array.of(sheared[at], sheared[at + 1], sheared[at + 1 + measures]), 1, 0);
+    for (let group = 0, at = 1; group < groups; group++, at += unitSize) {
+      if (!statistics[at]) continue;
+      for (let i = 0; i < unitSize; i++) unit[i] = statistics[at + i];
+      for (let i = 0; i < covariates; i++) beta[i] = coefficients[group * covariates + i];
+      unit[1] -= dot(beta, unitCovariates);
+      shearScatter(unitScatter, beta, -1);
+      unit[2] = unitScatter[0];
+      addMoments(total, unit, 1, 0);
+    }
     return total;
   }
 
@@ -110,7 +120,6 @@ export function repeatedBlock(part: UnitPart, spec: RepeatedSpec, { place, group
     const coefficients = new Float64Array(groups * covariates).map((_, i) => priorMean(i % covariates));
     if (!covariates) return coefficients;
     const all = new Float64Array(size);
-    const unit = new Float64Array(unitSize);
     const moments = unitMoments(part);
     for (let group = 0; group < groups; group++)
       for (let row = groupStart[group]; row < groupStart[group + 1]; row++) {
@@ -164,8 +173,12 @@ export function repeatedBlock(part: UnitPart, spec: RepeatedSpec, { place, group
       temper(statistics, factor) {
         for (let at = 1; at < size; at += unitSize) scaleMoments(statistics, measures, at, factor);
       },
-      logLikelihood: (statistics, atom, coefficients) =>
-        normal.logLikelihood(residuals(statistics, coefficients), asNormal(atom, record)),
+      logLikelihood(statistics, atom, coefficients) {
+        // A cluster is weighed under many atoms in a row.
+        if (last?.statistics !== statistics || last.coefficients !== coefficients)
+          last = { statistics, coefficients, moments: residuals(statistics, coefficients) };
+        return normal.logLikelihood(last.moments, asNormal(atom, record));
+      },
       remainder(whole, part, share, rest, coefficients) {
         normal.remainder(residuals(whole, coefficients), asNormal(part, record), share, normalAtom);
         write(normalAtom, rest);

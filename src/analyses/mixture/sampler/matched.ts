@@ -43,7 +43,7 @@ interface Parameters extends Pair {
 class MatchedMoves {
   private readonly matching: Matching;
   private readonly sizes: number[];
-  private partners: Partners;
+  private readonly partners: Partners;
   private interests: number[];
 
   constructor(private readonly regrouper: Regrouper) {
@@ -74,9 +74,7 @@ class MatchedMoves {
     const logRatio =
       this.logSplitRatio(whole, parts, trial, parameters, law) - trial.logProposal - Math.log(interest(whole) / total);
     const needed = -drawExponential(rng) - logRatio;
-    if (!(needed < this.partners.logChanceBound(whole, parts))) return false;
-    const partners = this.partnersOf([...clusters.filter((cluster) => cluster !== whole), ...parts]);
-    if (!(needed < partners.logChance(parts))) return false;
+    if (!(needed < this.partners.logChanceOfParts(whole, parts, needed))) return false;
     if (!this.passesPrior({ kind: 'split', slot: among[0], other: among[1], parts: trial.parts }, [whole], parts, law))
       return false;
     yield { ...trial.request, mode: 'commit' };
@@ -125,13 +123,9 @@ class MatchedMoves {
     const assumed = (move.kind === 'split' ? 1 : -1) * law.logRatio(move.parts);
     if (!(-drawExponential(regrouper.chain.rng) < prior.logRatio - assumed)) return false;
     prior.apply();
-    this.partners = this.partnersOf(regrouper.state.clusters);
+    this.partners.replace(before, after);
     this.interests = regrouper.state.clusters.map(interest);
     return true;
-  }
-
-  private partnersOf(clusters: Cluster[]): Partners {
-    return new Partners(this.matching, this.regrouper.state.coefficients, clusters, this.partners);
   }
 
   private rowsOf(clusters: Cluster[]): number[] {
