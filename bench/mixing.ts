@@ -1,6 +1,7 @@
 /** Effective draws of the number of clusters per second, on the 2,500 rows of Lijoi et al., beside JAGS. */
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { NO_MOVES } from '../src/analyses/mixture/sampler/rates.js';
 import { mean, range } from '../src/math/arrays.js';
 import { diagnose, fit } from '../src/node/index.js';
 import { simulateLijoi, type Simulation } from '../src/simulate/index.js';
@@ -24,7 +25,10 @@ export const effectiveRate = ({ trace, seconds }: Mixing): number => (diagnose([
 
 export async function mixingOf({ label, options }: Backend, draws: number, quick: boolean): Promise<Mixing> {
   const { y, group } = workload(quick);
-  const { run } = await fit({ y, group }, { ...options, prior: PRIOR, kernel: KERNEL, chains: 1, draws });
+  const { run } = await fit(
+    { y, group },
+    { ...options, prior: PRIOR, kernel: KERNEL, moves: NO_MOVES, chains: 1, draws },
+  );
   return { sampler: label, trace: run.chains[0].trace.clusters, seconds: run.timing.samplingSeconds };
 }
 

@@ -3,6 +3,7 @@ import type { Sweep } from '../src/engine/types.js';
 import { mean, quantile, range } from '../src/math/arrays.js';
 import { Rng } from '../src/math/rng.js';
 import { mixtureAnalysis } from '../src/analyses/mixture/analysis.js';
+import { NO_MOVES } from '../src/analyses/mixture/sampler/rates.js';
 import type { MixtureDraw } from '../src/analyses/mixture/types.js';
 import type { BackendInfo } from '../src/backends/types.js';
 import type { MixtureInput } from '../src/data/types.js';
@@ -22,7 +23,7 @@ export interface Sweeper {
 export const holding = (clusters: number): MixtureOptions => ({
   start: { clusters, search: false },
   splitMerge: 0,
-  moves: { matched: 0, reflections: 0 },
+  moves: NO_MOVES,
   warmup: 0,
 });
 

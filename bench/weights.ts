@@ -1,4 +1,5 @@
 /** The weight priors on their own: the cost of an update, and the two root updates compared. */
+import { NO_MOVES } from '../src/analyses/mixture/sampler/rates.js';
 import { mean, range } from '../src/math/arrays.js';
 import { Rng } from '../src/math/rng.js';
 import { diagnose, fit } from '../src/node/index.js';
@@ -80,7 +81,7 @@ async function rootUpdates(draws: number): Promise<Table> {
       const prior = { type: 'nrmi-py', ...settings, truncation: TRUNCATION, rootUpdate } as const;
       const options = { prior, kernel: KERNEL, backend: 'cpu', threads: 1, chains: 1, warmup: 1000, draws } as const;
       const start = cpuSeconds();
-      const { clusters } = (await fit({ y, group }, options)).run.chains[0].trace;
+      const { clusters } = (await fit({ y, group }, { ...options, moves: NO_MOVES })).run.chains[0].trace;
       const effective = diagnose([clusters]).essBulk ?? 0;
       rows.push({
         Model: name,

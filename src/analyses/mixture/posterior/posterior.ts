@@ -129,7 +129,7 @@ export class Posterior extends RunResult<MixtureRun> {
     const clustersLead = shares.every((own) => own.filter((share) => share > MAIN_SHARE).length <= 1);
     const mainClusters = this.#kept('mainClusterMixing', () => mainClusterMixing(this.run));
     return {
-      populationShares: answerCheck("the populations' shares", worstOf(main)),
+      ...(shares.length > 1 && { populationShares: answerCheck("the populations' shares", worstOf(main)) }),
       densities: answerCheck('the densities', this.densityMixing()),
       mainClusters: answerCheck('the number of main clusters', mainClusters, clustersLead),
       clusters: answerCheck('the number of clusters', worstOf([this.diagnostics().clusters]), false),

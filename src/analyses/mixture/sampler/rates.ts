@@ -4,7 +4,7 @@ import { groupLevel } from '../../../priors/levels.js';
 import type { PriorSpec } from '../../../priors/spec.js';
 import type { MixtureOptions, MixtureSpec, Moves } from '../spec.js';
 
-/** Those of a stored run whose spec has none. */
+/** Also those of a stored run whose spec has none. */
 export const NO_MOVES: Moves = { matched: 0, reflections: 0, concentration: 0 };
 
 /** Up to this many rows the host's work outweighs a pass, and every trace can mix. */
