@@ -1,4 +1,5 @@
 /** The marginal samplers against the blocked one, by effective draws. */
+import { NO_MOVES } from '../src/analyses/mixture/sampler/rates.js';
 import { fit, simulateLijoi, simulateMixture } from '../src/node/index.js';
 import type { Section, Table } from './section.js';
 
@@ -19,7 +20,15 @@ export const marginal: Section = {
         log(`${name}, ${type}`);
         const row: Table['rows'][number] = { Data: name, Prior: type };
         for (const sampler of ['blocked', 'marginal'] as const) {
-          const options = { prior: { type }, sampler, chains: 1, warmup: 200, draws: 1e7, drawMegabytes: 1 };
+          const options = {
+            prior: { type },
+            sampler,
+            moves: NO_MOVES,
+            chains: 1,
+            warmup: 200,
+            draws: 1e7,
+            drawMegabytes: 1,
+          };
           const posterior = await fit(type === 'dp' ? { y } : { y, group }, {
             ...options,
             signal: AbortSignal.timeout(quick ? 500 : 15_000),
@@ -32,7 +41,7 @@ export const marginal: Section = {
       }
     }
     const note =
-      'One chain for 15 seconds, with defaults. A rate that rests on an ESS of some tens is rough, and there is none where K never moved.';
+      'One chain for 15 seconds, without the further moves. A rate that rests on an ESS of some tens is rough, and there is none where K never moved.';
     return [{ title: 'Effective draws of K, by sampler', note, rows }];
   },
 };

@@ -29,7 +29,7 @@ interface Fit {
 
 export const shotPut: Experiment<{ lengths: Lengths; fits: Fit[] }> = {
   async run({ shotPut }) {
-    // The paper's lengths. Chains of 15,000 sweeps still disagree about K.
+    // The paper's lengths. Shorter chains disagree.
     const lengths = { chains: 1, warmup: 50_000, draws: 20_000, thin: 10 };
     const { input } = await readMixtureInput(readFileSync(shotPut!), {
       y: ['result'],

@@ -16,14 +16,14 @@ function leadingScalar(scalars: Progress<unknown>['scalars']): string {
   return [name, ...values].join(' ');
 }
 
-/** How near a run that chooses its own lengths was to its goal at the last check, as in "R-hat 1.04 → 1.02, ESS 230 → 400". */
+/** How near a run that chooses its own lengths was to its goal at the last check, as in "R-hat 1.04, ESS 230 of 400". */
 function nearness({ phase, stopping }: Progress<unknown>): string | undefined {
   if (!stopping?.last) return undefined;
   const { last, goal } = stopping;
   if (last.status === 'stuck') return 'chains stuck apart';
   if (last.status !== 'varies') return undefined;
   const rhat = `R-hat ${last.rhat!.toFixed(2)}`;
-  return phase === 'warmup' ? rhat : `${rhat} → ${goal.rhat}, ESS ${Math.floor(last.essBulk!)} → ${goal.ess}`;
+  return phase === 'warmup' ? rhat : `${rhat}, ESS ${Math.floor(last.essBulk!)} of ${goal.ess}`;
 }
 
 export function progressBar(quiet = false): ProgressBar {
@@ -45,7 +45,7 @@ export function progressBar(quiet = false): ProgressBar {
         format: '{phase} {bar} {value}/{total}, {eta_formatted} {until}, {detail}',
         barCompleteChar: '█',
         barIncompleteChar: '░',
-        barsize: 16,
+        barsize: 12,
         etaBuffer: 30,
         clearOnComplete: true,
         linewrap: true,
