@@ -1,4 +1,5 @@
 /** The files that the command reads: data, by path or from standard input, and specs. */
+import { stoppingFor } from '../engine/stopping.js';
 import { InputError } from '../errors.js';
 import { isObject, parseJson } from '../files/json.js';
 import { readText } from '../files/read.js';
@@ -86,5 +87,9 @@ export async function readSpec(
   // Not an error, since scripts and stored specs of release 0.1 name both.
   if (spec.adapter !== undefined && (spec.backend === 'cpu' || spec.backend === 'reference'))
     warn([`The adapter is not used, since it chooses a GPU and the backend is ${spec.backend}.`]);
+  if (budget !== undefined && !stoppingFor(spec))
+    warn([
+      '--budget is not used, since warmup, draws or chainId fixes the lengths. The spec of a summary.json has the first two.',
+    ]);
   return spec;
 }

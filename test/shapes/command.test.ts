@@ -52,3 +52,8 @@ it('warns of an adapter that the backend leaves unused, from flags or from a sum
       /The adapter is not used/,
     );
 });
+
+it('warns of a budget that fixed lengths leave unused', async () => {
+  const flags = '--y income --no-report --chains 1 --warmup 2 --draws 2 --budget 4'.split(' ');
+  expect((await run(['fit', 'data.csv', ...flags])).stderr).toMatch(/--budget is not used/);
+});
