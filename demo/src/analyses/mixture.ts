@@ -151,7 +151,6 @@ export const mixture: Analysis = {
         'Four measurements of the Palmer penguins (Gorman, Williams and Fraser; CC0). The model is not told their species.',
       load: shipped('penguins.csv', () => import('../../../examples/penguins.csv?raw')),
       roles: { y: ['bill_length_mm', 'bill_depth_mm', 'flipper_length_mm', 'body_mass_g'], group: ['island'] },
-      values: { draws: '4000' },
     },
     {
       title: 'Five groups (Lijoi et al.)',
@@ -159,7 +158,7 @@ export const mixture: Analysis = {
         'The simulation of Lijoi, Prünster and Rigon: 2,500 values from seven overlapping normals, in groups of unequal size.',
       load: (helper) => helper.call('simulate', { name: 'five-groups' }),
       roles: { y: ['y'], group: ['group'] },
-      values: { 'prior.type': 'nrmi-py', draws: '4000' },
+      values: { 'prior.type': 'nrmi-py' },
     },
     {
       title: 'Simulated, up to a million rows',
@@ -167,7 +166,7 @@ export const mixture: Analysis = {
       sizes: [1e3, 1e4, 1e5, 3e5, 1e6],
       load: (helper, rows) => helper.call('simulate', { name: 'simulated', rows }),
       roles: { y: ['y1', 'y2'], group: ['group'] },
-      values: { chains: '2', warmup: '200', draws: '500' },
+      values: { chains: '2' },
     },
     {
       title: 'Survey answers (latent classes)',
@@ -175,7 +174,6 @@ export const mixture: Analysis = {
         'Stouffer and Toby (1951): yes-or-no answers to four questions of role conflict, from three groups of students.',
       load: shipped('stouffer-toby.csv', () => import('../../../examples/stouffer-toby.csv?raw')),
       roles: { categorical: ['A', 'B', 'C', 'D'], group: ['group'], frequency: ['frequency'] },
-      values: { draws: '4000' },
     },
   ],
   fields: [...kernelFields([...COLUMN_KERNELS, ['repeated-measures', 'Repeated measures']]), ...fields],
