@@ -1,5 +1,13 @@
 // Every prior and kernel on every backend.
-import { kernelCasesMixed, metropolisCases, priorCases, testBlocked, testSplitMerge } from '../sampler/exactness.js';
+import {
+  kernelCasesMixed,
+  metropolisCases,
+  named,
+  priorCases,
+  testBlocked,
+  testCollapsed,
+  testSplitMerge,
+} from '../sampler/exactness.js';
 import { backends } from '../support/backends.js';
 
 for (const backend of backends) {
@@ -7,3 +15,7 @@ for (const backend of backends) {
   testBlocked(backend, [...priorCases, ...metropolisCases, ...kernelCasesMixed], draws);
   testSplitMerge(backend, [...priorCases, ...kernelCasesMixed], draws / 2);
 }
+
+testCollapsed(
+  named(kernelCasesMixed, 'normal, full', 'normal, full, rounded', 'normal, diagonal, missing cells', 'categorical'),
+);

@@ -7,7 +7,7 @@ import { named, priorCases } from '../sampler/exactness.js';
 import { outliers } from '../support/statistics.js';
 
 testAgainstEnumeration([...named(priorCases, 'hpy'), ...conjugateCases]);
-testAgainstBlocked(['py', 'ngg', 'hdp', 'hpy']);
+testAgainstBlocked(['py', 'ngg', 'hdp', 'hpy', 'hmfm']);
 
 const CHAINS = 16;
 

@@ -10,7 +10,7 @@ testAgainstEnumeration([
   ...named(conjugateCases, 'normal, full', 'poisson, missing cells', 'mixed'),
   ...named(casesUnder(familyCases, ['mfm']), 'zeros, one column', 'log'),
 ]);
-testAgainstBlocked(['dp', 'hmfm']);
+testAgainstBlocked(['dp']);
 
 test.each([
   [{ prior: { type: 'nrmi-py' } }, /blocked sampler for nrmi-py/],

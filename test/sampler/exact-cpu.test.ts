@@ -7,6 +7,7 @@ import {
   named,
   priorCases,
   testBlocked,
+  testCollapsed,
   testSplitMerge,
 } from './exactness.js';
 
@@ -40,16 +41,7 @@ testSplitMerge(
   10_000,
 );
 
-const severalColumns = [
-  'normal, full',
-  'normal, full, rounded',
-  'normal, diagonal, missing cells',
-  'categorical',
-  'mixed',
-];
-test.each(named(kernelCasesMixed, ...severalColumns))('with the collapsed pass: $name', async (each) => {
-  expect(outliers(await fitScores(each, cpu.options, 15_000))).toEqual({});
-});
+testCollapsed(named(kernelCasesMixed, 'mixed'));
 
 test('the scores see a prior that is a little off', async () => {
   const [hdp] = named(priorCases, 'hdp');

@@ -181,6 +181,12 @@ export function testBlocked({ name, options }: TestBackend, cases: Case[], draws
   });
 }
 
+export function testCollapsed(cases: Case[]) {
+  test.each(cases)('with the collapsed pass: $name', async (each) => {
+    expect(outliers(await fitScores(each, { backend: 'cpu' }, 15_000))).toEqual({});
+  });
+}
+
 export function testSplitMerge({ name, options }: TestBackend, cases: Case[], draws: number) {
   test.each(cases)(`${name}, by split-merge alone: $name`, async (each) => {
     expect(outliers(await splitMergeScores(each, options, draws))).toEqual({});
