@@ -3,6 +3,7 @@ import { range } from '../src/math/arrays.js';
 import { Rng } from '../src/math/rng.js';
 import { drawIndex, drawNormal, drawPoisson } from '../src/math/variates.js';
 import * as present from '../src/node/index.js';
+import { cpuSeconds } from './cpu.js';
 import { firstRelease } from './release.js';
 import type { Section, Table } from './section.js';
 import type { Rows } from './sweeps.js';
@@ -28,10 +29,9 @@ async function race(data: Rows, entries: [Library, Options][], seconds: number):
   }
   for (let turn = 0; turn < TURNS; turn++) {
     for (const own of runs) {
-      const before = process.cpuUsage();
+      const before = cpuSeconds();
       own.result = await own.library.resume(own.result.run, { signal: AbortSignal.timeout((1000 * seconds) / TURNS) });
-      const { user, system } = process.cpuUsage(before);
-      own.spent += (user + system) / 1e6;
+      own.spent += cpuSeconds() - before;
     }
   }
   return runs.map(({ result, spent }) =>

@@ -6,6 +6,7 @@ import { prepareMixtureData } from '../src/families/prepare.js';
 import { fit } from '../src/node/index.js';
 import { adjustedRandIndex, Posterior } from '../src/index.js';
 import { simulateCorrelated, simulateLijoi, simulateMixture, simulateUneven } from '../src/simulate/index.js';
+import { cpuSeconds } from './cpu.js';
 
 const rows = Number(process.argv[2] ?? 1e6);
 const workloads = {
@@ -21,14 +22,12 @@ for (const [name, simulate] of Object.entries(workloads)) {
   const { run } = await fit(simulate(Math.min(rows, 20_000)), options);
   const simulation = simulate(rows);
   const posterior = new Posterior({ ...run, data: prepareMixtureData(simulation, run.spec.kernel, () => {}).data });
-  const before = process.cpuUsage();
+  const before = cpuSeconds();
   posterior.summary();
   posterior.describe();
   for (const table of Object.values(posterior.tables())) table();
-  const { user, system } = process.cpuUsage(before);
+  const spent = cpuSeconds() - before;
   const { clusters, labels } = posterior.partition();
   const agreement = adjustedRandIndex(labels, simulation.labels).toFixed(4);
-  console.log(
-    `${name}: ${((user + system) / 1e6).toFixed(1)} s, ${clusters.length} clusters, adjusted Rand index ${agreement}`,
-  );
+  console.log(`${name}: ${spent.toFixed(1)} s, ${clusters.length} clusters, adjusted Rand index ${agreement}`);
 }

@@ -5,6 +5,7 @@ import { analyse } from '../src/engine/analyse.js';
 import { range } from '../src/math/arrays.js';
 import { Rng } from '../src/math/rng.js';
 import { drawNormal, drawPoisson } from '../src/math/variates.js';
+import { cpuSeconds } from './cpu.js';
 import type { Section, Table } from './section.js';
 
 /** The rates are log-normal. */
@@ -33,10 +34,10 @@ export const speciesMoves: Section = {
         log(`${types} types, ${moves}`);
         const open: typeof speciesAnalysis.open = async (spec, data, { warn }) =>
           speciesSampler(spec, data, warn, schedule);
-        const began = process.cpuUsage();
+        const began = cpuSeconds();
         const posterior = await analyse({ ...speciesAnalysis, open }, { y }, { warmup: 200, draws: quick ? 20 : 3000 });
-        const { user, system } = process.cpuUsage(began);
-        const perSecond = (name: string): number => (posterior.diagnostics()[name].essBulk! * 1e6) / (user + system);
+        const spent = cpuSeconds() - began;
+        const perSecond = (name: string): number => posterior.diagnostics()[name].essBulk! / spent;
         rows.push({ 'types seen': y.length, moves, total: perSecond('total'), clusters: perSecond('clusters') });
       }
     }

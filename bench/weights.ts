@@ -6,9 +6,8 @@ import { diagnose, fit } from '../src/node/index.js';
 import { createPrior } from '../src/priors/create.js';
 import { simulateLijoi } from '../src/simulate/index.js';
 import { resolvePrior, type PriorOptions } from '../src/priors/spec.js';
+import { cpuSeconds } from './cpu.js';
 import type { Section, Table } from './section.js';
-
-const cpuSeconds = (): number => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
 
 const COSTED: Record<string, PriorOptions> = {
   hdp: { type: 'hdp' },

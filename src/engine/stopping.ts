@@ -86,7 +86,7 @@ export class Stopper<Result> {
   /** The draws that the budget allows whatever they cost, and at most. */
   private allowedDraws(): { least: number; most: number } {
     const { warmup, thin, budget = 1 } = this.run.spec;
-    const least = Math.ceil((budget * (this.pace.leastSampling ?? LEAST_SWEEPS.sampling)) / thin);
+    const least = Math.ceil((budget * LEAST_SWEEPS.sampling) / thin);
     const affordable = Math.min(Math.max(1, budget) * DRAWS.most, (this.affordableSweeps() - warmup) / thin);
     return { least, most: Math.max(least, Math.ceil(affordable)) };
   }

@@ -73,8 +73,6 @@ export interface Pace<State, Result> {
   /** The shortest warm-up. It may be doubled up to `mostWarmup`, so each longer one must begin as the shorter does. */
   warmup: number;
   mostWarmup?: number;
-  /** The sweeps after warm-up that the budget allows whatever they cost, if not the usual number. */
-  leastSampling?: number;
   /** Roughly the microseconds that one thread takes for a sweep of a chain in this state, by a formula. */
   work(state: State): number;
   /**
