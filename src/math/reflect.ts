@@ -6,7 +6,7 @@ import type { Rng } from './rng.js';
 import { drawExponential, drawLogBeta, drawLogGamma } from './variates.js';
 
 /** Laws with smaller shapes are too skewed to reflect, and their parameters move fast enough by fresh draws. */
-const LEAST_REFLECTED_SHAPE = 3;
+export const LEAST_REFLECTED_SHAPE = 3;
 
 /** For the log of a gamma variate. It reflects the cube root, which is nearly normal, and a Metropolis test allows for the rest. */
 export function reflectLogGamma(rng: Rng, logValue: number, shape: number): number {

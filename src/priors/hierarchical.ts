@@ -12,7 +12,7 @@ import { groupSizes, occupiedSlots } from './counts.js';
 import { groupLevel, type Level, type LevelState } from './levels.js';
 import { drawLiveJumps, liveWeights, unseenWeights } from './live.js';
 import { startSteps, updateRootByMetropolis, type Steps } from './metropolis.js';
-import { regroupTables } from './regroup.js';
+import { type PartTables, regroupTables, tablesByGroup } from './regroup.js';
 import { drawJumps, drawNewJumps, drawSeating, groupWeights, type Seating } from './seating.js';
 import { StickBreaking, type Sticks } from './sticks.js';
 import { levelShares, type ShareLaw, stickIntensity } from './shares.js';
@@ -37,6 +37,9 @@ const MOST_ROUNDS = 30;
 export const rootOf = (spec: HierarchicalSpec, sparse = false): StickBreaking =>
   new StickBreaking(spec.truncation, spec.type === 'hdp' ? 0 : spec.rootDiscount, spec.rootConcentration, sparse);
 
+export const updatesByMetropolis = (spec: HierarchicalSpec): boolean =>
+  'rootUpdate' in spec && spec.rootUpdate === 'metropolis';
+
 /** Sticks that suit one table in each occupied cell. */
 export function startRoot(rng: Rng, root: StickBreaking, counts: Counts): Sticks {
   const tally = new Array<number>(root.truncation).fill(0);
@@ -53,9 +56,9 @@ export function extraRounds({ discount }: Level, counts: Counts, overhead: numbe
 
 export class HierarchicalPrior implements Prior<HierarchicalState> {
   readonly capacity: number;
-  private readonly root: StickBreaking;
-  private readonly level: Level;
-  private readonly tables: TableCounts;
+  protected readonly root: StickBreaking;
+  protected readonly level: Level;
+  protected readonly tables: TableCounts;
 
   constructor(
     private readonly spec: HierarchicalSpec,
@@ -69,11 +72,10 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
 
   start(rng: Rng, counts: Counts): HierarchicalState {
     const sizes = groupSizes(counts);
-    const metropolis = 'rootUpdate' in this.spec && this.spec.rootUpdate === 'metropolis';
     const state = {
       root: startRoot(rng, this.root, counts),
       level: this.level.start(rng, sizes),
-      steps: metropolis ? startSteps(this.capacity) : null,
+      steps: updatesByMetropolis(this.spec) ? startSteps(this.capacity) : null,
     };
     this.mix(rng, state, counts, sizes, STARTING_ROUNDS);
     return state;
@@ -91,8 +93,8 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
     const { concentration } = state.level;
     const parentOf = (): Float64Array => state.root.logWeights;
     if (this.root.sparse && !discount && !state.steps) {
-      const live = drawLiveJumps(rng, concentration, parentOf(), counts, { occupied: seating.occupied, sizes });
-      return groupWeights(live.logJumps, { discount, concentration }, sizes, parentOf);
+      const logJumps = drawLiveJumps(rng, concentration, parentOf(), counts, { occupied: seating.occupied, sizes });
+      return groupWeights(logJumps, { discount, concentration }, sizes, parentOf);
     }
     const logScales = sizes.map((rows, group) => this.level.logScale(state.level, group, rows));
     const logWeights = drawJumps(rng, discount, concentration, counts, seating, logScales, parentOf);
@@ -109,10 +111,8 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
 
   propose(rng: Rng, state: HierarchicalState, counts: Counts, move: Regrouping): Proposal<HierarchicalState> {
     if (this.root.isFull(counts, move)) return { logRatio: -Infinity, accept: () => state };
-    const sizes = groupSizes(counts);
-    const logScales = sizes.map((rows, group) => this.level.logScale(state.level, group, rows));
-    const { bySlot } = this.seat(rng, state, counts, sizes);
-    const { logRatio, accept } = regroupTables(rng, this.root, state.root, this.tables, logScales, bySlot, move);
+    const [tables, tally] = [this.partTables(state, counts, move), this.drawTally(rng, state, counts)];
+    const { logRatio, accept } = regroupTables(rng, this.root, state.root, tables, tally, move);
     return {
       logRatio,
       accept: () => ({
@@ -147,12 +147,22 @@ export class HierarchicalPrior implements Prior<HierarchicalState> {
   }
 
   /** Rounds of tables, level and root, without the groups' weights. */
-  private mix(rng: Rng, state: HierarchicalState, counts: Counts, sizes: number[], rounds: number): void {
+  protected mix(rng: Rng, state: HierarchicalState, counts: Counts, sizes: number[], rounds: number): void {
     for (let round = 0; round < rounds; round++) {
       const { byUnit, bySlot } = this.seat(rng, state, counts, sizes);
       this.level.update(rng, state.level, sizes, byUnit);
       this.root.update(rng, state.root, bySlot);
     }
+  }
+
+  /** The tables in each slot. */
+  protected drawTally(rng: Rng, state: HierarchicalState, counts: Counts): number[] {
+    return this.seat(rng, state, counts, groupSizes(counts)).bySlot;
+  }
+
+  protected partTables({ level }: HierarchicalState, counts: Counts, move: Regrouping): PartTables {
+    const logScales = groupSizes(counts).map((rows, group) => this.level.logScale(level, group, rows));
+    return tablesByGroup(this.tables, logScales, move);
   }
 
   private seat(rng: Rng, { root, level }: HierarchicalState, counts: Counts, sizes: number[]): Seating {

@@ -5,6 +5,7 @@
  */
 import { checkLimit, LIMITS } from '../limits.js';
 import { mean, range } from '../math/arrays.js';
+import { drawKey } from '../math/counter.js';
 import type { Rng } from '../math/rng.js';
 import { logRising, logSumExp, normaliseLogs } from '../math/special.js';
 import { drawLogGamma, drawLogIndex, drawNormal } from '../math/variates.js';
@@ -13,7 +14,7 @@ import type { FiniteSpec } from './spec.js';
 import { drawConcentration, learnt, priorMean } from './concentration.js';
 import { groupSizes, occupiedSlots, withFreeSlots } from './counts.js';
 import { LEAST_SHAPE, ShareLaw } from './shares.js';
-import type { Counts, NewGroup, Prior, Proposal, Regrouping, Weights } from './types.js';
+import type { Counts, GroupDraws, NewGroup, Prior, Proposal, Regrouping, Weights } from './types.js';
 
 export interface HmfmState {
   lambda: number;
@@ -102,6 +103,7 @@ export class HmfmPrior implements Prior<HmfmState> {
   constructor(
     spec: FiniteSpec,
     private readonly groups: number,
+    private readonly draws?: GroupDraws,
   ) {
     this.hyperprior = finiteHyperprior(spec, groups);
   }
@@ -123,6 +125,16 @@ export class HmfmPrior implements Prior<HmfmState> {
     const { active } = state;
     const slots = active[active.length - 1] + 1;
     checkLimit('weights', slots * this.groups, 'weights (groups × components)');
+    if (this.draws) {
+      const [bySlot, byGroup] = [new Float64Array(slots).fill(NaN), state.logGammas.map(Math.exp)];
+      for (const slot of active) bySlot[slot] = 0;
+      const logWeights = this.draws.logWeights(drawKey(rng), { counts, bySlot, byGroup }, (logJumps) =>
+        sizes.forEach((rows, group) => {
+          if (!rows) logJumps.set(drawUnseenGroup(rng, byGroup[group], active, slots), group * slots);
+        }),
+      );
+      return { slots, logWeights };
+    }
     const logWeights = new Float64Array(this.groups * slots).fill(-Infinity);
     for (let group = 0; group < this.groups; group++) {
       const gamma = Math.exp(state.logGammas[group]);

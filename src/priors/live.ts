@@ -3,7 +3,7 @@
  * once the chance that any of its group's rows draws it is below e^−CUT, which is less than one step of the generator.
  */
 import type { Rng } from '../math/rng.js';
-import { drawExponential, drawGamma, drawLogGamma, drawLogIndex } from '../math/variates.js';
+import { drawExponential, drawGamma, drawIndex, drawLogGamma } from '../math/variates.js';
 import { groupSizes, occupiedSlots } from './counts.js';
 import type { Counts, Weights } from './types.js';
 
@@ -58,21 +58,26 @@ export function unseenWeights(logWeights: Float64Array, slots: number): Float64A
   return logWeights.slice(0, end);
 }
 
+interface Margins {
+  occupied: number[];
+  sizes: number[];
+}
+
 /**
- * The groups' log gamma jumps about the `root` weights, up to the last slot that has any. A jump of shape a is one of shape
- * a + 1 times U^(1/a). In a slot without rows it counts as zero unless U > e^(−a CUT), so such cells are skipped undrawn.
+ * The log gamma jumps about the `root` weights that are `rare`, as threes of group, slot and log jump, and the `slots` up to the
+ * last that has any jump. One of shape a is one of shape a + 1 times U^(1/a). In a slot without rows it counts as zero unless
+ * U > e^(−a CUT), so such cells are skipped undrawn.
  */
-export function drawLiveJumps(
+export function drawRareJumps(
   rng: Rng,
   concentration: number,
   root: Float64Array,
-  counts: Counts,
-  { occupied, sizes }: { occupied: number[]; sizes: number[] },
-): { slots: number; logJumps: Float64Array } {
-  const { groups, cells } = counts;
-  const shapes = root.map((logWeight) => concentration * Math.exp(logWeight));
-  /** Threes of group, slot and log jump. */
-  const further: number[] = [];
+  { occupied, sizes }: Margins,
+): { slots: number; shapes: Float64Array; rare: number[] } {
+  const groups = sizes.length;
+  const weights = root.map(Math.exp);
+  const shapes = weights.map((weight) => concentration * weight);
+  const rare: number[] = [];
   let wait = drawExponential(rng);
   for (let slot = 0, next = 0; slot < root.length; slot++) {
     if (slot === occupied[next]) {
@@ -84,7 +89,7 @@ export function drawLiveJumps(
     for (; wait < rate * (groups - group); wait = drawExponential(rng)) {
       const skipped = Math.min(Math.floor(wait / rate), groups - group - 1);
       const logFactor = Math.log1p(rng.uniform() * Math.expm1(-rate)) / shapes[slot];
-      further.push(group + skipped, slot, logFactor + Math.log(drawGamma(rng, shapes[slot] + 1)));
+      rare.push(group + skipped, slot, logFactor + Math.log(drawGamma(rng, shapes[slot] + 1)));
       group += skipped + 1;
     }
     wait -= rate * (groups - group);
@@ -92,16 +97,29 @@ export function drawLiveJumps(
   // A group without rows is drawn given one row from the root, as in `seating.ts`. Its cell replaces any drawn before.
   for (let group = 0; group < groups; group++) {
     if (sizes[group]) continue;
-    const slot = drawLogIndex(rng, root.slice());
-    further.push(group, slot, drawLogGamma(rng, shapes[slot] + 1));
+    const slot = drawIndex(rng, weights);
+    rare.push(group, slot, drawLogGamma(rng, shapes[slot] + 1));
   }
 
   let slots = (occupied.at(-1) ?? 0) + 1;
-  for (let i = 1; i < further.length; i += 3) slots = Math.max(slots, further[i] + 1);
+  for (let i = 1; i < rare.length; i += 3) slots = Math.max(slots, rare[i] + 1);
+  return { slots, shapes, rare };
+}
+
+/** The groups' log gamma jumps about the `root` weights, up to the last slot that has any. */
+export function drawLiveJumps(
+  rng: Rng,
+  concentration: number,
+  root: Float64Array,
+  counts: Counts,
+  margins: Margins,
+): Float64Array {
+  const { groups, cells } = counts;
+  const { slots, shapes, rare } = drawRareJumps(rng, concentration, root, margins);
   const logJumps = new Float64Array(groups * slots).fill(-Infinity);
   for (let group = 0; group < groups; group++)
-    for (const slot of occupied)
+    for (const slot of margins.occupied)
       logJumps[group * slots + slot] = drawLogGamma(rng, shapes[slot] + cells[group * counts.slots + slot]);
-  for (let i = 0; i < further.length; i += 3) logJumps[further[i] * slots + further[i + 1]] = further[i + 2];
-  return { slots, logJumps };
+  for (let i = 0; i < rare.length; i += 3) logJumps[rare[i] * slots + rare[i + 1]] = rare[i + 2];
+  return logJumps;
 }

@@ -11,7 +11,7 @@ import { logBeta } from '../math/special.js';
 import { drawLogBeta } from '../math/variates.js';
 import { partSizes } from './counts.js';
 import type { StickBreaking, Sticks } from './sticks.js';
-import type { TableCounts, TableLaw } from './tables.js';
+import { addLaw, type TableCounts, type TableLaw } from './tables.js';
 import type { Proposal, Regrouping } from './types.js';
 
 export type Pair = [number, number];
@@ -39,17 +39,39 @@ function fitShare(lawAt: (part: number, logShare: number) => TableLaw, discount:
   return shapes;
 }
 
+/** The tables of a move's part 0 or 1, or of the two together as part 2, over all groups. The part has a share of the pair's weight. */
+export interface PartTables {
+  law(part: number, logWeight: number, logShare: number): TableLaw;
+  draw(rng: Rng, part: number, logWeight: number, logShare: number): number;
+}
+
+/** `logScales` are the groups' log X of `levels.ts`. */
+export function tablesByGroup(tables: TableCounts, logScales: number[], { parts }: Regrouping): PartTables {
+  const rowsOf = (part: number, group: number): number =>
+    part === 2 ? parts[2 * group] + parts[2 * group + 1] : parts[2 * group + part];
+  return {
+    law(part, logWeight, logShare) {
+      const total = { logTotal: 0, mean: 0, variance: 0 };
+      logScales.forEach((logScale, group) =>
+        addLaw(total, tables.law(rowsOf(part, group), logScale + logWeight + logShare), 1),
+      );
+      return total;
+    },
+    draw: (rng, part, logWeight, logShare) =>
+      sum(logScales.map((logScale, group) => tables.draw(rng, rowsOf(part, group), logScale + logWeight + logShare))),
+  };
+}
+
 /** `tally` holds the tables per slot, freshly drawn given the state. */
 export function regroupTables(
   rng: Rng,
   root: StickBreaking,
   sticks: Sticks,
-  tables: TableCounts,
-  logScales: number[],
+  tables: PartTables,
   tally: number[],
   move: Regrouping,
 ): Proposal<Sticks> {
-  const { slot, other, parts } = move;
+  const { slot, other } = move;
   const { discount } = root;
   const splitting = move.kind === 'split';
   const elsewhere = sum(tally) - tally[slot] - tally[other] + sticks.concentration;
@@ -60,21 +82,8 @@ export function regroupTables(
   const shareShapes = (pair: number[]): Pair => [pair[slot] - discount, pair[other] - discount];
   const weight = drawLogBeta(rng, ...weightShapes(tally, splitting ? 1 : 2));
 
-  // Part 2 is the two together.
-  const rowsOf = (part: number, group: number): number =>
-    part === 2 ? parts[2 * group] + parts[2 * group + 1] : parts[2 * group + part];
-  const lawAt = (part: number, logShare: number): TableLaw => {
-    const total = { logTotal: 0, mean: 0, variance: 0 };
-    logScales.forEach((logScale, group) => {
-      const law = tables.law(rowsOf(part, group), logScale + weight[0] + logShare);
-      total.logTotal += law.logTotal;
-      total.mean += law.mean;
-      total.variance += law.variance;
-    });
-    return total;
-  };
-  const drawAt = (part: number, logShare: number): number =>
-    sum(logScales.map((logScale, group) => tables.draw(rng, rowsOf(part, group), logScale + weight[0] + logShare)));
+  const lawAt = (part: number, logShare: number): TableLaw => tables.law(part, weight[0], logShare);
+  const drawAt = (part: number, logShare: number): number => tables.draw(rng, part, weight[0], logShare);
 
   const fitted = fitShare(lawAt, discount, partSizes(move));
   const share = drawLogBeta(rng, ...(splitting ? fitted : shareShapes(tally)));

@@ -14,6 +14,13 @@ export interface TableLaw {
   variance: number;
 }
 
+/** Makes `total` the law of its tables and those of so many independent cells more. */
+export function addLaw(total: TableLaw, { logTotal, mean, variance }: TableLaw, times: number): void {
+  total.logTotal += times * logTotal;
+  total.mean += times * mean;
+  total.variance += times * variance;
+}
+
 export interface TableCounts {
   draw(rng: Rng, rows: number, logRate: number): number;
   law(rows: number, logRate: number): TableLaw;

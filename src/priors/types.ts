@@ -4,6 +4,7 @@
  * Components live in *slots*. An occupied component keeps its slot for life, so labels on a device stay valid; a
  * prior that orders its components keeps that order to itself. A slot without a component has weight zero.
  */
+import type { Key } from '../math/counter.js';
 import type { Rng } from '../math/rng.js';
 import type { ShareLaw } from './shares.js';
 
@@ -25,6 +26,20 @@ export interface Weights {
    * Only one sample's sticks and a level without a discount have it, since it did not pay for the others.
    */
   reflect?(rng: Rng, counts: Counts): Float64Array;
+}
+
+/** Independent gamma jumps. A cell's shape is its count, plus its slot's term and any term of its group. */
+export interface JumpLaw {
+  counts: Counts;
+  /** One for each slot of the weights. NaN stands for a slot whose jumps are zero. */
+  bySlot: Float64Array;
+  byGroup?: Float64Array;
+}
+
+/** What draws the weights of many groups at once, from the counter-based generator. */
+export interface GroupDraws {
+  /** `amend` may change the log jumps, at `group * slots + slot`, before each group's are normalised. It must not keep the array. */
+  logWeights(key: Key, law: JumpLaw, amend?: (logJumps: Float64Array) => void): Float64Array;
 }
 
 /** Log weights of a group with no rows: a draw, and their expectation. */

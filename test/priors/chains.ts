@@ -2,7 +2,7 @@
 import { Rng } from '../../src/math/rng.js';
 import { drawIndex } from '../../src/math/variates.js';
 import { createPrior } from '../../src/priors/create.js';
-import type { Counts } from '../../src/priors/types.js';
+import type { Counts, GroupDraws } from '../../src/priors/types.js';
 import { resolvePrior } from '../../src/priors/spec.js';
 
 export const groupColumn = (sizes: number[]) => sizes.flatMap((size, group) => Array<number>(size).fill(group));
@@ -25,9 +25,16 @@ export class PriorChain {
     options,
     readonly sizes: number[],
     parents?: Int32Array[],
+    draws?: GroupDraws,
   ) {
     this.rng = new Rng(JSON.stringify([options, sizes]));
-    this.prior = createPrior(resolvePrior(options, { sizes, grouped: sizes.length > 1 }), sizes.length, parents, true);
+    this.prior = createPrior(
+      resolvePrior(options, { sizes, grouped: sizes.length > 1 }),
+      sizes.length,
+      parents,
+      true,
+      draws,
+    );
     this.group = groupColumn(sizes);
     this.labels = this.group.map(() => 0);
     this.state = this.prior.start(this.rng, this.counts());

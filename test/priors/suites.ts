@@ -4,6 +4,7 @@ import { Rng } from '../../src/math/rng.js';
 import { digamma } from '../../src/math/special.js';
 import { clusterSimulation } from '../../src/priors/calculator/simulate.js';
 import { resolvePrior } from '../../src/priors/spec.js';
+import type { GroupDraws } from '../../src/priors/types.js';
 import { enumerate } from '../support/enumerate.js';
 import { differenceZ, meanZ, outliers, partitionZ } from '../support/statistics.js';
 import { groupColumn, PriorChain } from './chains.js';
@@ -35,27 +36,39 @@ const single = [
 const cases = [...grouped.map((prior) => [prior, [4, 2]]), ...single.map((prior) => [prior, [6]])];
 const metropolis = closedForm.map((prior) => [{ ...prior, rootUpdate: 'metropolis' }, [4, 2]]);
 
-function check(prior, sizes, steps, step) {
-  const chain = new PriorChain(prior, sizes);
+function check(prior, sizes, steps, step, groupDraws?: GroupDraws) {
+  const chain = new PriorChain(prior, sizes, undefined, groupDraws);
   for (let i = 0; i < 500; i++) chain.update(true);
   const draws = Array.from({ length: steps }, () => (step(chain), chain.labels));
   const group = groupColumn(sizes);
   expect(outliers(partitionZ(draws, enumerate({ y: group, group, prior })))).toEqual({});
 }
 
+/** With `groupDraws`, only the cases that use it. */
+const using = (all, groupDraws?: GroupDraws) =>
+  all.filter(
+    ([{ type, jumps, rootUpdate }]) => !groupDraws || (!rootUpdate && /^(hdp|hmfm|gamma)$/.test(jumps ?? type)),
+  );
+
 /** Each sampler against the enumerated prior law of partitions. */
-export function testExactness(effort: number) {
+export function testExactness(effort: number, groupDraws?: GroupDraws) {
   describe('labels drawn from the weights', () => {
-    test.each([...cases, ...metropolis])('%j', (prior, sizes) =>
-      check(prior, sizes, 20_000 * effort, (chain) => chain.gibbs()),
+    test.each(using([...cases, ...metropolis], groupDraws))('%j', (prior, sizes) =>
+      check(prior, sizes, 20_000 * effort, (chain) => chain.gibbs(), groupDraws),
     );
   });
   describe('labels moved only by splits and merges', () => {
-    test.each(cases)('%j', (prior, sizes) =>
-      check(prior, sizes, 6000 * effort, (chain) => {
-        chain.update();
-        for (let i = 0; i < 4; i++) chain.splitOrMerge();
-      }),
+    test.each(using(cases, groupDraws))('%j', (prior, sizes) =>
+      check(
+        prior,
+        sizes,
+        6000 * effort,
+        (chain) => {
+          chain.update();
+          for (let i = 0; i < 4; i++) chain.splitOrMerge();
+        },
+        groupDraws,
+      ),
     );
   });
 }
@@ -85,10 +98,10 @@ const learntCases = [
 ];
 
 /** Geweke's test: alternating the sampler with fresh labels must keep the joint prior of hyperparameters and labels. */
-export function testJointDistribution(effort: number) {
-  test.each(learntCases)('%j for groups of %j', (prior, sizes, laws) => {
+export function testJointDistribution(effort: number, groupDraws?: GroupDraws) {
+  test.each(using(learntCases, groupDraws))('%j for groups of %j', (prior, sizes, laws) => {
     const steps = 15_000 * effort;
-    const chain = new PriorChain(prior, sizes);
+    const chain = new PriorChain(prior, sizes, undefined, groupDraws);
     for (let i = 0; i < 500; i++) chain.gibbs(true);
     const draws = Array.from({ length: steps }, () => {
       chain.gibbs();
@@ -127,10 +140,10 @@ export const reflectedCases = [
 ];
 
 /** On enough rows for weights to be reflected, labels that follow several reflections must have the law of plain ones. */
-export function testReflectedWeights(chosen, effort: number) {
+export function testReflectedWeights(chosen, effort: number, groupDraws?: GroupDraws) {
   test.each(chosen)('%j for groups of %j', (prior, sizes) => {
     const [plain, reflected] = [0, 5].map((reflections) => {
-      const chain = new PriorChain(prior, sizes);
+      const chain = new PriorChain(prior, sizes, undefined, reflections ? groupDraws : undefined);
       return Array.from({ length: (reflections ? 4000 : 20_000) * effort }, () => {
         chain.gibbs(false, reflections);
         const { labels } = chain;
@@ -159,12 +172,13 @@ export const steppedCases = [
 ];
 
 /** Enough steps to forget where they began must leave the concentration with its hyperprior. */
-export function testConcentrationStep(chosen, effort: number) {
+export function testConcentrationStep(chosen, effort: number, groupDraws?: GroupDraws) {
   test.each(chosen.map(([prior, parents]) => ({ prior, parents })))('%j', ({ prior, parents }) => {
     const chain = new PriorChain(
       prior,
       [8, 3, 1, 0],
       parents?.map((level) => Int32Array.from(level)),
+      groupDraws,
     );
     const trace = Array.from({ length: 3000 * effort }, () => {
       chain.gibbs();

@@ -18,6 +18,7 @@ import { createPrior } from '../../priors/create.js';
 import { checkNestable, resolvePrior } from '../../priors/spec.js';
 import { checkConcentration, FEWEST_STICKS } from '../../priors/truncation.js';
 import { parseOptions } from '../../spec/parse.js';
+import { MANY_GROUPS, ManyGroups } from './backends/many-groups.js';
 import { withCompactDraws } from './compact.js';
 import { withJacobian } from './jacobian.js';
 import { openMarginalSampler } from './marginal/sampler.js';
@@ -38,13 +39,14 @@ const STORED_DRAWS = 1200;
 /** More chains than this each store as many as these would, since a chain's mixing is judged from its own draws. */
 const SHARING_CHAINS = 8;
 
-export function createModel(spec: MixtureSpec, data: Dataset): Model {
+export function createModel(spec: MixtureSpec, data: Dataset, manyGroups?: ManyGroups): Model {
   const groups = data.groups.length;
   const parents = data.nesting?.map((level) => level.parents);
   return {
-    prior: createPrior(spec.prior, groups, parents, spec.prune),
+    prior: createPrior(spec.prior, groups, parents, spec.prune, manyGroups),
     kernel: createKernel(spec.kernel, data),
     groups,
+    manyGroups,
   };
 }
 
@@ -97,7 +99,10 @@ export const mixtureAnalysis: Analysis<
   async open(spec, data, context) {
     const open = spec.sampler === 'marginal' ? openMarginalSampler : openBlockedSampler;
     const sampled = sampledData(data);
-    const sampler: Sampler<unknown, MixtureDraw> = await open(createModel(spec, sampled), sampled.rows, spec, context);
+    const { length } = sampled.groups;
+    const areMany = spec.prune && spec.sampler === 'blocked' && length >= MANY_GROUPS;
+    const model = createModel(spec, sampled, areMany ? await ManyGroups.open(length, context) : undefined);
+    const sampler: Sampler<unknown, MixtureDraw> = await open(model, sampled.rows, spec, context);
     return withCompactDraws(withJacobian(sampler, sampled), data.rows.count);
   },
   pace: mixturePace,

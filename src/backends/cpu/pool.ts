@@ -53,6 +53,10 @@ async function openWorkspace(build: string, shared: boolean): Promise<Workspace>
   return { module, memory, exports: (await WebAssembly.instantiate(module, { env: { memory } })).exports };
 }
 
+/** Without SharedArrayBuffer, as on a page that is not cross-origin isolated, there is one thread. */
+const allowedThreads = ({ threads }: PoolOptions): number =>
+  typeof SharedArrayBuffer === 'undefined' ? 1 : (threads ?? platform.cores());
+
 /** Refuses a problem that cannot fit. Call it before taking memory. */
 export function checkMemory(bytes: number): void {
   if (bytes > MAX_PAGES * PAGE)
@@ -75,9 +79,13 @@ export class Pool<Exports extends object> {
   private millisecondsAlone = 0;
   private closed = false;
 
-  /** Without SharedArrayBuffer, as on a page that is not cross-origin isolated, there is one thread. */
-  static async open<Exports extends object>(builds: Builds, options: PoolOptions): Promise<Pool<Exports>> {
-    const threads = typeof SharedArrayBuffer === 'undefined' ? 1 : (options.threads ?? platform.cores());
+  /** It takes no more threads than are `useful`. */
+  static async open<Exports extends object>(
+    builds: Builds,
+    options: PoolOptions,
+    useful = Infinity,
+  ): Promise<Pool<Exports>> {
+    const threads = Math.min(useful, allowedThreads(options));
     if (threads > 1) {
       try {
         return new Pool(builds, await openWorkspace(builds.shared, true), threads, options.warn);
@@ -149,15 +157,13 @@ export class Pool<Exports extends object> {
 
   /** Calls the exported `Task` for the tasks 0 … tasks − 1, in any order and on any thread. Calls must not overlap. */
   run(name: keyof Exports & string, tasks: number, argument: number): Promise<void> | void {
-    const workers = tasks > 1 ? this.workers : undefined;
-    if (workers && this.millisecondsAlone > START_MILLISECONDS) {
-      workers.grow(Math.min(this.threads, tasks));
-      return workers.run(name, tasks, argument);
-    }
-    const start = workers ? performance.now() : 0;
-    const task = this.exports[name] as Task;
-    for (let i = 0; i < tasks; i++) task(argument, i, 0);
-    if (workers) this.millisecondsAlone += performance.now() - start;
+    return this.wake(tasks) ? this.workers!.run(name, tasks, argument) : this.runAlone(name, tasks, argument);
+  }
+
+  /** As `run`, for synchronous code. */
+  runAtOnce(name: keyof Exports & string, tasks: number, argument: number): void {
+    if (this.wake(tasks)) this.workers!.runAtOnce(name, tasks, argument);
+    else this.runAlone(name, tasks, argument);
   }
 
   close(): void {
@@ -166,6 +172,21 @@ export class Pool<Exports extends object> {
     const { spare } = compiled.get(this.workers ? this.builds.shared : this.builds.plain)!;
     if (this.workers) this.workers.stop();
     else if (spare.length < SPARE.count && this.f64.byteLength <= SPARE.bytes) spare.push(this.workspace);
+  }
+
+  /** Starts the threads that so many tasks can use, and says whether there are any. */
+  private wake(tasks: number): boolean {
+    if (!this.workers || tasks < 2 || this.millisecondsAlone <= START_MILLISECONDS) return false;
+    this.workers.grow(Math.min(this.threads, tasks));
+    return true;
+  }
+
+  private runAlone(name: keyof Exports & string, tasks: number, argument: number): void {
+    const isTimed = this.workers && tasks > 1;
+    const start = isTimed ? performance.now() : 0;
+    const task = this.exports[name] as Task;
+    for (let i = 0; i < tasks; i++) task(argument, i, 0);
+    if (isTimed) this.millisecondsAlone += performance.now() - start;
   }
 
   private grow(bytes: number): void {

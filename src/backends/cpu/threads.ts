@@ -11,6 +11,8 @@ export type Task = (argument: number, task: number, thread: number) => void;
 const [UNCLAIMED, UNFINISHED, FUNCTION, ARGUMENT, TASKS, FAILED, PAGES, WORDS] = [0, 16, 32, 33, 34, 35, 36, 48];
 /** Waking a thread takes about this long, so waiting by spinning pays up to here. */
 const SPIN_MILLISECONDS = 0.06;
+/** A worker that has not finished a short task by then is taken to have died. */
+const LOST = { milliseconds: 60_000, pauses: 10_000 };
 
 /** Text and not a function, because bundlers and coverage tools rewrite functions. */
 const WORKER = `onMessage(({ module, memory, control, thread }) => {
@@ -72,7 +74,25 @@ export class Threads {
   }
 
   async run(name: string, tasks: number, argument: number): Promise<void> {
-    const { control, failure } = this;
+    const { failure } = this;
+    for (const waited of this.share(name, tasks, argument)) {
+      // Only the event loop can tell of a worker that died with a task in hand.
+      if (waited > 20) await new Promise((resolve) => setTimeout(resolve));
+      if (this.failure !== failure) throw new Error(`A worker thread failed: ${this.failure?.message}`);
+    }
+  }
+
+  /** As `run`, for short tasks in synchronous code. */
+  runAtOnce(name: string, tasks: number, argument: number): void {
+    let pauses = 0;
+    // Pauses are counted too, since the clock runs on while a process is suspended.
+    for (const waited of this.share(name, tasks, argument))
+      if (++pauses > LOST.pauses && waited > LOST.milliseconds) throw new Error('A worker thread stopped answering.');
+  }
+
+  /** Does its share of the tasks. While others finish theirs, it yields the milliseconds that it has waited. */
+  private *share(name: string, tasks: number, argument: number): Generator<number, void> {
+    const { control } = this;
     const task = this.exports[name] as Task;
     control[FUNCTION] = Object.keys(this.exports).indexOf(name);
     control[ARGUMENT] = argument;
@@ -95,9 +115,7 @@ export class Threads {
     for (let left; (left = Atomics.load(control, UNFINISHED));) {
       const waited = performance.now() - start;
       if (waited > SPIN_MILLISECONDS) pause(control, UNFINISHED, left);
-      // Only the event loop can tell of a worker that died with a task in hand.
-      if (waited > 20) await new Promise((resolve) => setTimeout(resolve));
-      if (this.failure !== failure) throw new Error(`A worker thread failed: ${this.failure?.message}`);
+      yield waited;
       if (control[UNCLAIMED] < 0) throw new Error('The CPU backend was closed during a call.');
     }
     if (control[FAILED]) throw new Error(`The WebAssembly function "${name}" failed on a worker thread.`);

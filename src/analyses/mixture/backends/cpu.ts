@@ -11,7 +11,7 @@ import { layoutOf } from '../../../families/layout.js';
 import { range } from '../../../math/arrays.js';
 import { Mode } from './assembly/modes.js';
 import { setsOf } from './by-group.js';
-import { type Plan, planner } from './plan.js';
+import { type Plan, planner, type PlanOptions } from './plan.js';
 import type {
   Allocation,
   AllocationRequest,
@@ -76,12 +76,12 @@ export class CpuAllocator implements EditableAllocator {
     lanes: number,
     readonly pool: Pool<Exports>,
     imputing?: Imputing,
+    plan = planner(rows),
   ) {
     const { groupStart } = rows;
     this.stored = { groups: groupStart.length - 1, groupStart: pool.store(groupStart) };
     this.tables = range(imputing ? lanes : 1).map(() => simd.store(pool));
     this.sumsSize = layoutOf(rows).sumsSize;
-    const plan = planner(rows);
     this.allocating =
       imputing?.open(pool) ?? ((request) => ({ mode: Mode.allocate, ...storePlan(pool, plan(request)) }));
     for (let lane = 0; lane < lanes; lane++) {
@@ -229,14 +229,14 @@ export class CpuAllocator implements EditableAllocator {
 export async function openCpuAllocator(
   rows: Rows,
   lanes: number,
-  options: PoolOptions,
+  options: PoolOptions & PlanOptions,
   imputing?: Imputing,
 ): Promise<CpuAllocator> {
   const simd = simdRows(rows, imputing?.counters);
   checkMemory((imputing ? lanes : 1) * simd.bytes + 2 * lanes * rows.count);
   const threads = rows.count * lanes * simd.work < THREADED_WORK ? 1 : options.threads;
   const pool = await Pool.open<Exports>(builds, { threads, warn: options.warn });
-  const allocator = new CpuAllocator(rows, simd, lanes, pool, imputing);
+  const allocator = new CpuAllocator(rows, simd, lanes, pool, imputing, options.planning?.planner(rows));
   await allocator.measure();
   return allocator;
 }

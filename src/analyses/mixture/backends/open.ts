@@ -7,20 +7,21 @@ import { disagreement } from './agreement.js';
 import { tripCosts } from './costs.js';
 import { openCpuAllocator } from './cpu.js';
 import { withIncompleteRows } from './incomplete.js';
+import type { PlanOptions } from './plan.js';
 import { openReferenceAllocator } from './reference.js';
 import { withEffects } from './shifting.js';
 import type { AllocationRequest, Allocator, RestrictedRequest } from './types.js';
 import { openGpuAllocator } from './webgpu/allocator.js';
 
 /** Labels are a function of the requests, so a lane is restored by its last allocation and the commits since. */
-async function openRecovering(rows: Rows, lanes: number, options: BackendOptions): Promise<Allocator> {
+async function openRecovering(rows: Rows, lanes: number, options: BackendOptions & PlanOptions): Promise<Allocator> {
   const histories = new Map<number, { allocation?: AllocationRequest; commits: RestrictedRequest[] }>();
   const backend = await openBackend<Allocator>(
     {
       ...tripCosts(rows, lanes, options.components),
       disagreement,
       reference: () => openReferenceAllocator(rows),
-      gpu: (gpu) => openGpuAllocator(rows, lanes, gpu),
+      gpu: (gpu) => openGpuAllocator(rows, lanes, gpu, { planning: options.planning }),
       cpu: () => openCpuAllocator(rows, lanes, options),
       async restore(allocator) {
         for (const { allocation, commits } of histories.values()) {
@@ -69,7 +70,7 @@ async function openRecovering(rows: Rows, lanes: number, options: BackendOptions
 export async function openAllocator(
   allRows: Rows,
   lanes: number,
-  options: BackendOptions,
+  options: BackendOptions & PlanOptions,
   effects?: GroupEffects,
 ): Promise<Allocator> {
   const cpu = options.backend === 'reference' ? undefined : { ...options, lanes };

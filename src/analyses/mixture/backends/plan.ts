@@ -18,6 +18,7 @@
 import type { Rows } from '../../../data/types.js';
 import { likelihoodOf } from '../../../families/likelihood.js';
 import { sum } from '../../../math/arrays.js';
+import { BOUND_MARGIN, FAINT, LOG_FAINT, LOG_NOTHING } from './assembly/bounds.js';
 import type { AllocationRequest } from './types.js';
 
 export interface Plan {
@@ -39,27 +40,41 @@ const SLOW_BUDGET = 0.05;
  * `tiled` rows allow for that, since further heavy components cost them little.
  */
 const THINNING = { perColumn: 1.5, most: 20 };
-/** Lower log weights count as zero, so that the rest fit in f32. */
-export const LOG_NOTHING = -1e30;
 
-/** Returns the planner for these rows. */
-export function planner(rows: Rows): (request: AllocationRequest) => Plan {
+export type Planner = (request: AllocationRequest) => Plan;
+
+/** A backend for these options may leave its plans to a faster maker of the same. */
+export interface PlanOptions {
+  planning?: { planner(rows: Rows): Planner };
+}
+
+/** What all groups' plans share. A component is light where its log weight plus its peak is below the `threshold`. */
+export function gauger(rows: Rows): (request: AllocationRequest) => { peaks: Float64Array; threshold: number } {
   const { logPeak } = likelihoodOf(rows);
-  const groups = rows.groupStart.length - 1;
   const columns = sum(rows.parts.map((part) => part.columns.length));
   const budget = SLOW_BUDGET / (rows.tiled ? Math.min(THINNING.perColumn ** (columns - 1), THINNING.most) : 1);
+  return ({ slots, atoms, typicalLogDensity }) => {
+    const peaks = new Float64Array(slots);
+    for (let slot = 0; slot < slots; slot++) peaks[slot] = logPeak(atoms, slot);
+    return { peaks, threshold: typicalLogDensity + Math.log(budget / slots) };
+  };
+}
 
-  return ({ slots, logWeights, atoms, typicalLogDensity }) => {
+/** Returns the planner for these rows. */
+export function planner(rows: Rows): Planner {
+  const groups = rows.groupStart.length - 1;
+  const gauge = gauger(rows);
+
+  return (request) => {
+    const { slots, logWeights } = request;
+    const { peaks, threshold } = gauge(request);
     const plan = {
       order: new Uint16Array(groups * slots),
       heavy: new Uint16Array(groups),
       light: new Uint16Array(groups),
       logBound: new Float64Array(groups),
-      peaks: new Float64Array(slots),
+      peaks,
     };
-    const { peaks } = plan;
-    for (let slot = 0; slot < slots; slot++) peaks[slot] = logPeak(atoms, slot);
-    const threshold = typicalLogDensity + Math.log(budget / slots);
     const lightSlots: number[] = [];
 
     for (let group = 0, start = 0; group < groups; group++, start += slots) {
@@ -73,8 +88,7 @@ export function planner(rows: Rows): (request: AllocationRequest) => Plan {
         if (logWeight < LOG_NOTHING) continue;
         const excess = logWeight + peaks[slot] - threshold;
         if (excess < 0 && slot !== top) {
-          // Rounding a term's bound up keeps it a bound, and spares the exponential.
-          bound += excess < -30 ? 1e-13 : Math.exp(excess);
+          bound += excess < LOG_FAINT ? FAINT : Math.exp(excess);
           lightSlots[light++] = slot;
           continue;
         }
@@ -86,8 +100,7 @@ export function planner(rows: Rows): (request: AllocationRequest) => Plan {
       for (let i = 0; i < light; i++) plan.order[start + heavy + i] = lightSlots[i];
       plan.heavy[group] = heavy;
       plan.light[group] = light;
-      // The margin keeps T′ ≤ T under f32 rounding.
-      plan.logBound[group] = light ? threshold + Math.log(bound * 1.001) : -Infinity;
+      plan.logBound[group] = light ? threshold + Math.log(bound * BOUND_MARGIN) : -Infinity;
     }
     return plan;
   };

@@ -5,9 +5,9 @@ import { firstGapDraw, GappedRows } from '../../../families/gapped.js';
 import { layoutOf } from '../../../families/layout.js';
 import { likelihoodOf } from '../../../families/likelihood.js';
 import { range } from '../../../math/arrays.js';
+import { LOG_NOTHING } from './assembly/bounds.js';
 import { Mode } from './assembly/modes.js';
 import { type Imputing, storePlan } from './cpu.js';
-import { LOG_NOTHING } from './plan.js';
 
 /** How far below a typical row's log density the thinner ones lie. */
 const THIN_NATS = 3;

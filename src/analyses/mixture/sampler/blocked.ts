@@ -37,7 +37,12 @@ export async function openBlockedSampler(
   const collapsible = spec.collapse && 'make' in predictors(spec.kernel, rows);
   const { moves = NO_MOVES } = spec;
   const components = likelyComponents(rows, model.prior.capacity, spec.start.clusters);
-  const allocator = await openAllocator(rows, context.lanes, { ...context, components }, model.kernel.effects);
+  const allocator = await openAllocator(
+    rows,
+    context.lanes,
+    { ...context, components, planning: model.manyGroups },
+    model.kernel.effects,
+  );
 
   async function sweep(chains: BlockedChain[], index: number): Promise<Sweep<MixtureDraw>[]> {
     const warming = index < spec.warmup;
@@ -96,6 +101,9 @@ export async function openBlockedSampler(
       const half = chains.length >> 1;
       return (await Promise.all([sweep(chains.slice(0, half), index), sweep(chains.slice(half), index)])).flat();
     },
-    close: () => allocator.close(),
+    close() {
+      allocator.close();
+      model.manyGroups?.close();
+    },
   };
 }

@@ -1,6 +1,5 @@
 /** The two ways in which an exact split divides a cluster's rows, which `split-merge.ts` describes. */
 import type { Statistics } from '../../../families/types.js';
-import { drawLogBeta } from '../../../math/variates.js';
 import type { Move } from './moves.js';
 import { logBlindDivision, type Pair, type Regrouper, type Trial } from './regroup.js';
 import type { Cluster } from './state.js';
@@ -16,10 +15,9 @@ export function* launch(regrouper: Regrouper, among: readonly [number, number], 
   return pair;
 }
 
-function blindPair({ model, chain }: Regrouper, { atom }: Cluster): Pair {
-  const logWeights = new Float64Array(2 * model.groups);
-  for (let i = 0; i < logWeights.length; i += 2) logWeights.set(drawLogBeta(chain.rng, BLIND_SHAPE, BLIND_SHAPE), i);
-  return { logWeights, atoms: [atom, atom] };
+function blindPair(regrouper: Regrouper, { atom }: Cluster): Pair {
+  const none = new Uint32Array(2 * regrouper.model.groups);
+  return { logWeights: regrouper.drawShares(none, BLIND_SHAPE, BLIND_SHAPE), atoms: [atom, atom] };
 }
 
 /** The pair under which the rows of `whole`, in the slots `among`, are to be divided. */

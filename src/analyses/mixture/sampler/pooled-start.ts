@@ -9,11 +9,11 @@ import type { Allocator } from '../backends/types.js';
 import { NO_ATOMS, partitionOf } from './gibbs.js';
 import { type BlockedState, type Model, modelUnder, sizeOf } from './state.js';
 
-const MANY_GROUPS = 1000;
+const MOST_SEPARATE_GROUPS = 1000;
 
 /** A kernel with parameters for each group needs its groups throughout. */
 export const startsPooled = ({ groups, kernel }: Model): boolean =>
-  groups > MANY_GROUPS && !kernel.effects && !kernel.startCoefficients().length;
+  groups > MOST_SEPARATE_GROUPS && !kernel.effects && !kernel.startCoefficients().length;
 
 /** `search` starts a chain on one sample. `allocator` holds the rows in their groups. */
 export async function startPooled(

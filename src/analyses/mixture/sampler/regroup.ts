@@ -3,6 +3,7 @@ import type { Atom, Statistics } from '../../../families/types.js';
 import { drawKey } from '../../../math/counter.js';
 import { logBeta } from '../../../math/special.js';
 import { drawLogBeta } from '../../../math/variates.js';
+import { withSlots } from '../../../priors/live.js';
 import type { Counts, Regrouping } from '../../../priors/types.js';
 import type { RestrictedRequest } from '../backends/types.js';
 import type { Move } from './moves.js';
@@ -93,15 +94,22 @@ export class Regrouper {
   refit({ parts, statistics }: Division): Pair {
     const [first, second] = statistics.map((part) => (part?.[0] ?? 0) + 1);
     const lean = 2 / (first + second);
-    const logWeights = new Float64Array(parts.length);
-    for (let i = 0; i < parts.length; i += 2) {
-      [logWeights[i], logWeights[i + 1]] = drawLogBeta(
-        this.chain.rng,
-        parts[i] + lean * first,
-        parts[i + 1] + lean * second,
-      );
-    }
+    const logWeights = this.drawShares(parts, lean * first, lean * second);
     return { logWeights, atoms: [this.proposeAtom(statistics[0]), this.proposeAtom(statistics[1])] };
+  }
+
+  /** Each group's log shares of two parts, from the beta law whose shapes are its `parts` plus `first` and `second`. */
+  drawShares(parts: Uint32Array, first: number, second: number): Float64Array {
+    const { rng } = this.chain;
+    const { groups, manyGroups } = this.model;
+    if (manyGroups) {
+      const law = { counts: { groups, slots: 2, cells: parts }, bySlot: Float64Array.of(first, second) };
+      return manyGroups.logWeights(drawKey(rng), law);
+    }
+    const logShares = new Float64Array(parts.length);
+    for (let i = 0; i < parts.length; i += 2)
+      [logShares[i], logShares[i + 1]] = drawLogBeta(rng, parts[i] + first, parts[i + 1] + second);
+    return logShares;
   }
 
   /** Draws a division of the rows in the slots `among`, without changing their labels. */
@@ -132,10 +140,9 @@ export class Regrouper {
 
   /** The pair that gives every row to its first part. */
   allInFirst(atom: Atom): Pair {
-    return {
-      logWeights: new Float64Array(2 * this.model.groups).map((_, i) => (i % 2 ? -Infinity : 0)),
-      atoms: [atom, atom],
-    };
+    const logWeights = new Float64Array(2 * this.model.groups);
+    for (let i = 1; i < logWeights.length; i += 2) logWeights[i] = -Infinity;
+    return { logWeights, atoms: [atom, atom] };
   }
 
   /** The log probability that `divide` would draw the present labels. */
@@ -213,10 +220,20 @@ export class Regrouper {
   }
 }
 
+const SMALL_PART = 32;
+
 /** The log probability of a division when each group's share is Beta(shape, shape) and rows follow it blindly. */
 export function logBlindDivision(parts: Uint32Array, shape: number): number {
   let total = (-parts.length / 2) * logBeta(shape, shape);
-  for (let i = 0; i < parts.length; i += 2) total += logBeta(shape + parts[i], shape + parts[i + 1]);
+  // Many groups are small ones, whose terms repeat.
+  const known = parts.length > SMALL_PART ** 2 ? new Float64Array(SMALL_PART ** 2) : undefined;
+  for (let i = 0; i < parts.length; i += 2) {
+    const [first, second] = [parts[i], parts[i + 1]];
+    total +=
+      known && first < SMALL_PART && second < SMALL_PART
+        ? (known[first * SMALL_PART + second] ||= logBeta(shape + first, shape + second))
+        : logBeta(shape + first, shape + second);
+  }
   return total;
 }
 
@@ -225,9 +242,8 @@ function regroupCounts(
   { kind, slot, other, parts }: Regrouping,
 ): Counts {
   const slots = Math.max(before, other + 1);
-  const cells = new Uint32Array(groups * slots);
+  const cells = slots > before ? withSlots(old, before, slots) : old.slice();
   for (let group = 0; group < groups; group++) {
-    cells.set(old.subarray(group * before, (group + 1) * before), group * slots);
     const moved = kind === 'split' ? parts[2 * group + 1] : 0;
     cells[group * slots + slot] = parts[2 * group] + parts[2 * group + 1] - moved;
     cells[group * slots + other] = moved;

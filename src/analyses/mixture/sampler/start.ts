@@ -137,7 +137,7 @@ export async function startChain(
     const sample = sampleRows(rng, rows, size);
     const isLarge = size >= LARGE_SAMPLE;
     const isMain = isLarge && size === rows.count && (isCard || type === 'cpu');
-    const options = { backend, threads: isLarge && main ? main.threads : 1, warn } as const;
+    const options = { backend, threads: isLarge && main ? main.threads : 1, warn, planning: model.manyGroups } as const;
     const allocator = isMain ? main!.allocator : await openAllocator(sample, 1, options, model.kernel.effects);
     try {
       if (!chain) {

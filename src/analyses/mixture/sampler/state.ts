@@ -4,11 +4,14 @@ import type { Chain } from '../../../engine/types.js';
 import type { KernelSpec } from '../../../families/spec.js';
 import type { Atom, Coefficients, Kernel, Statistics } from '../../../families/types.js';
 import type { Counts, Prior } from '../../../priors/types.js';
+import type { ManyGroups } from '../backends/many-groups.js';
 
 export interface Model {
   prior: Prior;
   kernel: Kernel;
   groups: number;
+  /** Draws their weights and makes their plans, if the groups are many. */
+  manyGroups?: ManyGroups;
 }
 
 export interface Cluster {

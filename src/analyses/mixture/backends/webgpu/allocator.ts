@@ -3,6 +3,7 @@ import { download } from '../../../../backends/webgpu/buffers.js';
 import type { Gpu } from '../../../../backends/webgpu/device.js';
 import { type Encoding, encodingOf } from '../../../../backends/webgpu/encoding.js';
 import type { Rows } from '../../../../data/types.js';
+import { planner, type PlanOptions } from '../plan.js';
 import type {
   Allocation,
   AllocationRequest,
@@ -20,7 +21,7 @@ import { type Job, jobMaker, type Outcome } from './requests.js';
 import { type Segment, uploadSegments } from './segments.js';
 import { type Stage, type Traffic, Trips } from './trips.js';
 
-export interface GpuAllocatorOptions extends Tuning {
+export interface GpuAllocatorOptions extends Tuning, PlanOptions {
   timestamps?: boolean;
 }
 
@@ -39,7 +40,7 @@ export async function openGpuAllocator(
     const geometry = geometryOf(rows, encoding, gpu, options);
     const boxes = boxesOf(rows, geometry);
     const segments = await gpu.checked(() => uploadSegments(gpu.device, rows, lanes, encoding, geometry, boxes));
-    return new GpuAllocator(rows, gpu, encoding, geometry, boxes, segments, options.timestamps);
+    return new GpuAllocator(rows, gpu, encoding, geometry, boxes, segments, options);
   } catch (error) {
     gpu.close();
     throw error;
@@ -61,11 +62,11 @@ export class GpuAllocator implements Allocator {
     private readonly geometry: Geometry,
     private readonly boxes: Boxes | null,
     private readonly segments: Segment[],
-    timestamps = false,
+    { timestamps = false, planning }: GpuAllocatorOptions,
   ) {
     this.info = gpu.info;
     this.pipelines = pipelinesFor(gpu.device, encoding, geometry, boxes);
-    this.jobs = jobMaker(rows, encoding, geometry, boxes);
+    this.jobs = jobMaker(rows, encoding, geometry, boxes, planning?.planner(rows) ?? planner(rows));
     this.trips = new Trips(
       gpu,
       this.pipelines.layout,

@@ -3,9 +3,9 @@ import type { Encoding } from '../../../../backends/webgpu/encoding.js';
 import type { Words } from '../../../../backends/webgpu/structure.js';
 import type { Rows } from '../../../../data/types.js';
 import { deviceLog } from '../../../../families/device.js';
-import { layOut, powerOfTwoBelow, roundUp } from '../../../../math/arrays.js';
+import { layOut, powerOfTwoBelow, roundUp, sum } from '../../../../math/arrays.js';
 import { setsOf } from '../by-group.js';
-import { type Plan, planner } from '../plan.js';
+import type { Plan, Planner } from '../plan.js';
 import type { Allocation, AllocationRequest, RestrictedRequest, SumRequest } from '../types.js';
 import type { Boxes } from './boxes.js';
 import { type Geometry, jobsPerThread } from './geometry.js';
@@ -35,6 +35,7 @@ export function jobMaker(
   encoding: Encoding,
   geometry: Geometry,
   boxes: Boxes | null,
+  planOf: Planner,
 ): {
   allocate(request: AllocationRequest): Job;
   restrict(request: RestrictedRequest): Job;
@@ -43,7 +44,6 @@ export function jobMaker(
   const { parts, recordWords, totals, logShift } = encoding;
   const groups = rows.groupStart.length - 1;
   const { sumsSize, recordSize } = parts[0].place;
-  const planOf = planner(rows);
   const restrictedPlan: Plan = {
     order: new Uint16Array(2 * groups).map((_, i) => i % 2),
     heavy: new Uint16Array(groups).fill(2),
@@ -135,11 +135,9 @@ export function jobMaker(
       const counts = new Uint32Array(words.subarray(results.counts, results.sums));
       const sums = new Float64Array(setsOf(request, groups) * slots * sumsSize);
       const slotCounts = new Uint32Array(slots);
-      let counted = 0;
-      for (let cell = 0; cell < counts.length; cell++) {
-        slotCounts[cell % slots] += counts[cell];
-        counted += counts[cell];
-      }
+      for (let first = 0; first < counts.length; first += slots)
+        for (let slot = 0; slot < slots; slot++) slotCounts[slot] += counts[first + slot];
+      const counted = sum(slotCounts);
       if (!restricted && counted !== rows.count)
         throw new Error(`the device labelled ${counted} of ${rows.count} rows`);
       const cells = sumsPerGroup ? counts : slotCounts;
