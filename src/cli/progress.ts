@@ -5,6 +5,7 @@ import { formatNumber } from '../plots/text.js';
 import { jsonMessages, send } from './terminal.js';
 
 export interface ProgressBar {
+  start(started: number, chains: number): Promise<void>;
   update(progress: Progress<unknown>): Promise<void>;
   /** Clears the bar. A later update draws it again. */
   clear(): void;
@@ -27,39 +28,60 @@ function nearness({ phase, stopping }: Progress<unknown>): string | undefined {
   return phase === 'warmup' ? rhat : `${rhat}, ESS ${Math.floor(last.essBulk!)} of ${goal.ess}`;
 }
 
+interface Line {
+  phase: keyof typeof TITLES;
+  sweep: number;
+  sweeps: number;
+  detail: string;
+}
+
+const TITLES = { start: 'Starting', warmup: 'Warm-up ', sampling: 'Sampling' };
+
 export function progressBar(quiet = false): ProgressBar {
+  const isShown = !quiet && (jsonMessages || process.stderr.isTTY);
   let bar: SingleBar | undefined;
+  let isStarting = false;
+
+  async function show(line: Line, until = 'left'): Promise<void> {
+    if (jsonMessages) return send({ type: 'progress', ...line });
+    const { phase, sweep, sweeps, detail } = line;
+    // The pace of the start says nothing of the sweeps'.
+    if (isStarting && phase !== 'start') clear();
+    isStarting = phase === 'start';
+    const payload = { phase: TITLES[phase], until, detail };
+    bar?.setTotal(sweeps);
+    if (bar) return bar.update(sweep, payload);
+    const { default: library } = await import('cli-progress');
+    // With `linewrap` the library cuts the line instead of switching the terminal's wrapping off, which a kill would leave so.
+    bar = new library.SingleBar({
+      format: '{phase} {bar} {value}/{total}, {eta_formatted} {until}, {detail}',
+      barCompleteChar: '█',
+      barIncompleteChar: '░',
+      barsize: 12,
+      etaBuffer: 30,
+      clearOnComplete: true,
+      linewrap: true,
+      formatTime: (seconds, options, step) =>
+        Number.isFinite(seconds) ? library.Format.TimeFormat(seconds, options, step) : '?',
+    });
+    bar.start(sweeps, sweep, payload);
+  }
+
+  function clear(): void {
+    bar?.stop();
+    bar = undefined;
+  }
+
   return {
+    async start(started, chains) {
+      if (isShown) await show({ phase: 'start', sweep: started, sweeps: chains, detail: `chain ${started + 1}` });
+    },
     async update(progress) {
+      if (!isShown) return;
       const { phase, sweep, sweeps, scalars, stopping } = progress;
-      if (quiet || !(jsonMessages || process.stderr.isTTY)) return;
       const detail = nearness(progress) ?? leadingScalar(scalars);
-      if (jsonMessages) return send({ type: 'progress', phase, sweep, sweeps, detail });
-      const payload = {
-        phase: phase === 'warmup' ? 'Warm-up ' : 'Sampling',
-        until: stopping ? 'to a check' : 'left',
-        detail,
-      };
-      bar?.setTotal(sweeps);
-      if (bar) return bar.update(sweep, payload);
-      const { default: library } = await import('cli-progress');
-      // With `linewrap` the library cuts the line instead of switching the terminal's wrapping off, which a kill would leave so.
-      bar = new library.SingleBar({
-        format: '{phase} {bar} {value}/{total}, {eta_formatted} {until}, {detail}',
-        barCompleteChar: '█',
-        barIncompleteChar: '░',
-        barsize: 12,
-        etaBuffer: 30,
-        clearOnComplete: true,
-        linewrap: true,
-        formatTime: (seconds, options, step) =>
-          Number.isFinite(seconds) ? library.Format.TimeFormat(seconds, options, step) : '?',
-      });
-      bar.start(sweeps, sweep, payload);
+      await show({ phase, sweep, sweeps, detail }, stopping && 'to a check');
     },
-    clear() {
-      bar?.stop();
-      bar = undefined;
-    },
+    clear,
   };
 }

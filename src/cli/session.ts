@@ -64,7 +64,7 @@ export async function sampleAndShow(
   const onProgress: SessionControls['onProgress'] = (progress) => signal.aborted || bar.update(progress);
 
   try {
-    const controls = { signal, onProgress, checkpointSeconds: flags.checkpointSeconds };
+    const controls = { signal, onStart: bar.start, onProgress, checkpointSeconds: flags.checkpointSeconds };
     const result = await sample(controls, listen).finally(() => {
       bar.clear();
       forget?.();

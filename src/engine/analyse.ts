@@ -33,15 +33,17 @@ export async function analyse<Input, Options, Spec extends RunSpec, Data, State,
   options: Options & Controls<Result>,
 ): Promise<Result> {
   if (typeof options !== 'object' || options === null) throw new InputError('The options must be an object.');
-  const { signal, onProgress, onCheckpoint, checkpointSeconds, ...json } = options;
+  const { signal, onStart, onProgress, onCheckpoint, checkpointSeconds, ...json } = options;
   const warnings: string[] = [];
   const { spec, data } = analysis.prepare(input, json as Options, warnInto(warnings));
   const ids = chainIds(spec);
+  await onStart?.(0, ids.length);
   const sampler = await analysis.open(spec, data, contextOf(spec, ids.length, warnings));
   try {
     const began = performance.now();
     const chains: ChainRecord<State, Draw>[] = [];
     for (const id of ids) {
+      if (chains.length) await onStart?.(chains.length, ids.length);
       const rng = new Rng(`${spec.seed}/${id}`);
       const state = await sampler.start(id, rng);
       chains.push({ id, sweeps: 0, rng: rng.state(), state, trace: {}, draws: [], stride: 1 });

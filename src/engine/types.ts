@@ -145,6 +145,8 @@ export interface Progress<Result> {
 export interface Controls<Result> {
   /** Stops after the current sweep. The call then returns the draws so far. */
   signal?: AbortSignal;
+  /** Called before each chain of a new run looks for its start, with how many have one. On big data that takes seconds. */
+  onStart?: (started: number, chains: number) => unknown;
   /** Called about ten times a second. Sampling waits for a promise that it returns, which is how to pause. */
   onProgress?: (progress: Progress<Result>) => unknown;
   /** Called before the first sweep, every `checkpointSeconds`, and at the end. Sampling waits for it. */

@@ -3,11 +3,11 @@ import { checkLimit } from '../limits.js';
 import type { Counts, Regrouping } from './types.js';
 
 export function groupSizes({ groups, slots, cells }: Counts): number[] {
-  const sizes: number[] = [];
+  const sizes = new Array<number>(groups);
   for (let group = 0; group < groups; group++) {
     let size = 0;
     for (let cell = group * slots, end = cell + slots; cell < end; cell++) size += cells[cell];
-    sizes.push(size);
+    sizes[group] = size;
   }
   return sizes;
 }

@@ -13,36 +13,46 @@ export interface Histogram {
   total: number;
 }
 
-/** Counts below its length are tallied in it, and larger ones are sorted. It is clear between calls. */
-const tallies = new Uint32Array(4096);
+/** Smaller counts are tallied, and larger ones sorted. */
+const TALLIED = 2048;
+/** `TALLIED` for each column. It is clear between calls. */
+let tallies = new Uint32Array(0);
 
-/** Of every `stride`th count, from `first` on. */
-export function histogramOf(counts: ArrayLike<number>, first = 0, stride = 1): Histogram {
-  const large: number[] = [];
-  let most = 0;
-  for (let at = first; at < counts.length; at += stride) {
-    const count = counts[at];
-    if (count >= tallies.length) large.push(count);
-    else {
-      tallies[count]++;
-      if (count > most) most = count;
+/** Of some `columns` of a table with `width` of them. */
+export function histogramsOf(table: Uint32Array, width: number, columns: number[]): Histogram[] {
+  if (tallies.length < TALLIED * columns.length) tallies = new Uint32Array(TALLIED * columns.length);
+  const own = tallies;
+  const large = columns.map((): number[] => []);
+  /** No tallied count exceeds it. */
+  let bits = 0;
+  for (let first = 0; first < table.length; first += width) {
+    for (let i = 0; i < columns.length; i++) {
+      const count = table[first + columns[i]];
+      if (count >= TALLIED) large[i].push(count);
+      else {
+        own[count * columns.length + i]++;
+        bits |= count;
+      }
     }
   }
-  const [values, times]: number[][] = [[], []];
-  let total = large.length;
-  for (let count = 1; count <= most; count++) {
-    if (!tallies[count]) continue;
-    values.push(count);
-    times.push(tallies[count]);
-    total += tallies[count];
-  }
-  tallies.fill(0, 0, most + 1);
-  for (const count of Uint32Array.from(large).sort()) {
-    values.push(count);
-    times.push(1);
-  }
-  return { values, times, total };
+  const histograms = large.map((beyond, i) => {
+    const histogram: Histogram = { values: [], times: [], total: 0 };
+    for (let count = 1; count <= bits; count++) extend(histogram, count, own[count * columns.length + i]);
+    for (const count of beyond.sort((a, b) => a - b)) extend(histogram, count, 1);
+    return histogram;
+  });
+  own.fill(0, 0, (bits + 1) * columns.length);
+  return histograms;
 }
+
+function extend(histogram: Histogram, value: number, times: number): void {
+  if (!times) return;
+  histogram.values.push(value);
+  histogram.times.push(times);
+  histogram.total += times;
+}
+
+export const histogramOf = (counts: ArrayLike<number>): Histogram => histogramsOf(new Uint32Array(counts), 1, [0])[0];
 
 export function sumOver({ values, times }: Histogram, term: (value: number) => number): number {
   let total = 0;

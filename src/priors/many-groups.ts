@@ -10,7 +10,7 @@ import { updateConcentration } from './concentration.js';
 import { proposeConcentration } from './concentration-step.js';
 import { groupSizes, occupiedSlots } from './counts.js';
 import { HierarchicalPrior, type HierarchicalState } from './hierarchical.js';
-import { drawAllTables, type Histogram, histogramOf, sumOver } from './histogram.js';
+import { drawAllTables, type Histogram, histogramOf, histogramsOf, sumOver } from './histogram.js';
 import { drawRareJumps } from './live.js';
 import type { PartTables } from './regroup.js';
 import type { HierarchicalSpec } from './spec.js';
@@ -57,7 +57,7 @@ export class ManyGroupsPrior extends HierarchicalPrior {
   override stepConcentration(rng: Rng, { level, root }: HierarchicalState, counts: Counts): boolean {
     const sizes = histogramOf(groupSizes(counts));
     const occupied = occupiedSlots(counts);
-    const cells = occupied.map((slot) => histogramOf(counts.cells, slot, counts.slots));
+    const cells = histogramsOf(counts.cells, counts.slots, occupied);
     const filled = cells.reduce((count, { total }) => count + total, 0);
     const logLikelihood = (concentration: number): number =>
       cells.reduce(
@@ -90,17 +90,17 @@ export class ManyGroupsPrior extends HierarchicalPrior {
 
   protected override drawTally(rng: Rng, { root, level }: HierarchicalState, counts: Counts): number[] {
     const bySlot = new Array<number>(this.capacity).fill(0);
-    for (const slot of occupiedSlots(counts)) {
-      const rate = level.concentration * Math.exp(root.logWeights[slot]);
-      bySlot[slot] = drawAllTables(rng, histogramOf(counts.cells, slot, counts.slots), rate);
-    }
+    const occupied = occupiedSlots(counts);
+    histogramsOf(counts.cells, counts.slots, occupied).forEach((own, i) => {
+      bySlot[occupied[i]] = drawAllTables(rng, own, level.concentration * Math.exp(root.logWeights[occupied[i]]));
+    });
     return bySlot;
   }
 
   protected override partTables({ level }: HierarchicalState, { groups }: Counts, { parts }: Regrouping): PartTables {
     const together = new Uint32Array(groups);
     for (let group = 0; group < groups; group++) together[group] = parts[2 * group] + parts[2 * group + 1];
-    const histograms = [histogramOf(parts, 0, 2), histogramOf(parts, 1, 2), histogramOf(together)];
+    const histograms = [...histogramsOf(parts, 2, [0, 1]), histogramOf(together)];
     const logScale = Math.log(level.concentration);
     return {
       law: (part, logWeight, logShare) => {

@@ -2,6 +2,7 @@
 import { add, addPair, addTallies, subtractExactly } from '../columns';
 import { leastSquares, moveSums, usualSquares } from '../normal-boxes';
 import { Powers, ROUGH_SHIFT } from '../powers';
+import { addScatter } from '../scatter';
 import { NARROW, Part, Tile } from '../tile';
 
 /** The part's scratch columns are its columns less their centres, then less one component's means. */
@@ -263,7 +264,11 @@ export class Outer {
   }
 }
 
+/** Fewer rows do not repay sorting by slot. */
+const LEAST_SORTED: u32 = 16;
+
 function addFullSums(part: Part): void {
+  if (part.columns > 1 && Tile.count >= LEAST_SORTED) return addScatter(part);
   const bytes: usize = 8 * part.columns;
   const sumsBytes = Tile.table.sumsBytes;
   const allSums = part.sums(0);
