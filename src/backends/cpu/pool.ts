@@ -39,17 +39,31 @@ const START_MILLISECONDS = 30;
 const SPARE = { count: 8, bytes: 64 * PAGE };
 
 const compiled = new Map<string, { module: Promise<WebAssembly.Module>; spare: Workspace[] }>();
+const compiledAtOnce = new Map<string, WebAssembly.Module>();
 
-async function openWorkspace(build: string, shared: boolean): Promise<Workspace> {
-  let entry = compiled.get(build);
-  if (!entry) {
-    entry = { module: WebAssembly.compile(Uint8Array.from(atob(build), (byte) => byte.charCodeAt(0))), spare: [] };
-    compiled.set(build, entry);
+const bytesOf = (build: string): Uint8Array<ArrayBuffer> => Uint8Array.from(atob(build), (byte) => byte.charCodeAt(0));
+
+/** It is not shared if there is no room: a shared memory reserves all its addresses at once, which small devices refuse. */
+function openMemory(shared: boolean, warn: PoolOptions['warn']): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 2, maximum: MAX_PAGES, shared });
+  } catch (error) {
+    if (!shared || !(error instanceof RangeError)) throw error;
+    warn(`One core is in use, because there is no room for shared memory: ${error.message}`);
+    return openMemory(false, warn);
   }
-  const spare = entry.spare.pop();
+}
+
+const buildFor = (builds: Builds, memory: WebAssembly.Memory): string =>
+  memory.buffer[Symbol.toStringTag] === 'ArrayBuffer' ? builds.plain : builds.shared;
+
+async function openWorkspace(builds: Builds, shared: boolean, warn: PoolOptions['warn']): Promise<Workspace> {
+  const spare = shared ? undefined : compiled.get(builds.plain)?.spare.pop();
   if (spare) return spare;
-  const module = await entry.module;
-  const memory = new WebAssembly.Memory({ initial: 2, maximum: MAX_PAGES, shared });
+  const memory = openMemory(shared, warn);
+  const build = buildFor(builds, memory);
+  if (!compiled.has(build)) compiled.set(build, { module: WebAssembly.compile(bytesOf(build)), spare: [] });
+  const module = await compiled.get(build)!.module;
   return { module, memory, exports: (await WebAssembly.instantiate(module, { env: { memory } })).exports };
 }
 
@@ -68,6 +82,8 @@ export function checkMemory(bytes: number): void {
 
 export class Pool<Exports extends object> {
   readonly exports: Exports;
+  /** A task's `thread` is below this. */
+  readonly threads: number;
   /** Views of the whole memory: index them by address / element size. `reserve` and `store` may replace them. */
   f64!: Float64Array;
   f32!: Float32Array;
@@ -86,35 +102,29 @@ export class Pool<Exports extends object> {
     useful = Infinity,
   ): Promise<Pool<Exports>> {
     const threads = Math.min(useful, allowedThreads(options));
-    if (threads > 1) {
-      try {
-        return new Pool(builds, await openWorkspace(builds.shared, true), threads, options.warn);
-      } catch (error) {
-        // A shared memory reserves all its addresses at once, which small devices refuse.
-        if (!(error instanceof RangeError)) throw error;
-        options.warn(`One core is in use, because there is no room for shared memory: ${error.message}`);
-      }
-    }
-    return new Pool(builds, await openWorkspace(builds.plain, false), 1, options.warn);
+    return new Pool(builds, await openWorkspace(builds, threads > 1, options.warn), threads, options.warn);
   }
 
-  /** A pool of one thread for synchronous code, which never closes it. */
-  static openAtOnce<Exports extends object>(builds: Builds): Pool<Exports> {
-    const module = new WebAssembly.Module(Uint8Array.from(atob(builds.plain), (byte) => byte.charCodeAt(0)));
-    const memory = new WebAssembly.Memory({ initial: 2, maximum: MAX_PAGES });
+  /** As `open`, for synchronous code. */
+  static openAtOnce<Exports extends object>(builds: Builds, options: PoolOptions, useful = Infinity): Pool<Exports> {
+    const threads = Math.min(useful, allowedThreads(options));
+    const memory = openMemory(threads > 1, options.warn);
+    const build = buildFor(builds, memory);
+    if (!compiledAtOnce.has(build)) compiledAtOnce.set(build, new WebAssembly.Module(bytesOf(build)));
+    const module = compiledAtOnce.get(build)!;
     const { exports } = new WebAssembly.Instance(module, { env: { memory } });
-    return new Pool(builds, { module, memory, exports }, 1, () => {});
+    return new Pool(builds, { module, memory, exports }, threads, options.warn);
   }
 
   private constructor(
     private readonly builds: Builds,
     private readonly workspace: Workspace,
-    /** A task's `thread` is below this. */
-    readonly threads: number,
+    threads: number,
     warn: PoolOptions['warn'],
   ) {
     this.exports = workspace.exports as Exports;
-    if (threads > 1) this.workers = new Threads(workspace.module, workspace.memory, workspace.exports, warn);
+    this.threads = buildFor(builds, workspace.memory) === builds.shared ? threads : 1;
+    if (this.threads > 1) this.workers = new Threads(workspace.module, workspace.memory, workspace.exports, warn);
     this.view();
   }
 
@@ -169,9 +179,9 @@ export class Pool<Exports extends object> {
   close(): void {
     if (this.closed) return;
     this.closed = true;
-    const { spare } = compiled.get(this.workers ? this.builds.shared : this.builds.plain)!;
+    const spare = compiled.get(this.builds.plain)?.spare;
     if (this.workers) this.workers.stop();
-    else if (spare.length < SPARE.count && this.f64.byteLength <= SPARE.bytes) spare.push(this.workspace);
+    else if (spare && spare.length < SPARE.count && this.f64.byteLength <= SPARE.bytes) spare.push(this.workspace);
   }
 
   /** Starts the threads that so many tasks can use, and says whether there are any. */

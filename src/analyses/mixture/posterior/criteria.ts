@@ -6,7 +6,6 @@ import { logSumExp } from '../../../math/special.js';
 import { affordable, spread, scatteredIndices } from '../../../results/draws.js';
 import type { Fitted } from './fitted.js';
 import type { Criteria, CriteriaOptions, Criterion } from './types.js';
-import { TILE } from './weighing.js';
 
 const SCORED_ROWS = 10_000;
 
@@ -17,13 +16,12 @@ export function criteria(fitted: Fitted, options: CriteriaOptions): Criteria {
   const laws = draws.map((draw) => fitted.responsibilities(draw));
   const [deviances, penalties, logOrdinates] = [0, 1, 2].map(() => new Float64Array(rows.length));
   const jacobians = logJacobians(fitted.data);
-  const logs = new Float64Array(draws.length);
-  const byDraw = new Float64Array(draws.length * TILE);
-  for (const tile of fitted.tiles(rows)) {
-    laws.forEach((law, t) => byDraw.set(tile.weigh(law, 'densities').logDensities, t * TILE));
-    tile.places.forEach((place, i) => {
+  const width = laws.length;
+  const logs = new Float64Array(width);
+  for (const { places, values } of fitted.tallies({ kind: 'densities', laws, outcomes: [], width }, rows)) {
+    places.forEach((place, i) => {
       const [jacobian, weight] = [jacobians?.[rows[place]] ?? 0, fitted.data.weights?.[rows[place]] ?? 1];
-      for (let t = 0; t < laws.length; t++) logs[t] = byDraw[t * TILE + i] + jacobian;
+      for (let t = 0; t < laws.length; t++) logs[t] = values[i * width + t] + jacobian;
       const penalty = variance(logs);
       penalties[place] = weight * penalty;
       deviances[place] = weight * -2 * (logSumExp(logs) - Math.log(laws.length) - penalty);

@@ -1,7 +1,7 @@
 /** A mixture run, with what all of its answers need to read it. */
 import { indexOfName } from '../../../data/columns.js';
 import { groupOfRow, groupsOfRows } from '../../../data/subset.js';
-import type { Dataset } from '../../../data/types.js';
+import type { Dataset, Rows } from '../../../data/types.js';
 import { InputError } from '../../../errors.js';
 import { createKernel } from '../../../families/kernel.js';
 import { likelihoodOf, type RowLikelihood } from '../../../families/likelihood.js';
@@ -11,12 +11,16 @@ import { Rng } from '../../../math/rng.js';
 import { spread, spreadDraws } from '../../../results/draws.js';
 import { negligibleWeight } from '../compact.js';
 import type { MixtureDraw, MixtureRun } from '../types.js';
+import type { Choice } from './batches.js';
 import { NEW_GROUP, type NewMixture, Responsibilities } from './responsibilities.js';
 import type { GroupOptions } from './types.js';
+import { type Question, talliesOf, type Tally } from './tally.js';
 import { type Tile, tilesOf } from './weighing.js';
 
 /** Curves are given for this many groups unless others are asked for. */
 export const MOST_GROUPS = 200;
+/** Less work, in the units of `rowCost`, is done before threads have started. */
+const THREADED_COST = 5e7;
 
 /** The group of each input row. */
 export function inputGroups({ rows, rowOf }: Dataset): Int32Array {
@@ -46,12 +50,14 @@ export class Fitted {
   readonly width: number;
   /** The cost of weighing one row in one draw, in univariate normal densities. */
   readonly rowCost: number;
+  private readonly threads?: number;
 
   constructor(run: MixtureRun) {
     const { rows } = (this.data = run.data);
     this.kernel = createKernel(run.spec.kernel, run.data);
     this.likelihood = likelihoodOf(rows);
     this.draws = spreadDraws(run);
+    this.threads = run.spec.threads;
     this.groupSizes = weightedGroupSizes(run.data);
     this.negligible = negligibleWeight(rows.count);
     const probes = spread(this.draws, 8).map((draw, i) =>
@@ -65,10 +71,24 @@ export class Fitted {
     return new Responsibilities(this.likelihood, draw, negligible, this.kernel.effects);
   }
 
-  /** The tiles of some rising rows, or of all. */
-  tiles(chosen: Int32Array | null, rows = this.data.rows, fittedGroups?: number[]): Iterable<Tile> {
-    const sharesAtoms = !this.kernel.effects && !this.draws[0].coefficients.length;
-    return tilesOf({ rows, chosen, fittedGroups, sharesAtoms });
+  /** The tiles of some rising rows. */
+  tiles(chosen: Int32Array): Iterable<Tile> {
+    return tilesOf(this.choice(chosen, this.data.rows));
+  }
+
+  /** The answers to a question for some rising rows, or for all. */
+  tallies(
+    question: Question,
+    chosen: Int32Array | null,
+    rows = this.data.rows,
+    fittedGroups?: number[],
+  ): Iterable<Tally> {
+    const cost = (chosen?.length ?? rows.count) * question.laws.length * this.rowCost;
+    return talliesOf({ ...this.choice(chosen, rows), fittedGroups }, question, cost < THREADED_COST ? 1 : this.threads);
+  }
+
+  private choice(chosen: Int32Array | null, rows: Rows): Choice {
+    return { rows, chosen, sharesAtoms: !this.kernel.effects && !this.draws[0].coefficients.length };
   }
 
   requireDraws(purpose: string): void {

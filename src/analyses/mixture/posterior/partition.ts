@@ -6,8 +6,8 @@ import type { MixtureDraw } from '../types.js';
 import { describeCluster } from './clusters.js';
 import type { Fitted } from './fitted.js';
 import { PointEstimate } from './point-estimate.js';
+import { likeliest } from './tally.js';
 import type { Partition, PartitionOptions } from './types.js';
-import { likeliest } from './weighing.js';
 
 /** A partition, with what prediction needs to speak of the same clusters. */
 export interface NumberedEstimate {
@@ -43,9 +43,8 @@ function memberships(fitted: Fitted, estimate: PointEstimate, chosen: Int32Array
   const probability = new Float32Array(count);
   const { complete, found } = estimate;
   const { clusters } = found;
-  for (const tile of fitted.tiles(chosen)) {
-    const { places } = tile;
-    const totals = tile.addUp(laws, { ofSlots: clusterOf, count: clusters });
+  const question = { kind: 'shares' as const, laws, outcomes: [clusterOf], width: clusters };
+  for (const { places, values: totals } of fitted.tallies(question, chosen)) {
     for (let i = 0; i < places.length; i++) {
       const place = places[i];
       labels[place] = complete

@@ -7,8 +7,8 @@ import type { Cut } from './populations/cut.js';
 import { inputGroups } from './fitted.js';
 import { newGroupLogExpected } from './nesting.js';
 import { NEW_GROUP, type NewMixture, Responsibilities } from './responsibilities.js';
+import { likeliest } from './tally.js';
 import type { Prediction } from './types.js';
-import { addShares, likeliest, TILE, type Weighed } from './weighing.js';
 
 /** A new row may lie far from every cluster, where only the lightest components explain it. */
 const NEGLIGIBLE = 1e-12;
@@ -47,7 +47,8 @@ export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Omit<Pred
     point.estimate.match(draw).clusterOf.map((k) => (k >= 0 && point.numbers[k] ? point.numbers[k] - 1 : clusters)),
   );
 
-  const slotPopulations = draws.map((draw) => cut.slotsOf(draw));
+  // The populations follow, led by an outcome for components of none.
+  const slotPopulations = draws.map((draw) => cut.slotsOf(draw).map((population) => clusters + 1 + population));
 
   const Reals = rowOf.length * clusters > MOST_DOUBLES ? Float32Array : Float64Array;
   const probabilities = Array.from({ length: clusters + 1 }, () => new Reals(rowOf.length));
@@ -61,44 +62,20 @@ export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Omit<Pred
   for (let i = rowOf.length - 1; i >= 0; i--) if (rowOf[i] >= 0) firstInput[rowOf[i]] = i;
 
   const jacobians = logJacobians(fresh);
-  // Entry 0 of a row's populations is for components of none.
-  const [outcomeCount, populationCount] = [clusters + 1, cut.branches.length + 1];
-  const [totals, byPopulation] = [outcomeCount, populationCount].map((count) => new Float64Array(TILE * count));
-  const [tops, terms] = [new Float64Array(TILE), new Float64Array(TILE)];
-
-  /** p(cluster | row) = E[p(row, cluster | draw)] / E[p(row | draw)], summed relative to the row's best draw so far. */
-  function addDraw(t: number, size: number, weighed: Weighed): void {
-    for (let i = 0; i < size; i++) {
-      const logTerm = weighed.logDensities[i];
-      if (logTerm > tops[i]) {
-        const shrink = Math.exp(tops[i] - logTerm);
-        for (let k = 0; k < outcomeCount; k++) totals[i * outcomeCount + k] *= shrink;
-        for (let k = 0; k < populationCount; k++) byPopulation[i * populationCount + k] *= shrink;
-        tops[i] = logTerm;
-      }
-      terms[i] = logTerm === tops[i] ? 1 : Math.exp(logTerm - tops[i]);
-    }
-    for (let entry = 0; entry < weighed.entries; entry++) weighed.shares[entry] *= terms[weighed.rows[entry]];
-    addShares(weighed, outcomes[t], outcomeCount, totals);
-    addShares(weighed, slotPopulations[t], populationCount, byPopulation);
-  }
-
-  for (const tile of fitted.tiles(null, rows, fittedGroups)) {
-    const { places } = tile;
-    tops.fill(-Infinity);
-    totals.fill(0, 0, places.length * outcomeCount);
-    byPopulation.fill(0, 0, places.length * populationCount);
-    laws.forEach((law, t) => addDraw(t, places.length, tile.weigh(law, 'both')));
-    for (let at = 0; at < places.length; at++) {
-      const [i, first] = [firstInput[places[at]], at * outcomeCount];
+  const width = clusters + cut.branches.length + 3;
+  // p(cluster | row) = E[p(row, cluster | draw)] / E[p(row | draw)].
+  const question = { kind: 'joint' as const, laws, outcomes: [outcomes, slotPopulations], width };
+  for (const { places, values } of fitted.tallies(question, null, rows, fittedGroups)) {
+    for (let at = 0, first = 0; at < places.length; at++, first += width) {
+      const i = firstInput[places[at]];
       if (i < 0) continue;
       let total = 0;
-      for (let k = 0; k <= clusters; k++) total += totals[first + k];
-      for (let k = 0; k <= clusters; k++) probabilities[k][i] = totals[first + k] / total;
-      labels[i] = 1 + likeliest(totals, first, clusters);
-      populations[i] = 1 + likeliest(byPopulation, at * populationCount + 1, populationCount - 1);
-      populationProbability[i] = Math.min(1, byPopulation[at * populationCount + populations[i]] / total);
-      logDensity[i] = tops[at] + Math.log(total / laws.length) + (jacobians?.[places[at]] ?? 0);
+      for (let k = 0; k <= clusters; k++) total += values[first + k];
+      for (let k = 0; k <= clusters; k++) probabilities[k][i] = values[first + k] / total;
+      labels[i] = 1 + likeliest(values, first, clusters);
+      populations[i] = 1 + likeliest(values, first + clusters + 2, cut.branches.length);
+      populationProbability[i] = Math.min(1, values[first + clusters + 1 + populations[i]] / total);
+      logDensity[i] = values[first + width - 1] + Math.log(total / laws.length) + (jacobians?.[places[at]] ?? 0);
     }
   }
   const results = [labels, populations, populationProbability, logDensity, ...probabilities];

@@ -5,13 +5,20 @@ import { Rng } from '../../../math/rng.js';
 import { scatteredIndices } from '../../../results/draws.js';
 import type { MixtureDraw } from '../types.js';
 import type { Fitted } from './fitted.js';
-import { drawUniforms, pickSlots } from './weighing.js';
 
 /** Rising indices into the data's rows, with their groups and how many rows each stands for. */
 export interface Subsample {
   rows: Int32Array;
   groups: Int32Array;
   weights: Uint32Array;
+}
+
+/** The share that holds `uniform`, of those from `first` on. If rounding leaves none, it is the last above zero. */
+function pick(shares: Float64Array, first: number, count: number, uniform: number): number {
+  let passed = 0;
+  for (let slot = 0; slot < count; slot++) passed += Number((uniform -= shares[first + slot]) >= 0);
+  if (passed === count) while (passed > 0 && !(shares[first + --passed] > 0));
+  return passed;
 }
 
 /**
@@ -34,8 +41,10 @@ export function subsample(fitted: Fitted, draw: MixtureDraw, size: number, poolS
   const law = fitted.responsibilities(draw);
   // Any strata give an unbiased estimate.
   law.rough = true;
-  for (const tile of fitted.tiles(pool))
-    pickSlots(tile, tile.weigh(law), drawUniforms(rng, tile.places.length), strata);
+  const width = draw.slots;
+  const question = { kind: 'shares' as const, laws: [law], outcomes: [[Int32Array.from(range(width))]], width };
+  for (const { places, values } of fitted.tallies(question, pool))
+    for (let i = 0; i < places.length; i++) strata[places[i]] = pick(values, i * width, width, rng.uniform());
   for (let i = 0; i < strata.length; i++) sizes[strata[i]]++;
 
   const rate = size / sum(sizes.map(Math.sqrt));

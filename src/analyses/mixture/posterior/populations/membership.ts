@@ -2,7 +2,7 @@
 import { affordable, spread } from '../../../../results/draws.js';
 import type { MixtureDraw } from '../../types.js';
 import { rowDraws } from '../partition.js';
-import { likeliest } from '../weighing.js';
+import { likeliest } from '../tally.js';
 import type { Cut } from './cut.js';
 
 /** A row that is this sure of its cluster is as sure of its population. */
@@ -39,10 +39,11 @@ export function populationMemberships(cut: Cut): PopulationMemberships {
     // Outcome 0 is for components of no population.
     const outcomes = branches.length + 1;
     const { rows } = labelled;
-    for (const tile of fitted.tiles(rows ? unsure.map((place) => rows[place]) : unsure)) {
-      const totals = tile.addUp(laws, { ofSlots, count: outcomes });
-      for (let i = 0, first = 0; i < tile.places.length; i++, first += outcomes) {
-        const at = unsure[tile.places[i]];
+    const question = { kind: 'shares' as const, laws, outcomes: [ofSlots], width: outcomes };
+    const chosen = rows ? unsure.map((place) => rows[place]) : unsure;
+    for (const { places, values: totals } of fitted.tallies(question, chosen)) {
+      for (let i = 0, first = 0; i < places.length; i++, first += outcomes) {
+        const at = unsure[places[i]];
         // A population that has no component in these draws keeps its rows.
         if (!estimate.complete && totals[first + labels[at]] > 0)
           labels[at] = 1 + likeliest(totals, first + 1, branches.length);
