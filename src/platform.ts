@@ -14,6 +14,13 @@ export interface Thread {
   stop(): void;
 }
 
+/** A temporary file. */
+export interface Scratch {
+  /** Stores the bytes, and returns what copies them to the start of a target. Undefined if the disk refuses them. */
+  put(bytes: Uint8Array): ((target: Uint8Array) => void) | undefined;
+  close(): void;
+}
+
 export interface Platform {
   /** The ways to an adapter, best first. */
   adapterSources(): Promise<AdapterSource[]>;
@@ -22,6 +29,7 @@ export interface Platform {
   cores(): number;
   /** Starts a thread from JavaScript source, which sees the functions `post(message)` and `onMessage(listener)`. */
   spawn(source: string): Thread;
+  scratch?(): Scratch;
 }
 
 export const platform: Platform = {

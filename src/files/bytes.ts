@@ -1,6 +1,7 @@
 /** Any source as a stream of bytes whose start can be looked at, unzipped and turned into UTF-8. */
 import { InputError } from '../errors.js';
 import { checkFileLimit } from './limits.js';
+import { type Kept, Shelf } from './shelf.js';
 import { latin1ToWindows1252, quote } from './text.js';
 import type { Source } from './types.js';
 
@@ -33,22 +34,68 @@ async function* chunksOf(source: Source): AsyncGenerator<Uint8Array, void> {
   else throw new InputError('The file must be given as bytes, a Blob or a stream.');
 }
 
+/** A stream that can be had anew, if its size is above 0. */
+export interface Rereadable {
+  readonly size: number;
+  fromStart(): Source;
+}
+
+/** What a stream knows of its bytes beforehand. */
+interface Origin {
+  /** 0 if it is unknown. */
+  size?: number;
+  /** Gives the same bytes anew. */
+  again?: () => Source;
+  gunzipped?: boolean;
+}
+
+function originOf(source: Source): Origin {
+  if (source instanceof Uint8Array || source instanceof ArrayBuffer)
+    return { size: source.byteLength, again: () => source };
+  if (source instanceof Blob) return { size: source.size, again: () => source };
+  const { size, fromStart } = (source ?? {}) as Partial<Rereadable>;
+  return { size, again: size ? fromStart : undefined };
+}
+
 /** `head` holds the first bytes, and iterating gives all of them, once. */
 export class ByteStream {
   head: Uint8Array = new Uint8Array(0);
   /** Whether `head` is the whole file. */
   ended = false;
   private readonly rest: AsyncGenerator<Uint8Array, void>;
-
-  /** Where the source tells it, as a Blob does. */
-  private readonly size: number;
+  /** How many bytes the source has given. */
+  private taken = 0;
 
   constructor(
     source: Source,
-    private readonly gunzipped = false,
+    private readonly origin = originOf(source),
   ) {
-    this.rest = chunksOf(source);
-    this.size = (source as Partial<Blob> | null)?.size ?? 0;
+    this.rest = this.counted(source);
+  }
+
+  /** 0 unless the source tells it. */
+  get size(): number {
+    return this.origin.size ?? 0;
+  }
+
+  get rereadable(): boolean {
+    return this.origin.again !== undefined;
+  }
+
+  /** The stream of `convert`'s bytes, which can be read again if these can. */
+  through(convert: (stream: ByteStream) => Source, gunzipped = false): ByteStream {
+    const { again } = this.origin;
+    return new ByteStream(convert(this), { gunzipped, again: again && (() => convert(new ByteStream(again()))) });
+  }
+
+  /** Of a rereadable stream: `first`, and then the bytes that are yet to come, without using them up. */
+  async *ahead(first: Uint8Array): AsyncGenerator<Uint8Array, void> {
+    yield first;
+    let passed = 0;
+    for await (const chunk of chunksOf(this.origin.again!())) {
+      if (passed + chunk.length > this.taken) yield chunk.subarray(Math.max(0, this.taken - passed));
+      passed += chunk.length;
+    }
   }
 
   /** Grows `head` to at least `length` bytes, if there are so many. */
@@ -67,19 +114,27 @@ export class ByteStream {
   binary(): Promise<Uint8Array<ArrayBuffer>> {
     return this.all((size) => {
       checkFileLimit('binaryBytes', size, 'The file is', 'Split it, or write it as CSV, which is streamed.');
-      if (this.gunzipped) checkFileLimit('gunzippedBytes', size, 'Unpacked, the file is', 'Unpack it first.');
+      if (this.origin.gunzipped) checkFileLimit('gunzippedBytes', size, 'Unpacked, the file is', 'Unpack it first.');
     });
   }
 
   /** The whole file. `check` sees the least that its size can be, and each piece, before more is read. */
   async all(check: (size: number, piece: Uint8Array) => void): Promise<Uint8Array<ArrayBuffer>> {
-    const pieces: Uint8Array[] = [];
-    let size = 0;
-    for await (const piece of this) {
-      check(Math.max(this.size, (size += piece.length)), piece);
-      pieces.push(piece);
+    const shelf = new Shelf(this.size ? Infinity : undefined);
+    try {
+      const pieces: [at: number, kept: Kept][] = [];
+      let size = 0;
+      for await (const piece of this) {
+        check(Math.max(this.size, size + piece.length), piece);
+        pieces.push([size, shelf.keep(piece)]);
+        size += piece.length;
+      }
+      const bytes = new Uint8Array(size);
+      for (const [at, kept] of pieces) kept(bytes.subarray(at));
+      return bytes;
+    } finally {
+      shelf.close();
     }
-    return concat(pieces);
   }
 
   startsWith(magic: string): boolean {
@@ -97,6 +152,13 @@ export class ByteStream {
 
   async close(): Promise<void> {
     await this.rest.return();
+  }
+
+  private async *counted(source: Source): AsyncGenerator<Uint8Array, void> {
+    for await (const chunk of chunksOf(source)) {
+      this.taken += chunk.length;
+      yield chunk;
+    }
   }
 }
 
@@ -120,7 +182,7 @@ async function* gunzip(stream: ByteStream): AsyncGenerator<Uint8Array, void> {
 
 export async function openBytes(source: Source): Promise<ByteStream> {
   const stream = await new ByteStream(source).fill(1024);
-  return stream.startsWith('\x1f\x8b') ? new ByteStream(gunzip(stream), true).fill(1024) : stream;
+  return stream.startsWith('\x1f\x8b') ? stream.through(gunzip, true).fill(1024) : stream;
 }
 
 /** The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray. */
@@ -170,5 +232,5 @@ export async function asUtf8(stream: ByteStream, encoding: string | undefined): 
     stream.head = stream.head.subarray(3);
     return stream;
   }
-  return new ByteStream(transcode(stream, namedDecoder(label, true))).fill(1024);
+  return stream.through((own) => transcode(own, namedDecoder(label, true))).fill(1024);
 }

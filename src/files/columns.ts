@@ -6,6 +6,7 @@ import { shellWord } from '../words.js';
 import { looksCensored, sideOf, withoutSign } from './censored.js';
 import { type DecimalMark, looksNumeric, plainNumber, provenMark, spelledNumber } from './numbers.js';
 import type { ReadContext } from './reader.js';
+import type { Kept, Shelf } from './shelf.js';
 import { asSeen, cellText, decodeText, looseName, quote } from './text.js';
 import type { ColumnRequest } from './types.js';
 
@@ -24,6 +25,7 @@ export interface Conventions {
   /** The texts that now mean a missing cell and are likely to occur. Advice to use --missing must repeat them. */
   missingInUse: string[];
   context: ReadContext;
+  shelf: Shelf;
   locate(row: number): string;
 }
 
@@ -43,22 +45,30 @@ const BLOCK = 1 << 16;
 /** A typed array of unknown length, kept in blocks so that growing copies nothing. */
 class Blocks<T extends Float64Array | Int32Array> {
   length = 0;
-  private readonly blocks: T[] = [];
+  private readonly full: Kept[] = [];
   private last: T;
 
-  constructor(private readonly Type: new (length: number) => T) {
+  constructor(
+    private readonly Type: new (length: number) => T,
+    private readonly shelf: Shelf,
+  ) {
     this.last = new Type(0);
   }
 
   push(value: number): void {
     const at = this.length++ & (BLOCK - 1);
-    if (at === 0) this.blocks.push((this.last = new this.Type(BLOCK)));
+    if (at === 0) {
+      if (this.length > 1) this.full.push(this.shelf.keep(new Uint8Array(this.last.buffer)));
+      this.last = new this.Type(BLOCK);
+    }
     this.last[at] = value;
   }
 
   join(): T {
     const all = new this.Type(this.length);
-    this.blocks.splice(0).forEach((block, i) => all.set(block.subarray(0, this.length - i * BLOCK), i * BLOCK));
+    const filled = this.full.length * BLOCK;
+    this.full.splice(0).forEach((kept, i) => kept(new Uint8Array(all.buffer, i * BLOCK * all.BYTES_PER_ELEMENT)));
+    all.set(this.last.subarray(0, this.length - filled), filled);
     return all;
   }
 }
@@ -69,9 +79,9 @@ const cellError = (conventions: Conventions, row: number, column: string, text: 
 const CENSORED_ELSEWHERE = 'but censored cells are read only in columns that are modelled as normal.';
 
 export class NumberBuilder implements ColumnBuilder {
-  private readonly values = new Blocks(Float64Array);
+  private readonly values: Blocks<Float64Array>;
   /** For each censored cell, its side times its row counted from 1. Exact cells cost nothing here. */
-  private readonly signedRows = new Blocks(Int32Array);
+  private readonly signedRows: Blocks<Int32Array>;
   private readonly missing: Set<string>;
   /** Codes such as -999 that stand for a missing cell. */
   private readonly missingNumbers: number[];
@@ -81,6 +91,8 @@ export class NumberBuilder implements ColumnBuilder {
     private readonly request: ColumnRequest<boolean>,
     private readonly conventions: Conventions,
   ) {
+    this.values = new Blocks(Float64Array, conventions.shelf);
+    this.signedRows = new Blocks(Int32Array, conventions.shelf);
     this.missing = missingTexts(conventions.context);
     this.missingNumbers = [...this.missing].filter(Boolean).map(Number).filter(Number.isFinite);
   }
@@ -180,7 +192,7 @@ interface Spelling {
 }
 
 export class LabelBuilder implements ColumnBuilder {
-  private readonly codes = new Blocks(Int32Array);
+  private readonly codes: Blocks<Int32Array>;
   private readonly levels: string[] = [];
   private readonly byCell = new Map<unknown, number>();
   private readonly byHash = new Map<number, Spelling>();
@@ -191,6 +203,7 @@ export class LabelBuilder implements ColumnBuilder {
     private readonly request: ColumnRequest<boolean>,
     private readonly conventions: Conventions,
   ) {
+    this.codes = new Blocks(Int32Array, conventions.shelf);
     this.missing = request.type === 'text' ? new Set(['']) : missingTexts(conventions.context);
   }
 

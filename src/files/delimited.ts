@@ -1,10 +1,10 @@
 /** Reads CSV and its kin as a stream. */
 import { InputError } from '../errors.js';
 import { counted } from '../words.js';
-import { type ByteStream, concat } from './bytes.js';
+import { forEachRow } from './ahead.js';
+import type { ByteStream } from './bytes.js';
 import { detectDialect, firstRows, type Head, namedDialect } from './dialect.js';
 import { findLayout } from './header.js';
-import { checkFileLimit } from './limits.js';
 import { type OpenTable, type ReadContext, SAMPLE_ROWS } from './reader.js';
 import { type Dialect, RecordScanner } from './records.js';
 import { decodeText } from './text.js';
@@ -19,33 +19,6 @@ async function skipLines(stream: ByteStream, lines: number): Promise<void> {
     stream.head = head.subarray(end < 0 ? head.length : end + (head[end] === 13 && head[end + 1] === 10 ? 2 : 1));
     if (end < 0 && stream.ended) return;
   }
-}
-
-/** Hands every record to `take` until it returns false. */
-export async function forEachRecord(
-  chunks: AsyncIterable<Uint8Array>,
-  scan: (bytes: Uint8Array, at: number, last: boolean) => number,
-  take: (bytes: Uint8Array) => boolean,
-  nextLine: () => number,
-): Promise<void> {
-  let rest: Uint8Array = new Uint8Array(0);
-  const drain = (bytes: Uint8Array, last: boolean): boolean => {
-    let at = 0;
-    for (let next; at < bytes.length && (next = scan(bytes, at, last)) >= 0; at = next) if (!take(bytes)) return false;
-    rest = bytes.subarray(at);
-    return true;
-  };
-  let waiting: Uint8Array[] = [];
-  let waitingBytes = 0;
-  for await (const chunk of chunks) {
-    waiting.push(chunk);
-    // A long record is scanned again only when it has doubled, which keeps the work linear.
-    if ((waitingBytes += chunk.length) < rest.length) continue;
-    if (!drain(concat([rest, ...waiting]), false)) return;
-    [waiting, waitingBytes] = [[], 0];
-    checkFileLimit('rowBytes', rest.length, `The row at line ${nextLine()} is`, 'Is a quote not closed?');
-  }
-  drain(concat([rest, ...waiting]), true);
 }
 
 function raggedError(scanner: RecordScanner, width: number, dialect: Dialect): InputError {
@@ -111,7 +84,7 @@ export async function openDelimited(stream: ByteStream, context: ReadContext): P
         }
         return !log.full;
       };
-      return forEachRecord(stream, scanner.scan.bind(scanner), take, () => scanner.nextLine);
+      return forEachRow(stream, scanner, take, log, names.length + 1);
     },
   };
 }

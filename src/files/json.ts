@@ -1,12 +1,13 @@
 /** Reads JSON in the shapes that R, pandas and JavaScript write tables, and JSON Lines as a stream. */
 import { InputError } from '../errors.js';
 import { counted } from '../words.js';
+import { forEachRow } from './ahead.js';
 import type { ByteStream } from './bytes.js';
 import { openColumnar } from './columnar.js';
-import { forEachRecord } from './delimited.js';
 import { openGrid } from './grid.js';
 import { checkFileLimit, FILE_LIMITS } from './limits.js';
 import { type OpenTable, type ReadContext, SAMPLE_ROWS } from './reader.js';
+import type { Splitter } from './split.js';
 import { decodeText, escapeControls, quote } from './text.js';
 
 const OTHER_FORMATS = 'JSON Lines, CSV and Parquet can be longer.';
@@ -118,30 +119,46 @@ export async function openJson(stream: ByteStream, context: ReadContext): Promis
   return openValue(parseJson(decodeText(bytes, context.warn)), context);
 }
 
-/** Cuts lines, and parses each. */
-class LineScanner {
-  line = 0;
-  record: JsonObject | undefined;
+/** Cuts lines, and parses those that are asked for. */
+class LineScanner implements Splitter {
+  /** Whether it has no visible ASCII, as every JSON value has. */
+  blank = true;
+  private start = 0;
+  private end = 0;
 
-  constructor(private readonly context: ReadContext) {}
+  constructor(public nextLine = 1) {}
 
-  scan = (bytes: Uint8Array, start: number, last: boolean): number => {
+  fork(): LineScanner {
+    return new LineScanner(this.nextLine);
+  }
+
+  scan(bytes: Uint8Array, start: number, last: boolean): number {
     let end = start;
     while (end < bytes.length && bytes[end] !== 10 && bytes[end] !== 13) end++;
     if (!last && end >= bytes.length - 1) return -1;
-    const text = end === start ? '' : decodeText(bytes.subarray(start, end), this.context.warn);
-    this.line++;
-    this.record = text.trim() ? asRecord(parseJson(text, this.line)) : undefined;
+    let first = start;
+    while (first < end && (bytes[first] <= 32 || bytes[first] > 126)) first++;
+    this.blank = first === end;
+    this.start = start;
+    this.end = end;
+    this.nextLine++;
     return end + (bytes[end] === 13 && bytes[end + 1] === 10 ? 2 : 1);
-  };
+  }
+
+  /** Of the last line, unless it is all spaces. */
+  record(bytes: Uint8Array, { warn }: ReadContext): JsonObject | undefined {
+    const text = this.end === this.start ? '' : decodeText(bytes.subarray(this.start, this.end), warn);
+    return text.trim() ? asRecord(parseJson(text, this.nextLine - 1)) : undefined;
+  }
 }
 
 export async function openJsonLines(stream: ByteStream, context: ReadContext): Promise<OpenTable> {
   const { head, ended } = await stream.fill(1 << 20);
   const top: JsonObject[] = [];
-  for (let at = 0, scanner = new LineScanner(context); at < head.length;) {
+  for (let at = 0, scanner = new LineScanner(); at < head.length;) {
     if ((at = scanner.scan(head, at, ended)) < 0) break;
-    if (scanner.record) top.push(scanner.record);
+    const record = scanner.record(head, context);
+    if (record) top.push(record);
   }
   const names = keysOf(top);
   return {
@@ -149,17 +166,18 @@ export async function openJsonLines(stream: ByteStream, context: ReadContext): P
     named: true,
     sample: (index) => top.slice(0, SAMPLE_ROWS).map((record) => field(record, names[index])),
     read(targets, log) {
-      const scanner = new LineScanner(context);
-      const take = (): boolean => {
-        if (!scanner.record) {
-          checkFileLimit('blankRows', scanner.line - 2 * log.count, 'The blank lines are');
+      const scanner = new LineScanner();
+      const take = (bytes: Uint8Array): boolean => {
+        const [record, line] = [scanner.record(bytes, context), scanner.nextLine - 1];
+        if (!record) {
+          checkFileLimit('blankRows', line - 2 * log.count, 'The blank lines are');
           return true;
         }
-        log.add(scanner.line);
-        for (const { index, builder } of targets) builder.add(field(scanner.record, names[index]));
+        log.add(line);
+        for (const { index, builder } of targets) builder.add(field(record, names[index]));
         return !log.full;
       };
-      return forEachRecord(stream, scanner.scan, take, () => scanner.line + 1);
+      return forEachRow(stream, scanner, take, log, 2);
     },
   };
 }

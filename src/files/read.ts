@@ -13,6 +13,7 @@ import { columnNames, findColumn, namedColumns, tidyNames } from './names.js';
 import { type DecimalMark, looksNumeric, provenMark } from './numbers.js';
 import { type OpenTable, type ReadContext, RowLog, type Target } from './reader.js';
 import { readSeveral } from './several.js';
+import { Shelf } from './shelf.js';
 import { cellText, decodeText, escapeControls, quote } from './text.js';
 import { endsInTotal } from './totals.js';
 import { FORMATS } from './types.js';
@@ -57,6 +58,8 @@ interface Session {
   context: ReadContext;
   warnings(): string[];
   stream: ByteStream;
+  /** For the cells, while it is unknown how many there are. */
+  shelf: Shelf;
   open(): Promise<[Format, OpenTable]>;
 }
 
@@ -75,15 +78,17 @@ async function withSource<T>(
   const warn = (topic: string, message: string): void => void (warnings.has(topic) || warnings.set(topic, message));
   const context = { ...options, warn, isNumber: censored ? looksNumericOrCensored : looksNumeric };
   const streams: ByteStream[] = [];
+  let shelf: Shelf | undefined;
   try {
     const stream = await openBytes(source);
     streams.push(stream);
+    shelf = new Shelf(stream.rereadable ? Infinity : undefined);
     const open = async (): Promise<[Format, OpenTable]> => {
       const opened = await openFormat(stream, context, (text) => streams.push(text));
       checkApplicable(options, ...opened);
       return opened;
     };
-    return await use({ context, stream, open, warnings: () => [...warnings.values()] });
+    return await use({ context, stream, shelf, open, warnings: () => [...warnings.values()] });
   } catch (cause) {
     if (!(cause instanceof InputError)) throw cause;
     // A wrong guess about the layout is often the real cause.
@@ -91,6 +96,7 @@ async function withSource<T>(
     const prefix = options.name ? `${escapeControls(options.name)}: ` : '';
     throw new InputError(prefix + [cause.message, ...guesses].join(' '), { cause });
   } finally {
+    shelf?.close();
     for (const stream of streams) await stream.close();
   }
 }
@@ -134,7 +140,7 @@ export function readTable(source: Sources, options: ReadOptions<boolean> = {}): 
 
 function readOne(source: Source, options: ReadOptions<boolean>): Promise<Table<boolean>> {
   const censored = options.censored ?? options.columns?.some((request) => request.censored) ?? false;
-  return withSource(source, options, censored, async ({ context, open, warnings }) => {
+  return withSource(source, options, censored, async ({ context, shelf, open, warnings }) => {
     const [, table] = await open();
     const names = tidyNames(table);
     if (!names.some(Boolean)) throw new InputError('The file has no columns.');
@@ -164,6 +170,7 @@ function readOne(source: Source, options: ReadOptions<boolean>): Promise<Table<b
         context,
       ),
       context,
+      shelf,
       locate: (row) => log.locator()(row),
     };
     for (const { request, index, numeric } of wanted) {

@@ -1,5 +1,5 @@
 /** What each format's reader provides, and the record of where its rows stand in the file. */
-import { checkLimit } from '../limits.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { counted } from '../words.js';
 import type { ColumnBuilder } from './columns.js';
 import { checkFileLimit, FILE_LIMITS } from './limits.js';
@@ -66,6 +66,15 @@ export class RowLog {
 
   get full(): boolean {
     return this.count >= this.most;
+  }
+
+  get cells(): number {
+    return this.count * this.targets.length;
+  }
+
+  /** The most rows that the limits allow of these columns. */
+  get room(): number {
+    return Math.min(LIMITS.rows, Math.floor(LIMITS.cells / this.targets.length));
   }
 
   /** Announces `rows` rows from `line` on. Their cells must follow. */

@@ -1,6 +1,7 @@
 /** Splits delimited UTF-8 into records and fields without making strings, which is what lets it keep up with a disk. */
 import { InputError } from '../errors.js';
 import { checkFileLimit, FILE_LIMITS } from './limits.js';
+import type { Splitter } from './split.js';
 import { decodeText } from './text.js';
 
 const [TAB, LF, CR, SPACE, QUOTE, BACKSLASH] = [9, 10, 13, 32, 34, 92];
@@ -18,7 +19,7 @@ export interface Dialect {
 const hasBackslashQuote = (field: Uint8Array): boolean =>
   field.some((byte, at) => byte === QUOTE && field[at - 1] === BACKSLASH);
 
-export class RecordScanner {
+export class RecordScanner implements Splitter {
   /** The last record's fields, without their quotes or the spaces around them. */
   readonly starts: number[] = [];
   readonly ends: number[] = [];
@@ -40,7 +41,10 @@ export class RecordScanner {
     this.gap = dialect.gap ?? 0;
   }
 
-  /** Reads the record at `at` and returns where the next starts, or −1 if it may go on beyond `bytes`. */
+  fork(): RecordScanner {
+    return new RecordScanner({ ...this.dialect }, this.nextLine);
+  }
+
   scan(bytes: Uint8Array, at: number, last: boolean): number {
     const { delimiter, gap, starts, ends, escaped } = this;
     const { length } = bytes;

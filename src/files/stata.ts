@@ -70,6 +70,10 @@ function skipCharacteristics(file: StataFile): void {
   else for (let more = 1; more; file.skip(file.unsigned(4))) more = file.unsigned(1);
 }
 
+/** pandas writes the long strings of a big-endian file, and the pointers to them, as if little-endian and turned round. */
+const hasTurnedStrings = (file: StataFile, width: number): boolean =>
+  !file.little && file.sees('GSO') && file.view.getUint32(file.at + 3) > width;
+
 /** By the variable and the observation that first had each. */
 function readLongStrings(file: StataFile): Map<string, Uint8Array> {
   const strings = new Map<string, Uint8Array>([['0 0', new Uint8Array(0)]]);
@@ -118,11 +122,18 @@ function readStata(file: StataFile, context: ReadContext): OpenTable {
   const offsets = sizes.map((size) => (rowSize += size) - size);
   need(rowSize > 0, 'its rows are empty');
   const start = file.section('data', () => file.skip(rows * rowSize));
-  const longStrings = file.section('strls', () => readLongStrings(file));
+  const { little } = file;
+  const [turned, longStrings] = file.section('strls', () => {
+    const isTurned = hasTurnedStrings(file, width);
+    file.little ||= isTurned;
+    return [isTurned, readLongStrings(file)] as const;
+  });
+  file.little = little;
   const labels = file.section('value_labels', () => readValueLabels(file, decode));
 
   function keyAt(at: number, variableSize: number): string {
     file.at = at;
+    if (turned) return [file.unsigned(8 - variableSize), file.unsigned(variableSize)].reverse().join(' ');
     return `${file.unsigned(variableSize)} ${file.unsigned(8 - variableSize)}`;
   }
   // ReadStat writes the pointers of format 119 as those of 118. The cell that first had a string shows which they are.

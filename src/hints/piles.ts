@@ -55,7 +55,7 @@ function leadingCodes(values: number[], counts: number[]): number[] {
   return [];
 }
 
-function missingCodeHints(tallies: Tally[], rows: Int32Array): Hint[] {
+function missingCodeHints(tallies: Tally[]): Hint[] {
   const found = tallies.map(({ values, counts }) => [
     ...leadingCodes(values, counts),
     ...leadingCodes(values.toReversed(), counts.toReversed()),
@@ -63,11 +63,12 @@ function missingCodeHints(tallies: Tally[], rows: Int32Array): Hint[] {
   const codes = [...new Set(found.flat())].sort((a, b) => a - b);
   if (!codes.length) return [];
   const columns = tallies.filter((_, i) => found[i].length).map(({ column }) => column.name);
-  const hasMissing = tallies.some(({ column }) => rows.some((row) => Number.isNaN(valueAt(column, row))));
+  // The data cannot tell whether the file has NA: it may be in a row that was left out, or in a column of another role.
+  const flags = [...codes, 'NA'].map((code) => `--missing ${code}`).join(' ');
   const text =
     `In ${titleOf(columns)}, ${codes.join(', ')} ${codes.length > 1 ? 'look like missing codes' : 'looks like a missing code'}, ` +
-    `apart from all other values. If so, pass ${codes.map((code) => `--missing ${code}`).join(' ')}, which holds for every column.` +
-    (hasMissing ? ' Repeat the flag for NA, or whatever else marks the cells that are missing now.' : '');
+    `apart from all other values. If so, pass ${flags}. The flag holds for every column and replaces the usual list, ` +
+    'so repeat it for any other mark of a missing cell.';
   return [{ text, columns }];
 }
 
@@ -159,7 +160,7 @@ function serialHints({ data, series }: Subject, tallies: Tally[]): Hint[] {
 export function valueHints(subject: Subject): Hint[] {
   const rows = scatteredRows(subject.data.rows.count, SAMPLE);
   const tallies = modelColumns(subject.data).map((column) => tallyOf(subject, column, rows));
-  const hints = [...serialHints(subject, tallies), ...missingCodeHints(tallies, rows)];
+  const hints = [...serialHints(subject, tallies), ...missingCodeHints(tallies)];
   const continuous = tallies.filter(({ column }) => column.type === 'continuous');
   const explained = hints.flatMap(({ columns }) => columns);
   return [...hints, ...pileHints(subject, continuous, explained)];

@@ -5,6 +5,7 @@ import { open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../errors.js';
+import type { Rereadable } from '../files/bytes.js';
 
 export type Content = string | Iterable<Uint8Array>;
 
@@ -94,22 +95,31 @@ export async function writeAtomically(path: string, content: Content): Promise<v
   await syncFolder(dirname(path));
 }
 
-/** It has a size, as a Blob does, so that a reader can refuse it unread. */
-export const streamFile = (path: string): AsyncIterable<Uint8Array> & { size: number } => ({
+async function* fileChunks(path: string, start?: number): AsyncGenerator<Uint8Array, void> {
+  try {
+    yield* createReadStream(path, { start, highWaterMark: 1 << 20 });
+  } catch (error) {
+    explain('read', path)(error);
+  }
+}
+
+function plainFileSize(path: string): number {
+  try {
+    const status = statSync(path);
+    return status.isFile() ? status.size : 0;
+  } catch {
+    return 0; // Reading it will name the fault.
+  }
+}
+
+/** Unless it is a pipe, it has a size and can be read again, as a Blob can. So a reader can refuse it early. */
+export const streamFile = (path: string): AsyncIterable<Uint8Array> & Rereadable => ({
   get size() {
-    try {
-      return statSync(path).size;
-    } catch {
-      return 0; // Reading it will name the fault.
-    }
+    return plainFileSize(path);
   },
-  async *[Symbol.asyncIterator]() {
-    try {
-      yield* createReadStream(path, { highWaterMark: 1 << 20 });
-    } catch (error) {
-      explain('read', path)(error);
-    }
-  },
+  // Reading by position leaves the first reader's place alone, which /dev/stdin shares on some systems.
+  fromStart: () => fileChunks(path, 0),
+  [Symbol.asyncIterator]: () => fileChunks(path),
 });
 
 /** Unlike `readFile`, it goes beyond 2 GB. The size is that of the file opened, even if it is replaced meanwhile. */

@@ -3,10 +3,12 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { platform } from '../platform.js';
 import { ADAPTER_ADVICE, dawnSources } from './dawn.js';
+import { openScratch } from './scratch.js';
 
 platform.adapterSources = dawnSources;
 platform.adapterAdvice = ADAPTER_ADVICE;
 platform.cores = availableParallelism;
+platform.scratch = openScratch;
 platform.spawn = (source) => {
   const preamble =
     "const { parentPort } = require('node:worker_threads');" +

@@ -3,7 +3,7 @@ import Papa from 'papaparse';
 import { expect, it } from 'vitest';
 import { InputError } from '../../src/errors.js';
 import { csvChunks } from '../../src/files/csv.js';
-import { forEachRecord } from '../../src/files/delimited.js';
+import { forEachRecord } from '../../src/files/split.js';
 import { plainNumber } from '../../src/files/numbers.js';
 import { readTable } from '../../src/files/read.js';
 import { RecordScanner } from '../../src/files/records.js';
@@ -40,7 +40,7 @@ it('splits what Papa Parse writes, wherever the chunks end', async () => {
     const scanner = new RecordScanner({ delimiter: dialect.delimiter.charCodeAt(0) });
     const found = [];
     const take = (chunk) => found.push(Array.from({ length: scanner.fields }, (_, i) => scanner.text(chunk, i))) > 0;
-    await forEachRecord(inChunks(bytes(text), size), scanner.scan.bind(scanner), take, () => 0);
+    await forEachRecord(inChunks(bytes(text), size), scanner, take);
     expect(found).toEqual(rows);
     expect(scanner.nextLine).toBe(text.split(/\r\n|\r|\n/).length + 1);
   });

@@ -1,4 +1,4 @@
-// R's haven wrote the fixtures named types, pandas big-endian.dta, and NumPy the arrays.
+// R's haven wrote the fixtures named types, pandas those named big-endian, and NumPy the arrays.
 import { expect, it } from 'vitest';
 import { fixture, read } from './support.js';
 
@@ -34,6 +34,11 @@ it('reads big-endian Stata', async () =>
     n: [300, 7],
     s: ['long', 'é'],
   }));
+
+it.each([117, 118, 119])('reads the long strings that pandas writes in big-endian Stata %i', async (version) => {
+  const { y, s, c } = (await read(fixture(`big-endian-strings-${version}.dta.gz`))).data;
+  expect({ y, s, c }).toEqual({ y: [1.5, NaN, -3, 4.25], s: ['long', 'é', 'x', 'long'], c: ['a', 'b', 'a', 'c'] });
+});
 
 it('reads a big-endian matrix that is stored by column', async () =>
   expect((await read(fixture('fortran.npy'))).data).toEqual({ V1: [1, 4], V2: [2, 5], V3: [3, -6] }));

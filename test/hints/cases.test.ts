@@ -45,6 +45,15 @@ it.each(series)('$file', async ({ file, y, options }) => {
   expect(hintsOf(await segment({ y }, { ...RUN, ...(options as object) }))).toEqual([]);
 });
 
+it('keeps NA missing for those who follow its advice about a code', async () => {
+  const ages = range(200).map((row) => (row % 20 === 0 ? 999 : row % 20 === 1 ? 'NA' : 40 + 5 * Math.sin(row * row)));
+  const file = new TextEncoder().encode(['age', ...ages].join('\n'));
+  const [hint] = hintsOf(await fit((await readMixtureInput(file, {})).input, SHORT));
+  const missing = [...hint.matchAll(/--missing (\w+)/g)].map(([, code]) => code);
+  const { columns } = await readTable(file, { missing });
+  expect((columns[0].values as Float64Array).filter(Number.isNaN)).toHaveLength(20);
+});
+
 it('survey-codes.csv has its classes once 99 is missing', async () => {
   const file = caseFile('survey-codes.csv');
   const y = range(8).map((i) => `q${i + 1}`);
