@@ -25,7 +25,7 @@ import { openMarginalSampler } from './marginal/sampler.js';
 import { mixturePace } from './pace.js';
 import { Posterior } from './posterior/posterior.js';
 import { openBlockedSampler } from './sampler/blocked.js';
-import { checkGivenStart } from './sampler/given-start.js';
+import { resolveGivenStart } from './sampler/given-start.js';
 import { resolveRates } from './sampler/rates.js';
 import type { Model } from './sampler/state.js';
 import { type MixtureOptions, mixtureSchema, type MixtureSpec } from './spec.js';
@@ -93,7 +93,7 @@ export const mixtureAnalysis: Analysis<
     const storedDraws = isCapped && { storedDraws: Math.ceil(STORED_DRAWS / Math.min(parsed.chains, SHARING_CHAINS)) };
     const spec = { ...parsed, ...storedDraws, ...scales, prior, kernel, ...resolveRates(parsed, problem, warn) };
     const whole = { ...data, ...readIds(input, data.rowOf.length), ...readKnown(input, data.rowOf.length), ...nested };
-    if (spec.start.from) checkGivenStart(spec, whole, createModel(spec, whole));
+    if (spec.start.from) spec.start = resolveGivenStart(spec, whole, createModel(spec, whole));
     return { spec, data: whole };
   },
   async open(spec, data, context) {

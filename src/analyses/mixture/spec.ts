@@ -21,6 +21,9 @@ export const populationCount = z.union([z.literal('auto'), integer(1, LIMITS.com
 /** What `startingClusters` makes of a fit: a phrase for each column, and for each chain its clusters' sizes and records. */
 const startingSchema = z.strictObject({
   columns: z.array(z.string()),
+  /** A name for each entry of a record that belongs to a category or a group, and null for each other. */
+  entries: z.array(z.string().nullable()),
+  effects: z.boolean(),
   chains: z
     .array(z.array(z.strictObject({ rows: positive, atom: z.array(finite) })).min(1, 'a list of clusters'))
     .min(1, 'a list of chains'),
