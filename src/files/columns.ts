@@ -4,6 +4,7 @@ import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { shellWord } from '../words.js';
 import { looksCensored, sideOf, withoutSign } from './censored.js';
+import { FILE_LIMITS } from './limits.js';
 import { type DecimalMark, looksNumeric, plainNumber, provenMark, spelledNumber } from './numbers.js';
 import type { ReadContext } from './reader.js';
 import type { Kept, Shelf } from './shelf.js';
@@ -191,6 +192,9 @@ interface Spelling {
   next: Spelling | undefined;
 }
 
+/** Remembering spellings spares decoding them, but takes several times the memory of the labels. */
+const MOST_SPELLINGS = 200_000;
+
 export class LabelBuilder implements ColumnBuilder {
   private readonly codes: Blocks<Int32Array>;
   private readonly levels: string[] = [];
@@ -208,7 +212,8 @@ export class LabelBuilder implements ColumnBuilder {
   }
 
   addBytes(bytes: Uint8Array, start: number, end: number): void {
-    if (this.request.type === 'text') return this.add(this.decode(bytes.subarray(start, end)));
+    if (this.request.type === 'text' || this.byHash.size > MOST_SPELLINGS)
+      return this.add(this.decode(bytes.subarray(start, end)));
     let hash = 0;
     for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
     hash >>= 2; // Small integers are the quickest keys.
@@ -251,7 +256,7 @@ export class LabelBuilder implements ColumnBuilder {
       const advice = 'but every row needs a group. If that is a group\'s name, pass --missing "".';
       throw cellError(this.conventions, this.codes.length, this.name, label, advice);
     }
-    const most = this.request.groups ? LIMITS.groups : 8_000_000; // A Map holds 2²⁴ keys.
+    const most = this.request.groups ? LIMITS.groups : FILE_LIMITS.labels;
     if (this.levels.length > most) {
       const what = this.request.groups ? 'groups' : 'labels';
       throw new InputError(

@@ -14,6 +14,8 @@ export const FILE_LIMITS = {
   rowFields: 1_000_000,
   /** Beyond one for each row of data. A spreadsheet may write a million. */
   blankRows: 5_000_000,
+  /** In one column. A Map holds 2²⁴ keys, and a label may have two. */
+  labels: 8_000_000,
   textLines: 20_000_000,
   jsonDepth: 100,
   jsonValues: 50_000_000,

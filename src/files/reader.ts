@@ -126,6 +126,7 @@ export class RowLog {
     this.blanks = 0;
     if (this.context.keepBlankRows) {
       this.add(firstBlank, blanks);
+      this.context.warn('kept', `Blank rows, the first at ${this.unit} ${firstBlank}, count as rows without values.`);
       for (const { builder } of this.targets) for (let row = 0; row < blanks; row++) builder.add(null);
     } else if (this.count > 0) {
       this.firstSkipped ||= firstBlank;

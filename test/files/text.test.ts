@@ -109,6 +109,9 @@ describe('what was guessed is said, with the flag that settles it', () => {
     expect(await y('y\nNA\nEU\n', { missing: [''] }, 'label')).toEqual(['NA', 'EU']);
     expect(await y('y\n1\n2\nSource: a, b\n', { maxRows: 2 })).toEqual([1, 2]);
     expect(await y('y\n\nNA\n\nb\n\n', { keepBlankRows: true }, 'text')).toEqual([null, 'NA', null, 'b']);
+    expect((await read('y\n1\n\n2\n', undefined, { keepBlankRows: true })).notes).toMatch(
+      /first at line 3, count as rows/,
+    );
     expect(await y(Buffer.from([0x79, 10, 0xc4, 0xe0]), { encoding: 'windows-1251' })).toEqual(['Да']);
     expect((await read('2019,2020\n1,2\n', undefined, { header: true })).data).toEqual({ 2019: [1], 2020: [2] });
     expect((await read('a,1\nb,2\n', undefined, { header: false })).data).toEqual({ V1: ['a', 'b'], V2: [1, 2] });

@@ -111,7 +111,7 @@ export const mixture: Analysis = {
   kind: 'mixture',
   tab: 'Mixtures',
   command: 'fit',
-  accepts: 'CSV, xlsx, Parquet, FCS, SPSS, Stata and more',
+  accepts: 'CSV, xlsx, JSON, Parquet, Arrow, FCS, NumPy, SPSS or Stata',
   roles: [
     ['y', 'Cluster'],
     ['student', 'Student t'],

@@ -7,7 +7,7 @@ export const segment: Analysis = {
   kind: 'segment',
   tab: 'Regimes',
   command: 'segment',
-  accepts: 'A row per time step, in CSV, xlsx, Parquet, SPSS, Stata and more',
+  accepts: 'A row per time step, in CSV, xlsx, JSON, Parquet, Arrow, NumPy, SPSS or Stata',
   roles: [
     ['y', 'Observed'],
     ['student', 'Student t'],
