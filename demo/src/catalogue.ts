@@ -34,7 +34,6 @@ export interface Analysis {
   command: string;
   /** Which files it reads. */
   accepts: string;
-  severalFiles?: boolean;
   roles: Choices;
   /** The roles whose columns can be transformed, or have a point mass at zero. */
   scalable?: string[];

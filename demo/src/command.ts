@@ -20,7 +20,10 @@ function corpusWords(files: File[]): string[] {
 
 /** `lists` are the roles whose flags take names parted by commas. */
 export function commandOf(command: string, lists: string[], { files, fileOptions, roles, spec }: Job): string {
-  const words = ['stickbreak', command, ...(command === 'topics' ? corpusWords(files) : [path(files[0])])];
+  const words = ['stickbreak', command, ...(command === 'topics' ? corpusWords(files) : files.map(path))];
+  // The command would otherwise take each file as a group or a sequence.
+  const parting = { fit: 'group', segment: 'sequence' }[command];
+  if (parting && files.length > 1 && !roles[parting]) words.push(flag(parting, ''));
   for (const [role, names] of Object.entries(roles)) {
     const listed = names.map((name) =>
       lists.includes(role) && /[,"]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name,

@@ -26,7 +26,12 @@ export interface Job extends DataChoice {
 export interface Preview extends Omit<TablePreview, 'format'> {
   /** False for text, which has no columns to choose. */
   choosable: boolean;
+  /** Whether there are several tables, so that the first column is `FILE_COLUMN`. */
+  byFile?: boolean;
 }
+
+/** The column that the readers add to several files, with each row's file. */
+export const FILE_COLUMN = 'file';
 
 export interface ProgressUpdate {
   type: 'progress';

@@ -96,7 +96,7 @@ export class Workbench {
     this.example.value = OWN;
     this.sizeField.hidden = true;
     setText(this.about, '');
-    this.files = this.analysis.severalFiles ? files : files.slice(0, 1);
+    this.files = files;
     this.columns.reset(this.files);
     this.values({});
     this.columns.root.open = true;
@@ -104,7 +104,7 @@ export class Workbench {
   }
 
   private dataSection(): HTMLElement {
-    const { examples, accepts, severalFiles = false } = this.analysis;
+    const { examples, accepts } = this.analysis;
     this.example.append(
       ...options(examples.map(({ title }, at) => [String(at), title])),
       element('option', { value: OWN, hidden: true }, 'Your file'),
@@ -112,7 +112,7 @@ export class Workbench {
     this.example.onchange = () => this.openExample(true);
     this.size.oninput = () => this.showSize();
     this.size.onchange = () => this.openExample(false);
-    const input = element('input', { type: 'file', multiple: severalFiles, ariaLabel: 'Choose a file' });
+    const input = element('input', { type: 'file', multiple: true, ariaLabel: 'Choose a file' });
     input.onchange = () => {
       void this.openFiles([...input.files!]);
       // So that choosing the same file again, after mending it, counts as a change.
@@ -129,8 +129,8 @@ export class Workbench {
         'label.drop',
         {},
         input,
-        element('strong', {}, 'Drop or choose a file'),
-        element('span', {}, `${accepts}. It never leaves this browser.`),
+        element('strong', {}, 'Drop or choose files'),
+        element('span', {}, `${accepts}. Nothing leaves this browser.`),
       ),
     );
   }

@@ -170,6 +170,19 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(await visit.download('draws.csv')).not.toBe(extended);
     });
 
+    it('takes several files as a group each', async () => {
+      const table = (rows) =>
+        ['y', ...Array.from({ length: rows }, (_, i) => 9 * (i % 2) + Math.sin(i * i))].join('\n');
+      await open('plain');
+      await visit.upload({ 'north.csv': table(30), 'south.csv': table(20) });
+      await visit.reach('ready');
+      await visit.run({ Chains: 1, 'Warm-up': 10, Draws: 10 });
+      expect(lines(await visit.download('clusters.csv')).map(([, group]) => group)).toEqual([
+        ...new Array(30).fill('north'),
+        ...new Array(20).fill('south'),
+      ]);
+    });
+
     it('has controls for transforms, limits, zeros, overdispersed counts and weights', async () => {
       const table = awkwardCsv();
       await openFile('plain', 'shapes.csv', table);

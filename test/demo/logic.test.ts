@@ -59,6 +59,17 @@ it('quotes a command for the shell', () => {
   );
 });
 
+it('names several files, and pools them if no column parts them', () => {
+  const job = {
+    kind: 'mixture' as const,
+    files: [new File([], 'a.csv'), new File([], 'b.csv')],
+    fileOptions: {},
+    spec: {},
+  };
+  expect(commandOf('fit', [], { ...job, roles: { group: ['file'] } })).toBe('stickbreak fit a.csv b.csv --group file');
+  expect(commandOf('segment', [], { ...job, roles: {} })).toBe("stickbreak segment a.csv b.csv --sequence ''");
+});
+
 it('gives the settings of regimes their flags', () => {
   const spec = specOf({ 'kernel.type': 'normal', trend: 'true', lags: '2', 'limits.0': '-5', 'limits.1': '' });
   const roles = { y: ['a', 'b'], weights: ['w'], asinh: ['a', 'b'] };

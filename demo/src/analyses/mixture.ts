@@ -1,7 +1,7 @@
 /** The mixtures' view. */
 /// <reference types="vite/client" />
 import { type Analysis, type Field, numericColumns, shipped } from '../catalogue.js';
-import { SCALE_ROLES } from '../types.js';
+import { FILE_COLUMN, SCALE_ROLES } from '../types.js';
 
 const priorIs =
   (...types: string[]): NonNullable<Field['when']> =>
@@ -111,7 +111,7 @@ export const mixture: Analysis = {
   kind: 'mixture',
   tab: 'Mixtures',
   command: 'fit',
-  accepts: 'CSV, xlsx, JSON, Parquet, Arrow, FCS, NumPy, SPSS or Stata',
+  accepts: 'CSV, xlsx, JSON, Parquet, Arrow, FCS, NumPy, SPSS or Stata. Several files are a group each',
   roles: [
     ['y', 'Cluster'],
     ['student', 'Student t'],
@@ -137,7 +137,7 @@ export const mixture: Analysis = {
         .map(({ name }) => name)
         .filter((name) => name.toLowerCase() === role)
         .slice(0, 1);
-    const roles = { group: named('group'), frequency: named('frequency') };
+    const roles = { group: preview.byFile ? [FILE_COLUMN] : named('group'), frequency: named('frequency') };
     return {
       ...roles,
       y: numericColumns(preview)

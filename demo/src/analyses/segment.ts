@@ -1,6 +1,6 @@
 /** The regimes' view. */
 import { type Analysis, numericColumns, shipped } from '../catalogue.js';
-import { SCALE_ROLES } from '../types.js';
+import { FILE_COLUMN, SCALE_ROLES } from '../types.js';
 import { COLUMN_KERNELS, kernelFields, MODELLED, SCALABLE } from './mixture.js';
 
 export const segment: Analysis = {
@@ -26,7 +26,9 @@ export const segment: Analysis = {
     y: numericColumns(preview)
       .filter((name) => !/^(t|time|step|second|minute|hour|day|week|month|year|sequence)$/i.test(name))
       .slice(0, 4),
-    sequence: preview.columns.map(({ name }) => name).filter((name) => name === 'sequence'),
+    sequence: preview.columns
+      .map(({ name }) => name)
+      .filter((name) => name === (preview.byFile ? FILE_COLUMN : 'sequence')),
   }),
   examples: [
     {

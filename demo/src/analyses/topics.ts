@@ -10,7 +10,6 @@ export const topics: Analysis = {
   tab: 'Topics',
   command: 'topics',
   accepts: 'A text per line or per file, a table, or .ldac with its vocabulary',
-  severalFiles: true,
   roles: [
     ['column', 'Text'],
     ['id', 'Name'],

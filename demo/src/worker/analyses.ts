@@ -12,6 +12,7 @@ import {
   readSegmentInput,
   type RunResult,
   segment,
+  type Sources,
 } from 'stickbreak';
 import { corpusFiles } from '../corpus.js';
 import { type DataChoice, type Job, type Kind, type Roles, SCALE_ROLES, type Spec } from '../types.js';
@@ -23,6 +24,11 @@ export const fileOptionsOf = ({ files, fileOptions }: DataChoice): DataChoice['f
   ...fileOptions,
   name: files[0].name,
 });
+
+const named = (file: File): { name: string; source: File } => ({ name: file.name, source: file });
+
+/** Several files are one table. */
+export const tableOf = ({ files }: DataChoice): Sources => (files.length > 1 ? files.map(named) : files[0]);
 
 function columnsOf({
   y,
@@ -67,7 +73,6 @@ const withScales = ({ spec, roles }: Job): Spec => ({
 });
 
 function readTexts({ files, fileOptions, roles }: DataChoice): Promise<CorpusFile> {
-  const named = (file: File): { name: string; source: File } => ({ name: file.name, source: file });
   const corpus = corpusFiles(files);
   if (corpus.layout === 'documents') return readDocuments(corpus.files.map(named), fileOptions);
   const vocabulary = corpus.layout === 'lda-c' ? named(corpus.vocabulary) : undefined;
@@ -83,7 +88,7 @@ function readTexts({ files, fileOptions, roles }: DataChoice): Promise<CorpusFil
 export const READERS: Partial<Record<Kind, Reader>> = {
   async mixture(job) {
     const spec = withScales(job) as MixtureOptions;
-    const { input, kernel, warnings } = await readMixtureInput(job.files[0], columnsOf(job.roles), {
+    const { input, kernel, warnings } = await readMixtureInput(tableOf(job), columnsOf(job.roles), {
       ...fileOptionsOf(job),
       kernel: spec.kernel,
     });
@@ -92,7 +97,7 @@ export const READERS: Partial<Record<Kind, Reader>> = {
   async segment(job) {
     const spec = withScales(job) as Pick<MixtureOptions, 'kernel'>;
     const columns = { ...columnsOf(job.roles), sequence: job.roles.sequence?.[0], time: job.roles.time?.[0] };
-    const { input, kernel, warnings } = await readSegmentInput(job.files[0], columns, {
+    const { input, kernel, warnings } = await readSegmentInput(tableOf(job), columns, {
       ...fileOptionsOf(job),
       kernel: spec.kernel,
     });

@@ -11,8 +11,8 @@ import {
   simulateMixture,
 } from 'stickbreak';
 import { corpusFiles } from '../corpus.js';
-import type { DataChoice, Job, Preview } from '../types.js';
-import { fileOptionsOf } from './analyses.js';
+import { type DataChoice, FILE_COLUMN, type Job, type Preview } from '../types.js';
+import { fileOptionsOf, tableOf } from './analyses.js';
 
 const PREVIEW_ROWS = 6;
 
@@ -28,10 +28,23 @@ export function simulate({ name, rows }: { name: 'five-groups' | 'simulated'; ro
   );
 }
 
+/** It takes the place of any column of the same name, as it does for the readers. */
+function withFileColumn(first: Preview, name: string): Preview {
+  const isOther = (_: unknown, at: number): boolean => first.columns[at].name !== FILE_COLUMN;
+  return {
+    ...first,
+    columns: [{ name: FILE_COLUMN, type: 'label' }, ...first.columns.filter(isOther)],
+    rows: first.rows.map((row) => [name, ...row.filter(isOther)]),
+    byFile: true,
+  };
+}
+
 export async function preview(choice: DataChoice): Promise<Preview> {
   const corpus = choice.kind === 'topics' ? corpusFiles(choice.files) : undefined;
-  if (!corpus || corpus.layout === 'table')
-    return { ...(await previewTable(choice.files[0], fileOptionsOf(choice), PREVIEW_ROWS)), choosable: true };
+  if (!corpus || corpus.layout === 'table') {
+    const first = { ...(await previewTable(choice.files[0], fileOptionsOf(choice), PREVIEW_ROWS)), choosable: true };
+    return choice.files.length > 1 ? withFileColumn(first, choice.files[0].name) : first;
+  }
   const files = corpus.layout === 'documents' ? corpus.files.slice(0, PREVIEW_ROWS) : [corpus.file];
   const read = await Promise.all(files.map((file) => readText(file, { ...choice.fileOptions, name: file.name })));
   const texts =
@@ -47,10 +60,9 @@ export async function preview(choice: DataChoice): Promise<Preview> {
 /** The rows or units of each group, in order of first appearance. */
 async function groupSizes(choice: DataChoice): Promise<number[]> {
   const { group = [], unit = [], weights: survey, frequency = survey ?? [] } = choice.roles;
-  const {
-    columns: [first],
-  } = await preview(choice);
-  const { rows, columns } = await readTable(choice.files[0], {
+  const { columns: shown, byFile } = await preview(choice);
+  const first = shown[byFile ? 1 : 0];
+  const { rows, columns } = await readTable(tableOf(choice), {
     ...fileOptionsOf(choice),
     columns: [
       ...[...group, ...unit].map((name) => ({ name, type: 'label' as const })),
@@ -80,8 +92,8 @@ let known: { key: string; sizes: Promise<number[]> } | undefined;
 
 export async function prior(job: Job): Promise<ReturnType<typeof describePrior> & { groups: number }> {
   const { group, unit, frequency, weights } = job.roles;
-  const [{ name, size, lastModified }] = job.files;
-  const key = JSON.stringify([name, size, lastModified, job.fileOptions, group, unit, frequency, weights]);
+  const files = job.files.map(({ name, size, lastModified }) => [name, size, lastModified]);
+  const key = JSON.stringify([files, job.fileOptions, group, unit, frequency, weights]);
   if (known?.key !== key) known = { key, sizes: groupSizes(job) };
   const sizes = await known.sizes;
   return {
