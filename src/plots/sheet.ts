@@ -116,7 +116,13 @@ export interface Ticks {
   width: number;
 }
 
-/** Round ticks for an axis `length` pixels long, no closer than `spacing` pixels or than their labels need. */
+/** The height of a label. */
+const LEAST_SPACING = 11;
+
+/**
+ * Round ticks for an axis `length` pixels long, no closer than `spacing` pixels or than their labels need. A single tick
+ * gives no scale, so `spacing` yields to avoid that.
+ */
 export function ticksOf(
   [low, high]: [number, number],
   length: number,
@@ -125,6 +131,7 @@ export function ticksOf(
   const decades = log && high / low >= 100;
   const [from, to] = decades ? [Math.log10(low), Math.log10(high)] : [low, high];
   const least = Math.max((to - from) / 20, whole || decades ? 1 : 0);
+  let closer: Ticks | undefined;
   for (let power = 10 ** Math.floor(Math.log10(least)); Number.isFinite(power) && power > 0; power *= 10)
     for (const step of [power, 2 * power, 5 * power].filter((size) => size >= least)) {
       const first = Math.ceil(from / step - 1e-9);
@@ -132,7 +139,9 @@ export function ticksOf(
       const values = decades ? steps.map((exponent) => 10 ** exponent) : steps;
       const format = (value: number): string => formatNumber(value, 10.5 * (decades ? value : power));
       const width = CHARACTER * Math.max(1, ...values.map((value) => format(value).length));
-      if ((length * step) / (to - from) >= (spacing || width + 22)) return { values, format, width };
+      const [ticks, pixels] = [{ values, format, width }, (length * step) / (to - from)];
+      if (pixels >= (spacing || width + 22)) return (values.length < 2 && closer) || ticks;
+      if (spacing && pixels >= LEAST_SPACING) closer = ticks;
     }
   return { values: [], format: String, width: 0 };
 }

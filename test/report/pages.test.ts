@@ -69,6 +69,11 @@ describe('a mixture of two correlated normals', async () => {
     expect(Math.min(values[0][0], values[1][1])).toBeGreaterThan(0.99);
   });
 
+  it('gives the same count of main clusters as the terminal', () => {
+    const [, count] = /over 1% of the rows: (.*)/.exec(posterior.describe().join('\n'))!;
+    expect(findings(posterior).sentences.join(' ')).toContain(`over 1% of the rows is ${count}`);
+  });
+
   it('takes other labels later, and skips the rows that have none', () => {
     const half = range(900).map((row) => (row < 400 ? String(a[row] > 0.5) : null));
     const index = adjustedRandIndex(half.slice(0, 400), posterior.partition().labels.slice(0, 400)).toFixed(2);

@@ -77,6 +77,9 @@ it('labels ticks so that they differ, at any offset and scale', () => {
   }
 });
 
+it('gives a low panel more than one tick', () =>
+  expect(ticksOf([0.3, 3.9], 90, { spacing: 28 }).values).toEqual([1, 2, 3]));
+
 it('formats numbers and shares', () => {
   expect([formatNumber(1234.567, 5), formatNumber(-0.001, 1), formatNumber(2.5e-12)]).toEqual([
     '1,234.6',

@@ -13,6 +13,7 @@ import { counted } from '../../../words.js';
 import { whyMoreClusters } from '../posterior/populations/describe.js';
 import { describeWeights } from '../posterior/describe.js';
 import { weightedGroupSizes } from '../posterior/fitted.js';
+import { MAIN_SHARE } from '../posterior/mixing.js';
 import type { Posterior } from '../posterior/posterior.js';
 import {
   clusterTable,
@@ -112,8 +113,18 @@ function sharingSentence({ data, partition }: View): string {
   return `Of the ${main.length} clusters, ${new Intl.ListFormat('en-GB').format(phrases)}.`;
 }
 
+function countSentence({ posterior, data }: View): string {
+  const all = describeLaw(lawOf(posterior.trace('clusters').flat()));
+  if (MAIN_SHARE * data.rows.count < 1) return `Over all draws, the most probable number of clusters is ${all}.`;
+  const main = describeLaw(posterior.clusterCounts(MAIN_SHARE).overall);
+  return (
+    `Over all draws, the most probable number of clusters with over ${100 * MAIN_SHARE}% of the ${itemName(data)}s is ${main}. ` +
+    `Counting tiny ones too, it is ${all}.`
+  );
+}
+
 function sentencesOf(view: View): string[] {
-  const { posterior, data, partition } = view;
+  const { data, partition } = view;
   const main = partition.clusters.filter(isMain);
   const tiny = partition.clusters.filter((cluster) => !isMain(cluster));
   const items = `${itemName(data)}s`;
@@ -132,7 +143,7 @@ function sentencesOf(view: View): string[] {
       : '';
   return [
     `In the point estimate ${subject} ${shares} of the ${items}.${data.groups.length > 1 && main.length ? ` ${sharingSentence(view)}` : ''}${rest}`,
-    `Over all draws, and counting tiny ones too, the most probable number of clusters is ${describeLaw(lawOf(posterior.trace('clusters').flat()))}.`,
+    countSentence(view),
   ];
 }
 
