@@ -4,6 +4,7 @@ import { tiledRows } from '../../src/analyses/mixture/backends/tiled.js';
 import { tileOrder } from '../../src/data/tiles.js';
 import { range } from '../../src/math/arrays.js';
 import { Rng } from '../../src/math/rng.js';
+import { LOG_TWO_PI } from '../../src/math/special.js';
 import { drawIndex, drawNormal } from '../../src/math/variates.js';
 import { problem } from '../cpu/problems.js';
 import { fastBackends, PRUNED_SHAPES, testMakeUp, testPruning } from './pruning.js';
@@ -29,6 +30,36 @@ testPruning(
   fastBackends.slice(0, 2),
 );
 testMakeUp(fastBackends.slice(0, 2));
+
+test.each([4, 5])(
+  'in %d columns, a far component keeps the lone row that leans towards it within a box',
+  async (columns) => {
+    const rng = new Rng(4);
+    const { rows: given, request } = problem({ normal: columns }, Array(60).fill(256));
+    const along = (distance: number): number => distance / Math.sqrt(columns);
+    // Every second group has one such row, each in another place.
+    const leans = (row: number): boolean => row % 512 === 8 * Math.floor(row / 512) + (Math.floor(row / 512) % 8);
+    for (const column of given.parts[0].columns)
+      column.forEach((_, row) => (column[row] = leans(row) ? along(5) : drawNormal(rng)));
+    const identity = range(columns).flatMap((i) => [...Array(i).fill(0), 1]);
+    const record = (mean: number) => [
+      ...Array(columns).fill(mean),
+      ...identity,
+      ...Array(columns).fill(-LOG_TWO_PI / 2),
+    ];
+    const sweep = {
+      ...request(2),
+      logWeights: new Float64Array(120).fill(-Math.LN2),
+      atoms: Float64Array.from([...record(0), ...record(along(9))]),
+      typicalLogDensity: -100,
+    };
+    const rows = tiledRows(given);
+    const labels = await withAllocator(rows, 1, { backend: 'cpu' }, (allocator) =>
+      expectSweep(allocator, rows, sweep, 0),
+    );
+    expect(labels.filter(Boolean).length).toBeGreaterThan(25);
+  },
+);
 
 // Narrow tiles take their labels from chords, and those within one component are not read at all.
 test.each([

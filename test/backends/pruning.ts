@@ -15,10 +15,12 @@ export const fastBackends = backends.slice(1);
 export const PRUNED_SHAPES = {
   'one column': { normal: 1 },
   'three correlated columns': { normal: 3 },
+  'five correlated columns, too close for their boxes': { normal: 5, separation: 1.5 },
   'diagonal columns with gaps, beside counts': { normal: 2, covariance: 'diagonal', missing: 0.05, counts: 1 },
   'diagonal columns with gaps': { normal: 3, covariance: 'diagonal', missing: 0.05 },
   'columns far from the origin': { normal: 2, origin: 1e9, unit: 1e-3, outliers: [1e7, -1e12] },
   'eleven correlated columns': { normal: 11 },
+  'eight correlated columns, close and far from the origin': { normal: 8, separation: 1, origin: 1e9, unit: 1e-3 },
   'Student columns': { student: 2, freedom: [5, 1e6], rounded: true },
   'diagonal Student columns with gaps': { student: 2, freedom: [5, 100], covariance: 'diagonal', missing: 0.05 },
   'columns with holes': { censored: 2, missing: 0.05 },
@@ -32,7 +34,8 @@ function apart(shape, sizes) {
   const { recordSize, parts } = likelihoodOf(rows);
   const { columns, mean } = parts.find((part) => part.places)!.places!;
   const rng = new Rng(1);
-  const shifts = range(CLUSTERS).map(() => columns.map(() => SEPARATION * (shape.unit ?? 1) * rng.below(CLUSTERS)));
+  const step = (shape.separation ?? SEPARATION) * (shape.unit ?? 1);
+  const shifts = range(CLUSTERS).map(() => columns.map(() => step * rng.below(CLUSTERS)));
   columns.forEach((column, j) => column.forEach((value, row) => (column[row] = value + shifts[row % CLUSTERS][j])));
   const sweep = request(SLOTS);
   for (const slot of range(SLOTS))

@@ -94,6 +94,8 @@ export class Tile {
   /** f64: a record per slot, and the coefficients that all slots share. */
   static atoms: usize;
   static coefficients: usize;
+  /** Zero, or room that is laid out as `atoms` and starts clear. While those stay, a part may keep there what it makes of its records. */
+  static derived: usize;
   /** f64: where the slots' sums go. */
   static sums: usize;
   /** The key of the rows' latent variables. */

@@ -7,7 +7,7 @@ import { choose } from './choose';
 import { drawExactly } from './exact';
 import { Work } from './job';
 import { chooseNarrow } from './narrow';
-import { boundRun, prune, Pruned, RUN_ROWS } from './prune';
+import { boundRun, prune, Pruned, RUN_ROWS, tighten } from './prune';
 import { chooseUnseen } from './unseen';
 
 /** Bounds cost more than they save on fewer rows. */
@@ -118,7 +118,7 @@ export function allocateRows(from: u32, to: u32): f64 {
       continue;
     }
     loadRun(from, min<u32>(TILE, to - from));
-    logLikelihood += drawTile(order, heavy, kept, level);
+    logLikelihood += drawTile(order, heavy, pruning ? tighten(order, heavy, kept) : kept, level);
     storeLabels(Work.job.labels + 2 * from);
     if (Tile.table.storesSums && hasOneSlot()) addStoredSums(Tile.slot(0), Work.tallies);
     else addSums(Work.tallies);

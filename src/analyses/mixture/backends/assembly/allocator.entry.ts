@@ -28,6 +28,8 @@ export function work(job: AllocationJob, task: u32, thread: u32): void {
   Tile.coefficients = job.coefficients;
   Tile.key0 = job.key0;
   Tile.key1 = job.key1;
+  Tile.derived = job.table.storesSums && !job.byGroup && job.mode != Mode.impute ? Work.derived : 0;
+  if (Tile.derived) memory.fill(Tile.derived, 0, job.slots * job.table.recordBytes);
   // Sums by group come cleared, since no chunk may visit an empty group.
   if (!job.byGroup) memory.fill(job.partials + chunk * job.partialBytes, 0, job.partialBytes);
 

@@ -104,6 +104,8 @@ export class Work {
   static bounds: usize;
   static runBounds: usize;
   static kept: usize;
+  /** Room for `Tile.derived`. */
+  static derived: usize;
   /** f32: a column per heavy component. */
   static terms: usize;
 
@@ -117,7 +119,8 @@ export class Work {
     Work.bounds = Work.perSlot + 8 * slots;
     Work.runBounds = Work.bounds + 8 * slots;
     Work.kept = Work.runBounds + 8 * slots;
-    Work.terms = (Work.kept + 2 * slots + 63) & ~63;
+    Work.derived = (Work.kept + 2 * slots + 63) & ~63;
+    Work.terms = (Work.derived + table.storesSums * slots * table.recordBytes + 63) & ~63;
     return Work.terms + NARROW * max(slots, 2);
   }
 }

@@ -1,15 +1,21 @@
 /** Leaves out the heavy components that a tile's box shows to be far from all its rows, as ../plan.ts lays down. */
 import { findBox, joinBoxes, leastDrop, measureBox, usualDrop } from '../../../../backends/cpu/assembly/boxes';
+import { isFull } from '../../../../backends/cpu/assembly/families/normal';
+import { hopedSquares, leastProjected } from '../../../../backends/cpu/assembly/normal-boxes';
 import { PRUNED_NATS, PRUNED_POWER } from '../../../../backends/cpu/assembly/pruning';
 import { TILE } from '../../../../backends/cpu/assembly/sizes';
 import { loadRun } from '../../../../backends/cpu/assembly/terms';
-import { Tile } from '../../../../backends/cpu/assembly/tile';
+import { NARROW, Tile } from '../../../../backends/cpu/assembly/tile';
 import { Work } from './job';
 
 /** Tiles are first bounded together, in runs of this many rows. */
 export const RUN_ROWS: u32 = 16 * TILE;
 /** A component keeps its run's bound if that is this far below the threshold, in logarithms. */
 const CLEAR: f64 = 3;
+/** In fewer columns the box is nearly as tight as a projection, and terms cost little more. */
+const LEAST_PROJECTED: u32 = 4;
+/** The direction of more would not fit in a column. */
+const MOST_PROJECTED: u32 = 128;
 
 export class Pruned {
   /** A heavy component is pruned if its entry of `Work.bounds` is below this. */
@@ -62,8 +68,25 @@ export function keepAbove(threshold: f64, order: usize, heavy: u32): u32 {
   return kept ? kept : heavy;
 }
 
+/** Whether the table has several correlated normal columns, and no others. */
+function isProjected(): bool {
+  const part = Tile.table.firstPart;
+  return (
+    Tile.table.storesSums != 0 && part.columns >= LEAST_PROJECTED && part.columns <= MOST_PROJECTED && isFull(part)
+  );
+}
+
+/** Until its terms are written, a component's column holds about the least that `tighten` could make of its bound, and its direction. */
+function noteDirection(k: u32, peak: f64): void {
+  const note = Work.terms + NARROW * k;
+  store<f64>(note, peak - hopedSquares / 2);
+  for (let at: usize = 0, end: usize = 8 * Tile.table.valueColumns; at <= end; at += 16)
+    v128.store(note + at, v128.load(Tile.spareRecord + at), 8);
+}
+
 /** `keepAbove` for the tile's box. */
 export function prune(order: usize, heavy: u32): u32 {
+  const projects = isProjected();
   let usual = -Infinity;
   for (let step: u32 = 0, k = Pruned.lead; step < heavy; step++, k = k ? k - 1 : heavy - 1) {
     let bound = load<f64>(Work.runBounds + 8 * k);
@@ -71,6 +94,7 @@ export function prune(order: usize, heavy: u32): u32 {
       const slot: u32 = load<u16>(order + 2 * k);
       const peak = logPeak(slot);
       bound = peak - leastDrop(slot);
+      if (projects && !(bound < usual - Pruned.depth)) noteDirection(k, peak);
       const own = min(peak - usualDrop, bound);
       if (own > usual) {
         usual = own;
@@ -81,4 +105,23 @@ export function prune(order: usize, heavy: u32): u32 {
   }
   // A part without a peak bounds nothing.
   return keepAbove(usual < Infinity ? usual - Pruned.depth : -Infinity, order, heavy);
+}
+
+/**
+ * Goes on from `prune`, which `kept` so many, once the tile is loaded. In several correlated columns its rows fill little of
+ * their box, and one projection of them bounds a component far more tightly, for a fraction of the cost of its terms.
+ */
+export function tighten(order: usize, heavy: u32, kept: u32): u32 {
+  if (kept == 1 || !isProjected()) return kept;
+  const part = Tile.table.firstPart;
+  let isTighter = false;
+  for (let k: u32 = 0, note = Work.terms; k < heavy; k++, note += NARROW) {
+    if (load<f64>(Work.bounds + 8 * k) < Pruned.threshold || !(load<f64>(note) < Pruned.threshold)) continue;
+    const slot: u32 = load<u16>(order + 2 * k);
+    const tight = logPeak(slot) - leastProjected(part, part.record(slot), note + 8) / 2;
+    if (!(tight < Pruned.threshold)) continue;
+    store<f64>(Work.bounds + 8 * k, tight);
+    isTighter = true;
+  }
+  return isTighter ? keepAbove(Pruned.threshold, order, heavy) : kept;
 }

@@ -89,15 +89,15 @@ function addDiagonalTerms(part: Part, record: usize, target: usize): void {
 }
 
 /**
- * Writes an f32 matrix to `Tile.spareRecord`, each row led by a constant, that takes some columns to z. Returns the columns:
+ * Writes an f32 `matrix`, each row led by a constant, that takes some columns to z. Returns the columns:
  * the centred ones, with the mean in the constants, unless that would cancel.
  */
-function packWhitening(part: Part, record: usize): usize {
+function packWhitening(part: Part, record: usize, matrix: usize): usize {
   const normal = part.columns;
   const centres = settingsOf(part).centres;
   let source = record + settingsOf(part).whiten;
   let isNear = true;
-  for (let i: u32 = 0, target = Tile.spareRecord; i < normal; target += 4 * (++i + 1)) {
+  for (let i: u32 = 0, target = matrix; i < normal; target += 4 * (++i + 1)) {
     let constant: f64 = 0;
     let reach: f64 = 0;
     for (let j: u32 = 0; j <= i; j++, source += 8) {
@@ -111,7 +111,7 @@ function packWhitening(part: Part, record: usize): usize {
     if (!(reach < NEAR * NEAR)) isNear = false;
   }
   if (isNear) return part.narrow(0);
-  for (let i: u32 = 0, target = Tile.spareRecord; i < normal; target += 4 * (++i + 1)) {
+  for (let i: u32 = 0, target = matrix; i < normal; target += 4 * (++i + 1)) {
     store<f32>(target, 0);
     subtractExactly(part.narrow(normal + i), part.values(i), load<f64>(record + 8 * i));
   }
@@ -120,9 +120,12 @@ function packWhitening(part: Part, record: usize): usize {
 
 /** Sixteen rows share each load of a matrix entry. */
 function addFullTerms(part: Part, record: usize, target: usize): void {
-  const columns = packWhitening(part, record);
+  // A matrix for the centred columns serves later tiles too. A flag before it says so.
+  const matrix = Tile.derived ? Tile.derived + (record - Tile.atoms) + 4 : Tile.spareRecord + 4;
+  const columns = Tile.derived && load<u32>(matrix - 4) ? part.narrow(0) : packWhitening(part, record, matrix);
+  store<u32>(matrix - 4, u32(columns == part.narrow(0)));
   const width = NARROW * part.columns;
-  for (let at: usize = 0, span = Tile.span, matrix = Tile.spareRecord; at < span; at += 64) {
+  for (let at: usize = 0, span = Tile.span; at < span; at += 64) {
     let t0 = v128.load(target + at);
     let t1 = v128.load(target + at, 16);
     let t2 = v128.load(target + at, 32);
