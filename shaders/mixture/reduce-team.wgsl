@@ -21,14 +21,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   #endfor
 
   loop {
-    let slot = teamMinimum(thread, lowest);
-    if (slot == NO_SLOT) { break; }
-    var members = 0u;
-    lowest = NO_SLOT;
-    #for r in 0..${threadRows}
-    members |= u32(slots[$r] == slot) << $r;
-    lowest = min(lowest, select(NO_SLOT, slots[$r], slots[$r] > slot));
-    #endfor
+    #include "mixture/next-members"
     let job = Job(request, tile.group, id.y, slot, tile.firstRow - tile.start);
     startSlot(job);
     for (var left = members; left != 0u; left &= left - 1u) {

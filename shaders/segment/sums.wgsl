@@ -12,7 +12,7 @@ ${structures}
 
 const SLOTS = ${slots}u;
 const THREADS = ${threads}u;
-const THREAD_STEPS = ${threadSteps}u;
+const THREAD_STEPS = ${threadRows}u;
 const NO_SLOT = 0xffu;
 
 #include "families/common"
@@ -64,7 +64,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
   // Four labels to a word, to spare registers.
   var slots: array<u32, THREAD_STEPS / 4>;
   var lowest = NO_SLOT;
-  #for r in 0..${threadSteps}
+  #for r in 0..${threadRows}
   {
     // A mark above 1 is that of a blank step.
     let step = min(first + $r, end - 1u);
@@ -75,17 +75,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
   #endfor
 
   loop {
-    let slot = teamMinimum(thread, lowest);
-    if (slot == NO_SLOT) { break; }
-    var members = 0u;
-    lowest = NO_SLOT;
-    #for r in 0..${threadSteps}
-    {
-      let own = (slots[$r / 4] >> ($r % 4 * 8)) & 0xffu;
-      members |= u32(own == slot) << $r;
-      lowest = min(lowest, select(NO_SLOT, own, own > slot));
-    }
-    #endfor
+    #include "mixture/next-members"
     let job = Job(id.y, slot, 0u);
     startSlot(job);
     for (var left = members; left != 0u; left &= left - 1u) { addRow(job, first + firstTrailingBit(left)); }

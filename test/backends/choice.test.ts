@@ -1,6 +1,7 @@
 // Which backend is opened, and what happens when its device fails.
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { openAllocator } from '../../src/analyses/mixture/backends/open.js';
+import { tiledRows } from '../../src/analyses/mixture/backends/tiled.js';
 import { chooseGpu } from '../../src/backends/choose.js';
 import { BackendError } from '../../src/errors.js';
 import { platform } from '../../src/platform.js';
@@ -42,6 +43,13 @@ test('auto looks for an adapter with many components, but not with many small gr
   expect(sources).not.toHaveBeenCalled();
   await choice(middling, { backend: 'auto', components: 40 });
   expect(sources).toHaveBeenCalled();
+});
+
+test('auto allows for the components that pruning leaves out', async () => {
+  const sources = vi.spyOn(platform, 'adapterSources').mockResolvedValue([]);
+  const { rows } = problem({ normal: 1 }, [20_000]);
+  await choice({ rows: tiledRows(rows) }, { backend: 'auto', components: 40 });
+  expect(sources).not.toHaveBeenCalled();
 });
 
 test('without an adapter, auto runs on the CPU and gpu says what to install', async () => {

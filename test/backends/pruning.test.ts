@@ -40,7 +40,7 @@ test.each([4, 5])(
     // Every second group has one such row, each in another place.
     const leans = (row: number): boolean => row % 512 === 8 * Math.floor(row / 512) + (Math.floor(row / 512) % 8);
     for (const column of given.parts[0].columns)
-      column.forEach((_, row) => (column[row] = leans(row) ? along(5) : drawNormal(rng)));
+      column.forEach((_, row) => (column[row] = leans(row) ? along(5) + 0.05 * drawNormal(rng) : drawNormal(rng)));
     const identity = range(columns).flatMap((i) => [...Array(i).fill(0), 1]);
     const record = (mean: number) => [
       ...Array(columns).fill(mean),

@@ -3,6 +3,7 @@ import { mixtureAnalysis } from '../../src/analyses/mixture/analysis.js';
 import { compactDraw } from '../../src/analyses/mixture/compact.js';
 import { fit, resume } from '../../src/index.js';
 import { range, sum } from '../../src/math/arrays.js';
+import { withSlots } from '../../src/priors/live.js';
 
 const logs = (...weights: number[]) => Float64Array.from(weights, Math.log);
 const near = (...weights: number[]) =>
@@ -42,6 +43,22 @@ describe('a compact draw', () => {
     }));
 
   it('pools less beside more rows', () => expect(compactDraw(draw, 1e6).slots).toBe(8));
+
+  it('draws atoms only for those of the further slots that it keeps', () => {
+    const live = {
+      ...draw,
+      slots: 4,
+      logWeights: withSlots(draw.logWeights, 9, 4),
+      counts: withSlots(draw.counts, 9, 4),
+      atoms: draw.atoms.slice(0, 8),
+    };
+    let next = 100;
+    expect(listed(compactDraw(live, 100, () => Float64Array.of(next++, next++)))).toEqual({
+      ...(listed(compactDraw(draw, 100)) as object),
+      logWeights: near(...[0.9, 1e-9, 1e-3, 0, 0, 2e-7], ...[0.9, 0, 0, 0, 0, 0]),
+      atoms: [0, 1, 2, 3, 6, 7, 100, 101, 102, 103, 104, 105],
+    });
+  });
 
   it('bounds the pool, and not only each of its parts', () => {
     const even = logs(0.9, ...range(200).map(() => 3e-5));

@@ -18,7 +18,7 @@ import { createPrior } from '../../priors/create.js';
 import { checkNestable, resolvePrior } from '../../priors/spec.js';
 import { checkConcentration, FEWEST_STICKS } from '../../priors/truncation.js';
 import { parseOptions } from '../../spec/parse.js';
-import { MANY_GROUPS, ManyGroups } from './backends/many-groups.js';
+import { hasManyGroups, ManyGroups } from './backends/many-groups.js';
 import { withCompactDraws } from './compact.js';
 import { withJacobian } from './jacobian.js';
 import { openMarginalSampler } from './marginal/sampler.js';
@@ -97,13 +97,16 @@ export const mixtureAnalysis: Analysis<
     return { spec, data: whole };
   },
   async open(spec, data, context) {
-    const open = spec.sampler === 'marginal' ? openMarginalSampler : openBlockedSampler;
     const sampled = sampledData(data);
     const { length } = sampled.groups;
-    const areMany = spec.prune && spec.sampler === 'blocked' && length >= MANY_GROUPS;
-    const model = createModel(spec, sampled, areMany ? await ManyGroups.open(length, context) : undefined);
-    const sampler: Sampler<unknown, MixtureDraw> = await open(model, sampled.rows, spec, context);
-    return withCompactDraws(withJacobian(sampler, sampled), data.rows.count);
+    const manyGroups = hasManyGroups(spec, length) ? await ManyGroups.open(length, context) : undefined;
+    const model = createModel(spec, sampled, manyGroups);
+    const { rows } = sampled;
+    const sampler: Sampler<unknown, MixtureDraw> =
+      spec.sampler === 'marginal'
+        ? withCompactDraws(await openMarginalSampler(model, rows, spec, context), rows.count)
+        : await openBlockedSampler(model, rows, spec, context);
+    return withJacobian(sampler, sampled);
   },
   pace: mixturePace,
   upgrade: upgradeDataset,

@@ -14,9 +14,9 @@ const POOLED = { ofNegligible: 0.1, newGroup: 1e-3 };
 /** A term this far below the largest vanishes in their sum. */
 const LOG_ROUNDING = 37;
 
-/** Each slot's largest value in tables that have a row of `slots` values for each group. */
-function largestBySlot(tables: (Float64Array | Uint32Array)[], slots: number): Float64Array {
-  const largest = new Float64Array(slots).fill(-Infinity);
+/** Each of `all` slots' largest value in tables that have a row of `slots` values for each group. */
+function largestBySlot(tables: (Float64Array | Uint32Array)[], slots: number, all: number): Float64Array {
+  const largest = new Float64Array(all).fill(-Infinity);
   for (const table of tables)
     for (let first = 0; first < table.length; first += slots)
       for (let slot = 0; slot < slots; slot++)
@@ -29,41 +29,49 @@ function lightSlots(
   { slots, counts, logWeights, newGroup, upperLogWeights = [] }: MixtureDraw,
   rows: number,
 ): number[] {
-  const held = largestBySlot([counts], slots);
-  const fitted = largestBySlot([logWeights], slots);
-  const unseen = largestBySlot([newGroup.logWeights, newGroup.logExpected, ...upperLogWeights], slots);
+  const all = newGroup.logWeights.length;
+  const held = largestBySlot([counts], slots, all);
+  const fitted = largestBySlot([logWeights], slots, all);
+  const unseen = largestBySlot([newGroup.logWeights, newGroup.logExpected, ...upperLogWeights], all, all);
   const mostFitted = POOLED.ofNegligible * negligibleWeight(rows);
   const loads = fitted.map((log, slot) =>
     Math.max(Math.exp(log) / mostFitted, Math.exp(unseen[slot]) / POOLED.newGroup),
   );
   let load = 0;
-  return range(slots)
-    .filter((slot) => !held[slot])
+  return range(all)
+    .filter((slot) => !(held[slot] > 0))
     .sort((a, b) => loads[a] - loads[b])
     .filter((slot) => (load += loads[slot]) <= 1);
 }
 
-/** The other slots keep their order, and the pool comes last. `rows` is the number of observations. */
-export function compactDraw(draw: MixtureDraw, rows: number): MixtureDraw {
+/**
+ * The other slots keep their order, and the pool comes last. `rows` is the number of observations. A new group and the upper
+ * units may have slots beyond the draw's own, in which no fitted group has weight. `drawAtom` serves those that are kept.
+ */
+export function compactDraw(draw: MixtureDraw, rows: number, drawAtom?: () => Float64Array): MixtureDraw {
   const { slots, newGroup, upperLogWeights } = draw;
-  const light = lightSlots(draw, rows);
-  if (light.length < 2) return draw;
+  const all = newGroup.logWeights.length;
+  const found = lightSlots(draw, rows);
+  const light = found.length < 2 ? [] : found;
+  if (!light.length && all === slots) return draw;
   const isLight = new Set(light);
-  const kept = [...range(slots).filter((slot) => !isLight.has(slot)), light.at(-1)!];
+  const kept = [...range(all).filter((slot) => !isLight.has(slot)), ...light.slice(-1)];
 
-  function gather<Table extends Float64Array | Uint32Array>(table: Table, target: Table): Table {
-    for (let first = 0, to = 0; first < table.length; first += slots)
-      for (let i = 0; i < kept.length; i++) target[to++] = table[first + kept[i]];
+  /** `target` holds what stands for the slots beyond the table's `width`. */
+  function gather<Table extends Float64Array | Uint32Array>(table: Table, width: number, target: Table): Table {
+    for (let first = 0, to = 0; first < table.length; first += width, to += kept.length)
+      for (let i = 0; i < kept.length; i++) if (kept[i] < width) target[to + i] = table[first + kept[i]];
     return target;
   }
-  function pool(logs: Float64Array): Float64Array {
-    const pooled = gather(logs, new Float64Array((logs.length / slots) * kept.length));
-    for (let first = 0, to = kept.length - 1; first < logs.length; first += slots, to += kept.length) {
+  function pool(logs: Float64Array, width: number): Float64Array {
+    const pooled = gather(logs, width, new Float64Array((logs.length / width) * kept.length).fill(-Infinity));
+    const own = light.filter((slot) => slot < width);
+    for (let first = 0, to = kept.length - 1; own.length && first < logs.length; first += width, to += kept.length) {
       let top = -Infinity;
-      for (let i = 0; i < light.length; i++) if (logs[first + light[i]] > top) top = logs[first + light[i]];
+      for (let i = 0; i < own.length; i++) if (logs[first + own[i]] > top) top = logs[first + own[i]];
       let total = 0;
-      for (let i = 0; i < light.length; i++)
-        if (logs[first + light[i]] > top - LOG_ROUNDING) total += Math.exp(logs[first + light[i]] - top);
+      for (let i = 0; i < own.length; i++)
+        if (logs[first + own[i]] > top - LOG_ROUNDING) total += Math.exp(logs[first + own[i]] - top);
       pooled[to] = total > 1 ? top + Math.log(total) : top;
     }
     return pooled;
@@ -71,15 +79,17 @@ export function compactDraw(draw: MixtureDraw, rows: number): MixtureDraw {
 
   const size = draw.atoms.length / slots;
   const atoms = new Float64Array(kept.length * size);
-  kept.forEach((slot, i) => atoms.set(draw.atoms.subarray(slot * size, (slot + 1) * size), i * size));
+  kept.forEach((slot, i) =>
+    atoms.set(slot < slots ? draw.atoms.subarray(slot * size, (slot + 1) * size) : drawAtom!(), i * size),
+  );
   return {
     ...draw,
     slots: kept.length,
-    logWeights: pool(draw.logWeights),
+    logWeights: pool(draw.logWeights, slots),
     atoms,
-    counts: gather(draw.counts, new Uint32Array((draw.counts.length / slots) * kept.length)),
-    newGroup: { logWeights: pool(newGroup.logWeights), logExpected: pool(newGroup.logExpected) },
-    ...(upperLogWeights && { upperLogWeights: upperLogWeights.map(pool) }),
+    counts: gather(draw.counts, slots, new Uint32Array((draw.counts.length / slots) * kept.length)),
+    newGroup: { logWeights: pool(newGroup.logWeights, all), logExpected: pool(newGroup.logExpected, all) },
+    ...(upperLogWeights && { upperLogWeights: upperLogWeights.map((logs) => pool(logs, all)) }),
   };
 }
 

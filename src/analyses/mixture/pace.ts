@@ -4,10 +4,11 @@ import type { Pace } from '../../engine/types.js';
 import { layoutOf } from '../../families/layout.js';
 import { sum } from '../../math/arrays.js';
 import { rowSeconds } from './backends/costs.js';
+import { hasManyGroups } from './backends/many-groups.js';
 import type { MarginalState } from './marginal/types.js';
 import type { Posterior } from './posterior/posterior.js';
 import { reseatedRows } from './sampler/collapse.js';
-import { FEW_ROWS, hasDiscountedGroups, matchedRate, NO_MOVES } from './sampler/rates.js';
+import { FEW_ROWS, hasDiscountedGroups, matchedRate, NO_MOVES, prunesByTile } from './sampler/rates.js';
 import type { BlockedState } from './sampler/state.js';
 import type { MixtureSpec } from './spec.js';
 
@@ -18,6 +19,8 @@ const COST = {
   /** For each group and slot: drawing its weight, without and with a discount, and each pass. */
   weight: 0.2,
   discountedWeight: 0.4,
+  /** The first of those in a flat `hdp` of many groups. */
+  weightInSimd: 0.07,
   weightInPass: 0.03,
   /** For each number in an atom. */
   parameter: 0.1,
@@ -29,12 +32,13 @@ const COST = {
   reseating: 0.07,
 };
 
-function sweepWork(spec: MixtureSpec, { rows, groups }: Dataset): (state: unknown) => number {
+function sweepWork(spec: MixtureSpec, { rows, groups, nesting }: Dataset): (state: unknown) => number {
   const { moves = NO_MOVES } = spec;
   const { recordSize } = layoutOf(rows);
   const columns = sum(rows.parts.map((part) => part.columns.length));
-  const weight = hasDiscountedGroups(spec.prior) ? COST.discountedWeight : COST.weight;
-  const seconds = rowSeconds(rows);
+  const isInSimd = hasManyGroups(spec, groups.length) && spec.prior.type === 'hdp' && !nesting;
+  const weight = hasDiscountedGroups(spec.prior) ? COST.discountedWeight : isInSimd ? COST.weightInSimd : COST.weight;
+  const seconds = rowSeconds(rows, prunesByTile(spec, rows.count));
   const reseating = (count: number, clusters: number): number => count * (clusters + 2) * columns * COST.reseating;
   return (state) => {
     if (spec.sampler === 'marginal')

@@ -11,15 +11,12 @@ import { canImpute, simdImputing } from './simd-imputing.js';
 import type { Allocator, EditableAllocator, HostAllocator, Totals } from './types.js';
 
 /** Within each group, puts the rows with one pattern of gaps next to each other, since they share their records. */
-function byPattern(rows: Rows, gapped: GappedRows): { sorted: Rows; order: Uint32Array } {
-  const groupOf = groupsOfRows(rows);
-  const order = Uint32Array.from(
-    gapped
-      .byPattern()
-      .flat()
-      .sort((a, b) => groupOf[a] - groupOf[b]),
-  );
-  return { sorted: gatherRows(rows, order, rows.groupStart), order };
+function byPattern(rows: Rows, gapped: GappedRows): { sorted: Rows; order: Uint32Array; patternOf: Uint32Array } {
+  const [groupOf, members] = [groupsOfRows(rows), gapped.byPattern()];
+  const patterns = new Uint32Array(rows.count);
+  members.forEach((own, pattern) => own.forEach((row) => (patterns[row] = pattern)));
+  const order = Uint32Array.from(members.flat().sort((a, b) => groupOf[a] - groupOf[b]));
+  return { sorted: gatherRows(rows, order, rows.groupStart), order, patternOf: order.map((row) => patterns[row]) };
 }
 
 type CpuOptions = PoolOptions & { lanes: number };
@@ -32,7 +29,7 @@ async function openHost(
 ): Promise<{ host: HostAllocator; order?: Uint32Array }> {
   const gapped = new GappedRows(rows);
   if (!gapped.carried && !(cpu && canImpute(rows))) return { host: openImputing(rows, gapped, firstCounter) };
-  const { sorted, order } = byPattern(rows, gapped);
+  const { sorted, order, patternOf } = byPattern(rows, gapped);
   if (gapped.carried) {
     const open = async (filled: Rows): Promise<EditableAllocator> =>
       cpu ? openCpuAllocator(filled, 1, { ...cpu, threads: 1 }) : openReferenceAllocator(filled);
@@ -41,6 +38,7 @@ async function openHost(
   const imputing = simdImputing(
     sorted,
     order.map((row) => firstCounter + row),
+    patternOf,
     Boolean(rows.tiled),
   );
   return { host: await openCpuAllocator(sorted, cpu!.lanes, cpu!, imputing), order };

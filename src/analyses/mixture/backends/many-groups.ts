@@ -6,6 +6,7 @@ import type { Rows } from '../../../data/types.js';
 import * as builds from '../../../generated/groups-wasm.js';
 import type { Key } from '../../../math/counter.js';
 import type { GroupDraws, JumpLaw } from '../../../priors/types.js';
+import type { MixtureSpec } from '../spec.js';
 import { gauger, type Planner } from './plan.js';
 
 interface Exports {
@@ -17,9 +18,12 @@ interface Exports {
 }
 
 /** Fewer groups are left to plain TypeScript. */
-export const MANY_GROUPS = 64;
+const MANY_GROUPS = 64;
 /** A thread must have this many groups to repay waking it. */
 const GROUPS_PER_THREAD = 2 * TILE;
+
+export const hasManyGroups = ({ prune, sampler }: MixtureSpec, groups: number): boolean =>
+  Boolean(prune) && sampler === 'blocked' && groups >= MANY_GROUPS;
 
 export class ManyGroups implements GroupDraws {
   private readonly start: number;

@@ -1,7 +1,7 @@
 /** What `imputing.ts` does, on the CPU backend. It takes rows whose gaps are all in plain normal columns. */
 import { PRUNED_NATS, PRUNED_POWER } from '../../../backends/cpu/assembly/pruning.js';
 import type { Rows } from '../../../data/types.js';
-import { firstGapDraw, GappedRows } from '../../../families/gapped.js';
+import { firstGapDraw } from '../../../families/gapped.js';
 import { layoutOf } from '../../../families/layout.js';
 import { likelihoodOf } from '../../../families/likelihood.js';
 import { range } from '../../../math/arrays.js';
@@ -18,8 +18,8 @@ export function canImpute(rows: Rows): boolean {
   return layoutOf(rows).parts.every(({ family, part }, i) => !parts[i].gaps() || family.simd(part).imputes);
 }
 
-/** It is fastest if rows with one pattern lie together. With `pruning`, it leaves out the components of little weight. */
-export function simdImputing(rows: Rows, counters: Uint32Array, pruning: boolean): Imputing {
+/** `patternOf` numbers the rows' patterns, and it is fastest if like ones lie together. With `pruning`, it leaves out the components of little weight. */
+export function simdImputing(rows: Rows, counters: Uint32Array, patternOf: Uint32Array, pruning: boolean): Imputing {
   const { parts, recordSize } = layoutOf(rows);
   const { parts: likelihoods, logPeak } = likelihoodOf(rows);
   const allGaps = likelihoods.map((part) => part.gaps());
@@ -28,10 +28,9 @@ export function simdImputing(rows: Rows, counters: Uint32Array, pruning: boolean
   const groups = rows.groupStart.length - 1;
 
   const open: Imputing['open'] = (pool) => {
-    const members = new GappedRows(rows).byPattern();
-    const patternOf = new Uint32Array(rows.count);
-    members.forEach((own, pattern) => own.forEach((row) => (patternOf[row] = pattern)));
-    const flags = members.flatMap(([row]) => columns.map((column) => Number(allGaps[part]!.isGap(column, row))));
+    const examples: number[] = [];
+    patternOf.forEach((pattern, row) => (examples[pattern] ??= row));
+    const flags = examples.flatMap((row) => columns.map((column) => Number(allGaps[part]!.isGap(column, row))));
     const [patterns, missing] = [pool.store(patternOf), pool.store(Uint32Array.from(flags))];
 
     return ({ slots, logWeights, atoms, typicalLogDensity }) => {

@@ -13,7 +13,7 @@ import { gibbsSweep } from './gibbs.js';
 import { startGiven } from './given-start.js';
 import { matchedSplitMerge } from './matched.js';
 import { startPooled, startsPooled } from './pooled-start.js';
-import { FEW_ROWS, matchedProposals, NO_MOVES } from './rates.js';
+import { matchedProposals, NO_MOVES, prunesByTile } from './rates.js';
 import { type Move, runMoves } from './moves.js';
 import { Regrouper } from './regroup.js';
 import { searchRound } from './search.js';
@@ -33,7 +33,7 @@ export async function openBlockedSampler(
   spec: MixtureSpec,
   context: SamplerContext,
 ): Promise<Sampler<BlockedState, MixtureDraw>> {
-  const rows = spec.prune && allRows.count > FEW_ROWS ? tiledRows(allRows) : allRows;
+  const rows = prunesByTile(spec, allRows.count) ? tiledRows(allRows) : allRows;
   const collapsible = spec.collapse && 'make' in predictors(spec.kernel, rows);
   const { moves = NO_MOVES } = spec;
   const components = likelyComponents(rows, model.prior.capacity, spec.start.clusters);
@@ -53,7 +53,9 @@ export async function openBlockedSampler(
         countMove(state, 'concentration', model.prior.stepConcentration!(rng, state.prior, state.counts));
     }
     const passes = await gibbsSweep(model, allocator, chains, warming, index, proposalsAt(index, moves.reflections));
-    const sweeps = passes.map(({ request, allocation }, i) => sweepOf(model, chains[i], request, allocation));
+    const sweeps = passes.map(({ request, allocation }, i) =>
+      sweepOf(model, chains[i], request, allocation, rows.count),
+    );
     for (const chain of chains) watchTruncation(model.prior, spec, chain.state, index, context.warn);
 
     const proposals = proposalsAt(index, spec.splitMerge);

@@ -10,6 +10,9 @@ export const NO_MOVES: Moves = { matched: 0, reflections: 0, concentration: 0 };
 
 /** Up to this many rows the host's work outweighs a pass, and every trace can mix. */
 export const FEW_ROWS = 10_000;
+export const prunesByTile = ({ prune }: Pick<MixtureSpec, 'prune'>, rows: number): boolean =>
+  Boolean(prune) && rows > FEW_ROWS;
+
 /** On fewer rows, labels pin nothing and plain sweeps mix well. */
 const FEWEST_ROWS = 100;
 /** A matched proposal draws a share for each group, so beyond this many groups there are fewer of them. */

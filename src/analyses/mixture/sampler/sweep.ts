@@ -1,8 +1,8 @@
 /** What the engine may keep of a sweep. */
 import type { Sweep } from '../../../engine/types.js';
 import { Rng } from '../../../math/rng.js';
-import { withSlots } from '../../../priors/live.js';
 import type { Allocation, AllocationRequest } from '../backends/types.js';
+import { compactDraw } from '../compact.js';
 import type { MixtureDraw } from '../types.js';
 import { drawPriorAtoms } from './gibbs.js';
 import type { BlockedChain, Model } from './state.js';
@@ -13,6 +13,7 @@ export function sweepOf(
   { state }: BlockedChain,
   request: AllocationRequest,
   allocation: Allocation,
+  rows: number,
 ): Sweep<MixtureDraw> {
   const { prior: priorState, clusters, base } = state;
   const { slots, logWeights, atoms, coefficients, key } = request;
@@ -29,20 +30,18 @@ export function sweepOf(
     draw() {
       const rng = new Rng(key.join());
       const newGroup = prior.newGroup(rng, priorState, slots);
-      // No row could draw the slots that the sweep left out, but those of a new group can.
-      const all = newGroup.logWeights.length;
-      const allAtoms = withSlots(atoms, atoms.length, all * kernel.recordSize);
-      if (all > slots) allAtoms.set(drawPriorAtoms(kernel.under(base), rng, all - slots), atoms.length);
-      return {
-        slots: all,
-        logWeights: withSlots(logWeights, slots, all, -Infinity),
-        atoms: allAtoms,
+      const draw = {
+        slots,
+        logWeights,
+        atoms,
         coefficients,
-        counts: withSlots(counts, slots, all),
+        counts,
         ...(kernel.effects && { base }),
         newGroup,
         ...(upperLogWeights && { upperLogWeights }),
       };
+      // No row could draw the slots that the sweep left out, but those of a new group can.
+      return compactDraw(draw, rows, () => drawPriorAtoms(kernel.under(base), rng, 1));
     },
   };
 }

@@ -45,7 +45,8 @@ export function openSummer(
     return createPipeline(device, 'segment/sums', {
       ...densityValues(encoding, 1),
       ...{ structures: STRETCH.wgsl, binding: BINDING, at, limbs, lowestBit, slots, serial, threads },
-      threadSteps: THREAD_STEPS,
+      threadRows: THREAD_STEPS,
+      packed: true,
       summing: partCode(encoding, index, 'sums', 1, serial),
       counting: index === 0,
       pooled: part.panelSums,
