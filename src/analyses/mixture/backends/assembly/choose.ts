@@ -1,6 +1,7 @@
 /**
  * Draws a tile's labels among some components. Terms are summed in f32, and a row whose uniform falls within rounding
  * error of a boundary, or within what was pruned, is marked as in doubt. So the labels are those of f64, however rare the event.
+ * Loops with many constants test their end last, since only then does V8 lift those out.
  */
 import { fill } from '../../../../backends/cpu/assembly/columns';
 import { Counter, UNIFORM_ERROR } from '../../../../backends/cpu/assembly/counter';
@@ -36,39 +37,58 @@ function sumDirectTerms(order: usize, heavy: u32, level: f64): void {
   }
 }
 
+/** target = previous + 2^(target − tops), by `roughExp2`. */
+function addPowers(target: usize, previous: usize, tops: usize): void {
+  const end = Tile.span;
+  let at: usize = 0;
+  do {
+    const first = Powers.roughExp2(f32x4.sub(v128.load(target + at), v128.load(tops + at)));
+    const second = Powers.roughExp2(f32x4.sub(v128.load(target + at, 16), v128.load(tops + at, 16)));
+    v128.store(target + at, f32x4.add(v128.load(previous + at), first));
+    v128.store(target + at, f32x4.add(v128.load(previous + at, 16), second), 16);
+  } while ((at += 32) < end);
+}
+
 /** Leaves the running sums of the terms / (exp(level) · 2^top) in `Work.terms`. */
 function sumTerms(order: usize, heavy: u32, level: f64): void {
   for (let k: u32 = 0; k < heavy; k++) {
     const slot: u32 = load<u16>(order + 2 * k);
     writeLogTerms(Work.terms + NARROW * k, slot, Work.job.logWeight(slot), level);
   }
-  for (let at: usize = 0; at < Tile.span; at += 32) {
-    const first = Work.terms + at;
-    const end = first + NARROW * heavy;
+  const tops = Work.total;
+  const shift = f32x4.splat(f32(ROUGH_SHIFT));
+  for (let at: usize = 0, span = Tile.span, terms = Work.terms, shifted = Work.top; at < span; at += 32) {
+    const first = terms + at;
     let top0 = v128.load(first);
     let top1 = v128.load(first, 16);
-    for (let term = first + NARROW; term < end; term += NARROW) {
+    for (let term = first + NARROW, end = first + NARROW * heavy; term < end; term += NARROW) {
       top0 = f32x4.pmax(top0, v128.load(term));
       top1 = f32x4.pmax(top1, v128.load(term, 16));
     }
-    v128.store(Work.top + at, f32x4.sub(top0, f32x4.splat(f32(ROUGH_SHIFT))));
-    v128.store(Work.top + at, f32x4.sub(top1, f32x4.splat(f32(ROUGH_SHIFT))), 16);
-    let total0 = f32x4.splat(0);
-    let total1 = total0;
-    for (let term = first; term < end; term += NARROW) {
-      total0 = f32x4.add(total0, Powers.roughExp2(f32x4.sub(v128.load(term), top0)));
-      total1 = f32x4.add(total1, Powers.roughExp2(f32x4.sub(v128.load(term, 16), top1)));
-      v128.store(term, total0);
-      v128.store(term, total1, 16);
-    }
+    v128.store(tops + at, top0);
+    v128.store(tops + at, top1, 16);
+    v128.store(shifted + at, f32x4.sub(top0, shift));
+    v128.store(shifted + at, f32x4.sub(top1, shift), 16);
   }
+  fill(Work.threshold, 0);
+  for (
+    let k: u32 = 0, previous = Work.threshold, target = Work.terms;
+    k < heavy;
+    k++, previous = target, target += NARROW
+  )
+    addPowers(target, previous, tops);
 }
 
 function writeUniforms(): void {
   const key0 = Work.job.key0;
   const key1 = Work.job.key1;
-  for (let at: usize = 0, end = Tile.span, rows = Tile.counters, uniforms = Work.threshold; at < end; at += 16)
+  let at: usize = 0;
+  const end = Tile.span;
+  const rows = Tile.counters;
+  const uniforms = Work.threshold;
+  do {
     v128.store(uniforms + at, Counter.roughUniforms(key0, key1, v128.load(rows + at), 0));
+  } while ((at += 16) < end);
 }
 
 class Thresholds {
@@ -94,23 +114,28 @@ function placeThresholds(totals: usize, log2Bound: f32, prunedShare: f32): void 
   if (Tile.table.direct) {
     const bound = f32x4.splat(Mathf.pow(2, max<f32>(-110, min<f32>(log2Bound, 100))));
     const pruned = f32x4.mul(bound, f32x4.splat(prunedShare));
-    for (let at: usize = 0; at < span; at += 16)
+    let at: usize = 0;
+    do {
       Thresholds.place(uniforms + at, leasts + at, v128.load(totals + at), bound, pruned, f32x4.splat(MARGIN));
+    } while ((at += 16) < span);
     return;
   }
   const bounds = Work.total;
-  for (let at: usize = 0, tops = Work.top; at < span; at += 16) {
+  let at: usize = 0;
+  const tops = Work.top;
+  do {
     const top = v128.load(tops + at);
     const excess = f32x4.pmax(f32x4.sub(f32x4.splat(log2Bound), top), f32x4.splat(-110));
     v128.store(bounds + at, Powers.exp2(f32x4.pmin(excess, f32x4.splat(100))));
     v128.store(leasts + at, f32x4.add(f32x4.splat(MARGIN), f32x4.mul(f32x4.abs(top), f32x4.splat(MARGIN_PER_BIT))));
-  }
+  } while ((at += 16) < span);
   const share = f32x4.splat(prunedShare);
-  for (let at: usize = 0; at < span; at += 16) {
+  at = 0;
+  do {
     const bound = v128.load(bounds + at);
     const total = v128.load(totals + at);
     Thresholds.place(uniforms + at, leasts + at, total, bound, f32x4.mul(bound, share), v128.load(leasts + at));
-  }
+  } while ((at += 16) < span);
 }
 
 /** Replaces each least threshold by the number of running sums that do not exceed it, leaving out the last. */
@@ -155,7 +180,11 @@ function settle(at: usize, order: usize): usize {
 function settleFew(order: usize, count: u32): void {
   const table = v128.load(order);
   const bytes = NARROW * count;
-  for (let at: usize = 0, end = Tile.span, slots = Tile.slots, greatests = Work.threshold; at < end; at += 32) {
+  let at: usize = 0;
+  const end = Tile.span;
+  const slots = Tile.slots;
+  const greatests = Work.threshold;
+  do {
     const least0 = v128.load(slots + at);
     const least1 = v128.load(slots + at, 16);
     const greatest0 = v128.load(greatests + at);
@@ -180,7 +209,7 @@ function settleFew(order: usize, count: u32): void {
     const labels = i8x16.swizzle(table, i16x8.add(i16x8.mul(passed, i16x8.splat(0x202)), i16x8.splat(0x100)));
     v128.store(slots + at, i32x4.extend_low_i16x8_u(labels));
     v128.store(slots + at, i32x4.extend_high_i16x8_u(labels), 16);
-  }
+  } while ((at += 32) < end);
 }
 
 function sumOf(column: usize): f64 {
@@ -205,14 +234,18 @@ function chooseOnly(slot: u32, level: f64, log2Bound: f32): f64 {
   // A float's bits are a lower bound on its logarithm. Half a bit covers that term's rounding, and a zero leaves a doubt.
   const needed = f32x4.splat(max(log2Bound, -FAR) + 127 + 32 + 0.5);
   const slots = i32x4.splat(slot);
-  for (let at: usize = 0, end = Tile.span, rows = Tile.counters, target = Tile.slots; at < end; at += 16) {
+  let at: usize = 0;
+  const end = Tile.span;
+  const rows = Tile.counters;
+  const target = Tile.slots;
+  do {
     const words = Counter.words(key0, key1, v128.load(rows + at), 0);
     const edge = f32x4.convert_i32x4_s(v128.xor(words, i32x4.shr_s(words, 31)));
     const logEdge = f32x4.mul(f32x4.convert_i32x4_s(edge), f32x4.splat(1.0 / 8388608));
     const sure = f32x4.gt(f32x4.add(logEdge, v128.load(terms + at)), needed);
     if (!i32x4.all_true(sure)) doubt(at, i32x4.bitmask(sure) ^ 15);
     v128.store(target + at, slots);
-  }
+  } while ((at += 16) < end);
   leaveOut(terms, 0);
   return sumOf(terms);
 }

@@ -101,16 +101,19 @@ function loadRows(from: u32): void {
   const low = f32x4.splat(least);
   const high = f32x4.splat(most);
   let rows = i32x4.add(i32x4.splat(from), i32x4(0, 1, 2, 3));
-  for (let at = Work.threshold, end = at + 4 * TILE; at < end; at += 16, rows = i32x4.add(rows, i32x4.splat(4))) {
+  let at = Work.threshold;
+  const end = at + 4 * TILE;
+  do {
     const uniforms = Counter.roughUniforms(key0, key1, rows, 0);
     v128.store(
       at,
       v128.bitselect(uniforms, f32x4.splat(IN_DOUBT), v128.and(f32x4.gt(uniforms, low), f32x4.lt(uniforms, high))),
     );
-  }
+    rows = i32x4.add(rows, i32x4.splat(4));
+  } while ((at += 16) < end);
   for (
-    let at = Work.top, end = at + 4 * TILE, values = Tile.table.values + 8 * from;
-    at < end;
+    let at = Work.top, last = at + 4 * TILE, values = Tile.table.values + 8 * from;
+    at < last;
     at += 16, values += 32
   ) {
     const first = f64x2.mul(f64x2.sub(v128.load(values), centre), unit);
@@ -143,7 +146,9 @@ function pass(k: u32, count: u32, step: i32): bool {
   let rows = i32x4.splat(0);
   let firsts = rows;
   let seconds = rows;
-  for (let at: usize = 0, slots = Tile.slots; at < 4 * TILE; at += 16) {
+  let at: usize = 0;
+  const slots = Tile.slots;
+  do {
     const t = v128.load(places + at);
     const past = f32x4.sub(f32x4.sub(v128.load(uniforms + at), middle), f32x4.mul(slope, t));
     const short = i32x4.shr_s(past, 31);
@@ -153,12 +158,12 @@ function pass(k: u32, count: u32, step: i32): bool {
     rows = i32x4.add(rows, short);
     firsts = f32x4.add(firsts, own);
     seconds = f32x4.add(seconds, f32x4.mul(own, own));
-  }
+  } while ((at += 16) < 4 * TILE);
   store<f64>(momentsAt(k), TILE + total(f32x4.convert_i32x4_s(rows)));
   store<f64>(momentsAt(k), total(firsts), 8);
   store<f64>(momentsAt(k), total(seconds), 16);
   if (!v128.any_true(f32x4.lt(nearest, f32x4.splat(zone)))) return true;
-  for (let at: usize = 0; at < 4 * TILE; at += 16) {
+  for (at = 0; at < 4 * TILE; at += 16) {
     const past = f32x4.sub(f32x4.sub(v128.load(uniforms + at), middle), f32x4.mul(slope, v128.load(places + at)));
     const isNear = f32x4.lt(f32x4.abs(past), f32x4.splat(zone));
     v128.store(uniforms + at, v128.bitselect(f32x4.splat(IN_DOUBT), v128.load(uniforms + at), isNear));

@@ -51,8 +51,11 @@ function divideTile(count: u32): f64 {
   else {
     const key0 = Work.job.key0;
     const key1 = Work.job.key1;
-    for (let at: usize = 0, rows = Tile.counters; at < span; at += 16)
+    let at: usize = 0;
+    const rows = Tile.counters;
+    do {
       v128.store(uniforms + at, Counter.roughUniforms(key0, key1, v128.load(rows + at), 0));
+    } while ((at += 16) < span);
   }
 
   // With odds e ≤ 1 for the rarer part, a row has probability 1 / (1 + e), times e if it is in that part.
@@ -61,7 +64,8 @@ function divideTile(count: u32): f64 {
   let product = ones;
   let log2Odds = f64x2.splat(0);
   let doubts: u32 = 0;
-  for (let at: usize = 0; at < span; at += 16) {
+  let at: usize = 0;
+  do {
     const first = v128.load(terms + at);
     const second = v128.load(terms + at, NARROW);
     const gap = f32x4.neg(f32x4.abs(f32x4.sub(first, second)));
@@ -89,7 +93,7 @@ function divideTile(count: u32): f64 {
     const taken = v128.andnot(v128.and(gap, sure), v128.xor(part, secondIsRarer));
     product = f64x2.mul(product, f64x2.mul(f64x2.add(ones, Lanes.low(kept)), f64x2.add(ones, Lanes.high(kept))));
     log2Odds = f64x2.add(log2Odds, f64x2.add(Lanes.low(taken), Lanes.high(taken)));
-  }
+  } while ((at += 16) < span);
   let logProposal =
     Math.LN2 * Lanes.total(log2Odds) - Math.log(f64x2.extract_lane(product, 0) * f64x2.extract_lane(product, 1));
   for (let i: u32 = 0; i < doubts; i++) {

@@ -24,11 +24,13 @@ export function chooseUnseen(from: u32, slot: u32, logBound: f64, prunedShare: f
   let lowest = i32x4.splat(-1);
   let highest = i32x4.splat(0);
   let rows = i32x4.add(i32x4.splat(from), i32x4(0, 1, 2, 3));
-  for (let left = TILE; left; left -= 4, rows = i32x4.add(rows, i32x4.splat(4))) {
+  let left = TILE;
+  do {
     const words = Counter.words(key0, key1, rows, 0);
     lowest = i32x4.min_u(lowest, words);
     highest = i32x4.max_u(highest, words);
-  }
+    rows = i32x4.add(rows, i32x4.splat(4));
+  } while ((left -= 4));
   const edge = Math.exp(logChance) * 4294967296;
   const isLow = i32x4.le_u(lowest, i32x4.splat(u32(edge) + 1));
   if (v128.any_true(v128.or(isLow, i32x4.ge_u(highest, i32x4.splat(~(u32(prunedShare * edge) + 1)))))) return NaN;

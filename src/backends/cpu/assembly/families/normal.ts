@@ -61,14 +61,16 @@ export function addDirectTerms(part: Part, record: usize, target: usize, previou
   const mean = f32x4.splat(shift);
   const gain = f32x4.splat(f32(whiten * ROOT_HALF_LOG2E));
   const height = f32x4.splat(f32(logHeight * Math.LOG2E - ROUGH_SHIFT));
-  for (let at: usize = 0, end = Tile.span; at < end; at += 32) {
+  let at: usize = 0;
+  const end = Tile.span;
+  do {
     const z0 = f32x4.mul(f32x4.sub(v128.load(source + at), mean), gain);
     const z1 = f32x4.mul(f32x4.sub(v128.load(source + at, 16), mean), gain);
     const term0 = Powers.roughExp2(f32x4.sub(height, f32x4.mul(z0, z0)));
     const term1 = Powers.roughExp2(f32x4.sub(height, f32x4.mul(z1, z1)));
     v128.store(target + at, f32x4.add(v128.load(previous + at), term0));
     v128.store(target + at, f32x4.add(v128.load(previous + at, 16), term1), 16);
-  }
+  } while ((at += 32) < end);
 }
 
 function addDiagonalTerms(part: Part, record: usize, target: usize): void {
