@@ -5,6 +5,7 @@
  * With p the components' shares, g the slopes of their log terms and q the curvatures, |F″| ≤ Σ p ((g − m)² + q) for any m.
  * The chord is off by at most half of that. T + P counts as a first, flat component.
  */
+import { storedSums } from '../../../../backends/cpu/assembly/boxes';
 import { add, fill } from '../../../../backends/cpu/assembly/columns';
 import { Counter } from '../../../../backends/cpu/assembly/counter';
 import { Lanes, Powers } from '../../../../backends/cpu/assembly/powers';
@@ -18,8 +19,6 @@ const MOST_SLOPE: f64 = 0.25;
 const MOST_BEND: f64 = 5e-4;
 /** What f32 may lose of a boundary. */
 const ROUNDING: f64 = 4e-6;
-/** The uniform of a row in doubt, which passes no boundary. */
-const IN_DOUBT: f32 = -1;
 
 /** A record is a mean, the reciprocal of an sd, and a log scale. */
 function recordOf(slot: u32): usize {
@@ -91,33 +90,54 @@ function placeBoundaries(order: usize, count: u32, logBound: f64, prunedShare: f
   return true;
 }
 
-/** Writes each row's uniform to `Work.threshold`, and its t to `Work.top`. */
-function loadRows(from: u32): void {
+/** Lists the rows of the vector at byte `at` whose bits are set in `mask`. The list rises, and has no row twice. */
+function doubt(at: usize, mask: i32): void {
+  for (; mask; mask &= mask - 1) {
+    const row = u32(at / 4) + ctz(mask);
+    const end = Work.doubtful + 4 * Work.doubts;
+    let place = Work.doubtful;
+    while (place < end && load<u32>(place) < row) place += 4;
+    if (place < end && load<u32>(place) == row) continue;
+    for (let later = end; later > place; later -= 4) store<u32>(later, load<u32>(later - 4));
+    store<u32>(place, row);
+    Work.doubts++;
+  }
+}
+
+/** Writes each row's uniform to `Work.threshold`, and its t to `Work.top`. Lists the rows that lie too near either end. */
+function loadRows(from: u32, unit: f64): void {
   const key0 = Work.job.key0;
   const key1 = Work.job.key1;
-  const half = load<f64>(Tile.box, 8);
-  const centre = v128.load64_splat(Tile.box);
-  const unit = f64x2.splat(half > 1e-300 ? 1 / half : 0);
+  const uniforms = Work.threshold;
+  let lowest = f32x4.splat(1);
+  let highest = f32x4.splat(0);
+  let rows = i32x4.add(i32x4.splat(from), i32x4(0, 1, 2, 3));
+  let at: usize = 0;
+  do {
+    const own = Counter.roughUniforms(key0, key1, rows, 0);
+    v128.store(uniforms + at, own);
+    lowest = f32x4.pmin(lowest, own);
+    highest = f32x4.pmax(highest, own);
+    rows = i32x4.add(rows, i32x4.splat(4));
+  } while ((at += 16) < 4 * TILE);
   const low = f32x4.splat(least);
   const high = f32x4.splat(most);
-  let rows = i32x4.add(i32x4.splat(from), i32x4(0, 1, 2, 3));
-  let at = Work.threshold;
-  const end = at + 4 * TILE;
-  do {
-    const uniforms = Counter.roughUniforms(key0, key1, rows, 0);
-    v128.store(
-      at,
-      v128.bitselect(uniforms, f32x4.splat(IN_DOUBT), v128.and(f32x4.gt(uniforms, low), f32x4.lt(uniforms, high))),
-    );
-    rows = i32x4.add(rows, i32x4.splat(4));
-  } while ((at += 16) < end);
+  if (v128.any_true(v128.or(f32x4.le(lowest, low), f32x4.ge(highest, high)))) {
+    for (at = 0; at < 4 * TILE; at += 16) {
+      const own = v128.load(uniforms + at);
+      const mask = i32x4.bitmask(v128.or(f32x4.le(own, low), f32x4.ge(own, high)));
+      if (mask) doubt(at, mask);
+    }
+  }
+  const centre = v128.load64_splat(Tile.box);
+  const units = f64x2.splat(unit);
   for (
-    let at = Work.top, last = at + 4 * TILE, values = Tile.table.values + 8 * from;
-    at < last;
-    at += 16, values += 32
+    let to = Work.top, end = to + 4 * TILE, values = Tile.table.values + 8 * from;
+    to < end;
+    to += 16, values += 32
   ) {
-    const first = f64x2.mul(f64x2.sub(v128.load(values), centre), unit);
-    v128.store(at, Lanes.narrow(first, f64x2.mul(f64x2.sub(v128.load(values, 16), centre), unit)));
+    const first = f64x2.mul(f64x2.sub(v128.load(values), centre), units);
+    v128.store(to, Lanes.narrow(first, f64x2.mul(f64x2.sub(v128.load(values, 16), centre), units)));
   }
 }
 
@@ -130,15 +150,21 @@ function momentsAt(k: u32): usize {
   return Work.terms + 24 * k;
 }
 
-/** Adds `step` to the slots of the rows that pass boundary k. If any lies too near it, marks those and returns false. */
-function pass(k: u32, count: u32, step: i32): bool {
+/** The chord of boundary k: its middle and its slope, in f32. */
+function chordAt(k: u32): usize {
+  return Work.total + 8 * k;
+}
+
+/** Adds `step` to the slots of the rows that pass boundary k, which is not the first. Lists those that lie too near it. */
+function pass(k: u32, count: u32, step: i32): void {
   const bound = v128.load32_splat(sumsAt(0), 12);
   const shares = f32x4.div(f32x4.add(v128.load(sumsAt(k)), bound), f32x4.add(v128.load(sumsAt(count)), bound));
   const left = f32x4.extract_lane(shares, 0);
   const right = f32x4.extract_lane(shares, 2);
-  // Every row that is not in doubt passes the first.
-  const middle = f32x4.splat(k ? (left + right) / 2 - shift : IN_DOUBT / 2);
-  const slope = f32x4.splat(k ? (right - left) / 2 : 0);
+  store<f32>(chordAt(k), (left + right) / 2 - shift);
+  store<f32>(chordAt(k), (right - left) / 2, 4);
+  const middle = v128.load32_splat(chordAt(k));
+  const slope = v128.load32_splat(chordAt(k), 4);
   const steps = i32x4.splat(step);
   const places = Work.top;
   const uniforms = Work.threshold;
@@ -162,13 +188,24 @@ function pass(k: u32, count: u32, step: i32): bool {
   store<f64>(momentsAt(k), TILE + total(f32x4.convert_i32x4_s(rows)));
   store<f64>(momentsAt(k), total(firsts), 8);
   store<f64>(momentsAt(k), total(seconds), 16);
-  if (!v128.any_true(f32x4.lt(nearest, f32x4.splat(zone)))) return true;
+  if (!v128.any_true(f32x4.lt(nearest, f32x4.splat(zone)))) return;
   for (at = 0; at < 4 * TILE; at += 16) {
     const past = f32x4.sub(f32x4.sub(v128.load(uniforms + at), middle), f32x4.mul(slope, v128.load(places + at)));
-    const isNear = f32x4.lt(f32x4.abs(past), f32x4.splat(zone));
-    v128.store(uniforms + at, v128.bitselect(f32x4.splat(IN_DOUBT), v128.load(uniforms + at), isNear));
+    const mask = i32x4.bitmask(f32x4.lt(f32x4.abs(past), f32x4.splat(zone)));
+    if (mask) doubt(at, mask);
   }
-  return false;
+}
+
+/** Takes a row in doubt out of the moments of the boundaries that `pass` found it to pass. */
+function withdraw(row: u32, count: u32): void {
+  const t = load<f32>(Work.top + 4 * row);
+  const uniform = load<f32>(Work.threshold + 4 * row);
+  for (let k: u32 = 0; k < count; k++) {
+    if (k && reinterpret<i32>(uniform - load<f32>(chordAt(k)) - load<f32>(chordAt(k), 4) * t) < 0) continue;
+    add(momentsAt(k), -1);
+    add(momentsAt(k) + 8, -t);
+    add(momentsAt(k) + 16, -t * t);
+  }
 }
 
 /** Adds the rows between the boundaries k and k + 1 to a slot's count and sums. */
@@ -195,24 +232,22 @@ export function chooseNarrow(from: u32, order: usize, count: u32, logBound: f64,
   if (!placeBoundaries(order, count, logBound, prunedShare)) return NaN;
   Tile.count = TILE;
   Tile.span = 4 * TILE;
-  loadRows(from);
-  for (let isClear = false; !isClear;) {
-    fill(Tile.slots, 0);
-    isClear = true;
-    for (let k: u32 = 0, before = 0; k < count; k++) {
-      const slot: i32 = load<u16>(order + 2 * k);
-      if (!pass(k, count, slot - before)) isClear = false;
-      before = slot;
-    }
-  }
+  const half = load<f64>(Tile.box, 8);
+  const unit = half > 1e-300 ? 1 / half : 0;
+  Work.doubts = 0;
+  loadRows(from, unit);
+  // Every row passes the first boundary.
+  fill(Tile.slots, reinterpret<f32>(u32(load<u16>(order))));
+  store<f64>(momentsAt(0), TILE);
+  store<f64>(momentsAt(0), unit * load<f64>(storedSums()), 8);
+  store<f64>(momentsAt(0), unit * (unit * load<f64>(storedSums(), 8)), 16);
+  for (let k: u32 = 1; k < count; k++)
+    pass(k, count, i32(load<u16>(order + 2 * k)) - i32(load<u16>(order + 2 * k - 2)));
+  for (let i: u32 = 0; i < Work.doubts; i++) withdraw(load<u32>(Work.doubtful + 4 * i), count);
   for (let at: usize = 0; at < 24; at += 8) store<f64>(momentsAt(count) + at, 0);
   for (let k: u32 = 0; k < count; k++) addBetween(k, load<u16>(order + 2 * k));
 
   const settled = load<f64>(momentsAt(0));
-  Work.doubts = 0;
-  for (let at: usize = 0; Work.doubts < u32(TILE - settled); at += 16)
-    for (let mask = i32x4.bitmask(v128.load(Work.threshold + at)); mask; mask &= mask - 1)
-      store<u32>(Work.doubtful + 4 * Work.doubts++, u32(at / 4) + ctz(mask));
   // The log of the total is as nearly a parabola.
   const middle = f64(load<f32>(sumsAt(count), 4));
   const left = Math.log(load<f32>(sumsAt(count)) / middle);
