@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as present from '../src/node/index.js';
 import { cpuSeconds } from './cpu.js';
-import { firstRelease, releasedModel } from './release.js';
+import { firstRelease, presentBuild, releasedModel } from './release.js';
 import type { Section, Table } from './section.js';
 import type { Rows } from './sweeps.js';
 
@@ -13,7 +13,7 @@ const [CHAINS, WARMUP, DRAWS] = [4, 1000, 1000];
 const TIMED = { warmup: 100, draws: 100 };
 const ON_ONE_THREAD = { backend: 'cpu', threads: 1 } as const;
 
-/** Runs `use` with a clock of the seconds spent outside the allocator's WebAssembly, in either release. */
+/** Runs `use` with a clock of the CPU seconds spent outside the allocator's WebAssembly, in either release. */
 async function withHostClock<Result>(use: (clock: () => number) => Promise<Result>): Promise<Result> {
   const { instantiate } = WebAssembly;
   let inside = 0;
@@ -27,8 +27,16 @@ async function withHostClock<Result>(use: (clock: () => number) => Promise<Resul
     }
     return { exports: { ...exports, work } };
   }) as typeof instantiate;
+  // CPU time is too slow to read for each task, so each stretch's is shared out by the wall clock.
+  let last = { cpu: cpuSeconds(), wall: performance.now(), total: 0 };
+  function clock(): number {
+    const [cpu, wall] = [cpuSeconds(), performance.now()];
+    last = { cpu, wall, total: last.total + (cpu - last.cpu) * (1 - inside / (wall - last.wall)) };
+    inside = 0;
+    return last.total;
+  }
   try {
-    return await use(() => (performance.now() - inside) / 1000);
+    return await use(clock);
   } finally {
     WebAssembly.instantiate = instantiate;
   }
@@ -80,7 +88,7 @@ export const overhead: Section = {
   name: 'overhead',
   description: 'a whole run less its passes over the rows, against release 0.1',
   async run({ quick, log }) {
-    const title = `Seconds outside the passes over the rows, for ${CHAINS} chains of ${WARMUP} + ${DRAWS} sweeps`;
+    const title = `CPU seconds outside the passes over the rows, for ${CHAINS} chains of ${WARMUP} + ${DRAWS} sweeps`;
     const release = await firstRelease();
     if (!release) return [{ title, note: 'Skipped, since this copy has no history.', rows: [] }];
     const groups = quick ? 20 : 1000;
@@ -101,7 +109,7 @@ export const overhead: Section = {
         let old = 0;
         for (const [label, library] of [
           ['Release 0.1', release],
-          ['Now', present],
+          ['Now', await presentBuild()],
         ] as const) {
           const parts = await partsOf(library, data, few, model, clock);
           const total = Object.values(parts).reduce((a, b) => a + b);

@@ -24,6 +24,10 @@ export async function firstRelease(): Promise<typeof Library | null> {
   return (await import(pathToFileURL(entry).href)) as typeof Library;
 }
 
+/** The present code as it ships, like the release's. The loader of this benchmark makes every closure dearer. */
+export const presentBuild = async (): Promise<typeof Library> =>
+  (await import(pathToFileURL(benchFile('../dist/node.js')).href)) as typeof Library;
+
 /** The prior and the kernel that the release gives these rows by default. */
 export async function releasedModel(
   release: typeof Library,

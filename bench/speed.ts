@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Rng } from '../src/math/rng.js';
 import * as present from '../src/node/index.js';
-import { firstRelease, releasedModel } from './release.js';
+import { firstRelease, presentBuild, releasedModel } from './release.js';
 import type { Context, Section, Table } from './section.js';
 import type { Rows } from './sweeps.js';
 import { started, sweepsInTurns } from './turns.js';
@@ -32,7 +32,10 @@ async function againstRelease({ backends, quick, log }: Context, turns: number):
   for (const [name, make] of workloads) {
     log(name);
     const data = await make();
-    const entries = [await started(release, data), await started(present, data, await releasedModel(release, data))];
+    const entries = [
+      await started(release, data),
+      await started(await presentBuild(), data, await releasedModel(release, data)),
+    ];
     for (const backend of backends.slice(1)) {
       const [old, now] = await sweepsInTurns(entries, backend, turns);
       rows.push({ Workload: name, Backend: backend.label, 'Release 0.1': old, Now: now, 'Times faster': old / now });
@@ -61,7 +64,7 @@ async function harderData({ backends, quick, log }: Context, turns: number): Pro
   ];
   log('gaps and groups');
   const entries = [];
-  for (const [, data] of cases) entries.push(await started(present, data));
+  for (const [, data] of cases) entries.push(await started(await presentBuild(), data));
   const rows: Table['rows'] = [];
   for (const backend of backends.slice(1)) {
     const times = await sweepsInTurns(entries, backend, turns);

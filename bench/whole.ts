@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { range, sum } from '../src/math/arrays.js';
 import { simulateCorrelated, simulateMixture, type Simulation } from '../src/simulate/index.js';
@@ -25,12 +26,25 @@ function writeRows(path: string, { y, group }: Simulation): string[] {
 async function timeFit(words: string[], folder: string): Promise<Table['rows'][number]> {
   const clock = ['--import', pathToFileURL(benchFile('exit-clock.mjs')).href];
   const command = [benchFile('../dist/cli.js'), 'fit', ...words, '--threads', '1', '--out', folder, '--force'];
-  const child = spawn(process.execPath, [...clock, ...command], { stdio: ['ignore', 'ignore', 'ignore', 'pipe'] });
-  const [[seconds], [status]] = await Promise.all([once(child.stdio[3]!, 'data'), once(child, 'exit')]);
+  const began = performance.now();
+  const child = spawn(process.execPath, [...clock, ...command], {
+    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+    env: { ...process.env, STICKBREAK_MESSAGES: 'json' },
+  });
+  const firstSeen: Record<string, number> = {};
+  createInterface(child.stderr!).on('line', (line) => {
+    const phase = /"phase":"(\w+)"/.exec(line)?.[1];
+    if (phase) firstSeen[phase] ??= (performance.now() - began) / 1000;
+  });
+  let seconds = '';
+  child.stdio[3]!.on('data', (text) => (seconds += text));
+  const [status] = await once(child, 'close');
   if (status !== 0) throw new Error(`stickbreak ${command.slice(1).join(' ')} failed.`);
   const files = readdirSync(folder, { recursive: true, encoding: 'utf8' });
   return {
     'CPU seconds': Number(seconds),
+    'First progress, s': firstSeen.start,
+    'First sweep, s': firstSeen.warmup,
     'Folder, MB': sum(files.map((file) => statSync(join(folder, file)).size)) / 1e6,
   };
 }
@@ -55,6 +69,8 @@ export const whole: Section = {
       rows.push({
         Fit: "The same by scikit-learn's BayesianGaussianMixture(20)",
         'CPU seconds': theirs,
+        'First progress, s': null,
+        'First sweep, s': null,
         'Folder, MB': null,
       });
       for (const groups of [size / 10, size]) {
@@ -73,7 +89,7 @@ export const whole: Section = {
     return [
       {
         title: 'Whole fits on one thread',
-        note: 'Run npm run build first. scikit-learn is timed in its fit alone.',
+        note: 'Run npm run build first. scikit-learn is timed in its fit alone, and progress by the wall clock.',
         rows,
       },
     ];
