@@ -89,7 +89,7 @@ export const whole: Section = {
     return [
       {
         title: 'Whole fits on one thread',
-        note: 'Run npm run build first. scikit-learn is timed in its fit alone, and progress by the wall clock.',
+        note: 'scikit-learn is timed in its fit alone, and progress by the wall clock.',
         rows,
       },
     ];
