@@ -8,9 +8,7 @@ import {
   newGroupLogExpected,
 } from '../../src/analyses/mixture/posterior/nesting.js';
 import { estimatePartition } from '../../src/analyses/mixture/posterior/partition.js';
-import { Cut } from '../../src/analyses/mixture/posterior/populations/cut.js';
-import { featuresOf } from '../../src/analyses/mixture/posterior/populations/features.js';
-import { Tree } from '../../src/analyses/mixture/posterior/populations/tree.js';
+import { Cut, growTree } from '../../src/analyses/mixture/posterior/populations/cut.js';
 import { readNewRows } from '../../src/analyses/mixture/read.js';
 import { readSegmentInput } from '../../src/analyses/segment/read.js';
 import { encodeLike } from '../../src/families/prepare.js';
@@ -136,7 +134,7 @@ describe('the results', () => {
   test("give each unit's shares of the populations", () => {
     const fitted = new Fitted(run);
     const point = estimatePartition(fitted, {});
-    const shares = nestedShares(new Cut(fitted, point, new Tree(featuresOf(fitted, point)), 2));
+    const shares = nestedShares(new Cut(growTree(fitted, point), 2));
     const { header, columns } = nestedSharesTable(shares);
     expect(header.join()).toBe('level,unit,population,mean,lower,upper');
     expect(columns[1]).toEqual([...'ABCD', 'north', 'south'].flatMap((unit) => [unit, unit]));

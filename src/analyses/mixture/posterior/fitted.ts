@@ -51,6 +51,7 @@ export class Fitted {
   /** The cost of weighing one row in one draw, in univariate normal densities. */
   readonly rowCost: number;
   private readonly threads?: number;
+  private readonly chains: Map<MixtureDraw, MixtureDraw[]>;
 
   constructor(run: MixtureRun) {
     const { rows } = (this.data = run.data);
@@ -58,6 +59,7 @@ export class Fitted {
     this.likelihood = likelihoodOf(rows);
     this.draws = spreadDraws(run);
     this.threads = run.spec.threads;
+    this.chains = new Map(run.chains.flatMap(({ draws }) => draws.map((draw) => [draw, draws])));
     this.groupSizes = weightedGroupSizes(run.data);
     this.negligible = negligibleWeight(rows.count);
     const probes = spread(this.draws, 8).map((draw, i) =>
@@ -89,6 +91,11 @@ export class Fitted {
 
   private choice(chosen: Int32Array | null, rows: Rows): Choice {
     return { rows, chosen, sharesAtoms: !this.kernel.effects && !this.draws[0].coefficients.length };
+  }
+
+  /** The stored draws of a draw's chain. */
+  chainOf(draw: MixtureDraw): MixtureDraw[] {
+    return this.chains.get(draw)!;
   }
 
   requireDraws(purpose: string): void {

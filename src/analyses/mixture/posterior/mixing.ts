@@ -7,6 +7,7 @@ import { affordable, drawsByChain, mixingOver, spread } from '../../../results/d
 import type { MixtureDraw, MixtureRun } from '../types.js';
 import { countAbove, slotSizes } from './cluster-counts.js';
 import type { Fitted } from './fitted.js';
+import { groupSizesOf } from './populations/branches.js';
 import type { Cut } from './populations/cut.js';
 import { componentsOf, partsOf, type Slice, sliceOf } from './slices.js';
 
@@ -57,17 +58,18 @@ export function shareMixing(run: MixtureRun, cut: Cut): Mixing[] {
   if (branches.length === 1) return [worstOf([])];
   const { groupSizes } = fitted;
   const draws = judgedDraws(point.estimate.sample.rows.length * fitted.rowCost);
-  point.estimate.matchAll(drawsByChain(run, draws).flat());
+  const judged = drawsByChain(run, draws).flat();
+  point.estimate.matchAll(judged);
   const largest = groupSizes.length > 1 ? fitted.chooseGroups(undefined, MOST_GROUPS) : [];
-  return branches.map(({ clusters }, k) => {
-    const sizeIn = (group: number): number =>
-      sum(clusters.map((cluster) => point.partition.clusters[cluster - 1].groupSizes[group]));
-    const groups = largest.filter((group) => sizeIn(group) > MAIN_SHARE * groupSizes[group]);
-    return mixingOver(run, draws, (draw) => {
-      const share = cut.shareIn(draw, k + 1);
-      let rows = 0;
-      for (let group = 0; group < groupSizes.length; group++) rows += groupSizes[group] * share(group);
-      return [rows, ...groups.map(share)];
-    });
+  function sharesOf(draw: MixtureDraw): Float64Array[] {
+    const rows = new Float64Array(branches.length + 1);
+    groupSizes.forEach((size, group) => cut.sharesIn(draw, group).forEach((share, k) => (rows[k] += size * share)));
+    return [rows, ...largest.map((group) => cut.sharesIn(draw, group))];
+  }
+  const shares = new Map(judged.map((draw) => [draw, sharesOf(draw)]));
+  return branches.map((branch, k) => {
+    const sizes = groupSizesOf(point, branch);
+    const isMain = [true, ...largest.map((group) => sizes[group] > MAIN_SHARE * groupSizes[group])];
+    return mixingOver(run, draws, (draw) => shares.get(draw)!.flatMap((own, i) => (isMain[i] ? [own[k + 1]] : [])));
   });
 }

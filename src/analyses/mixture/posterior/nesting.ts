@@ -1,5 +1,6 @@
 /** What a fit says about the units that its groups are nested in, such as centres. */
 import type { Dataset, OutputTable, UpperUnit } from '../../../data/types.js';
+import { range } from '../../../math/arrays.js';
 import { bandOf } from '../../../results/estimate.js';
 import { counted } from '../../../words.js';
 import type { MixtureDraw } from '../types.js';
@@ -34,16 +35,16 @@ export function newGroupLogExpected(fresh: Dataset, draw: MixtureDraw, group: nu
 export function nestedShares(cut: Cut, intervalLevel?: number): NestedShare[] {
   const { draws } = cut.point.estimate;
   const populations = cut.branches.length;
-  return (cut.fitted.data.nesting ?? []).flatMap(({ name, units }, level) =>
-    units.flatMap((label, unit) => {
-      const shares = draws.map((draw) => {
-        const populationOf = cut.slotsOf(draw);
-        const totals = new Float64Array(populations + 1);
-        logWeightsOf(draw, { level, unit }).forEach((weight, slot) => (totals[populationOf[slot]] += Math.exp(weight)));
-        return totals;
-      });
+  const { groups, nesting = [] } = cut.fitted.data;
+  let homes = range(groups.length);
+  return nesting.flatMap(({ name, units, parents }, level) => {
+    homes = homes.map((home) => parents[home]);
+    const held = units.map((): number[] => []);
+    homes.forEach((unit, group) => held[unit].push(group));
+    return units.flatMap((label, unit) => {
+      const shares = draws.map((draw) => cut.sharesOf(draw, logWeightsOf(draw, { level, unit }), held[unit]));
       const { mean, lower, upper } = bandOf(populations, draws.length, intervalLevel, (k, values) =>
-        shares.forEach((totals, t) => (values[t] = Math.min(1, totals[k + 1]))),
+        shares.forEach((totals, t) => (values[t] = totals[k + 1])),
       );
       return mean.map((_, k) => ({
         level: name,
@@ -53,8 +54,8 @@ export function nestedShares(cut: Cut, intervalLevel?: number): NestedShare[] {
         lower: lower[k],
         upper: upper[k],
       }));
-    }),
-  );
+    });
+  });
 }
 
 export const nestedSharesTable = (shares: NestedShare[]): OutputTable =>

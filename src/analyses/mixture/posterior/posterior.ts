@@ -13,13 +13,11 @@ import { spreadDraws } from '../../../results/draws.js';
 import { describeLaw, type Law, lawOf } from '../../../results/estimate.js';
 import { RunResult } from '../../../results/result.js';
 import { counted } from '../../../words.js';
-import { Cut } from './populations/cut.js';
+import { Cut, growTree } from './populations/cut.js';
 import { describeCut } from './populations/describe.js';
 import { chooseSets, type GroupLabels, shareDifferences } from './populations/difference.js';
-import { featuresOf } from './populations/features.js';
 import { describePopulations } from './populations/populations.js';
 import { populationTables } from './populations/tables.js';
-import { Tree } from './populations/tree.js';
 import type { PopulationOptions, Populations, ShareDifference } from './populations/types.js';
 import type { MixtureRun } from '../types.js';
 import { clusterCounts, countAbove, slotSizes } from './cluster-counts.js';
@@ -89,9 +87,8 @@ export class Posterior extends RunResult<MixtureRun> {
   #cut(options: PopulationOptions): Cut {
     const { populations = this.run.spec.populations ?? 'auto', ...partition } = options;
     return this.#keptFor('cut', { ...partition, populations }, () => {
-      const point = this.#estimate(partition);
-      const tree = this.#keptFor('tree', partition, () => new Tree(featuresOf(this.#fitted(), point)));
-      return new Cut(this.#fitted(), point, tree, populations);
+      const grown = this.#keptFor('tree', partition, () => growTree(this.#fitted(), this.#estimate(partition)));
+      return new Cut(grown, populations);
     });
   }
 

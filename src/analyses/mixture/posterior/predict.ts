@@ -1,8 +1,10 @@
 /** The posterior predictive density of new rows, and the probability of each cluster given a row. */
+import { groupOfRow } from '../../../data/subset.js';
 import type { Dataset } from '../../../data/types.js';
 import { logJacobians } from '../../../families/columns.js';
 import { likelihoodOf } from '../../../families/likelihood.js';
 import { affordable, spread } from '../../../results/draws.js';
+import { pointReader } from './populations/borders/points.js';
 import type { Cut } from './populations/cut.js';
 import { inputGroups } from './fitted.js';
 import { newGroupLogExpected } from './nesting.js';
@@ -16,7 +18,7 @@ const NEGLIGIBLE = 1e-12;
 const MOST_DOUBLES = 2e7;
 
 export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Omit<Prediction, 'warnings'> {
-  const { fitted, point } = cut;
+  const { fitted, point, division } = cut;
   const { rows, rowOf } = fresh;
   const known = new Map(fitted.data.groups.map((label, group) => [label, group]));
   // New groups in the same upper unit have one mixture, and count down from NEW_GROUP by the first of them.
@@ -48,7 +50,7 @@ export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Omit<Pred
   );
 
   // The populations follow, led by an outcome for components of none.
-  const slotPopulations = draws.map((draw) => cut.slotsOf(draw).map((population) => clusters + 1 + population));
+  const slotPopulations = draws.map((draw) => division.slotsOf(draw).map((population) => clusters + 1 + population));
 
   const Reals = rowOf.length * clusters > MOST_DOUBLES ? Float32Array : Float64Array;
   const probabilities = Array.from({ length: clusters + 1 }, () => new Reals(rowOf.length));
@@ -61,6 +63,7 @@ export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Omit<Pred
   const firstInput = new Int32Array(rows.count).fill(-1);
   for (let i = rowOf.length - 1; i >= 0; i--) if (rowOf[i] >= 0) firstInput[rowOf[i]] = i;
 
+  const [{ borders }, pointOf] = [division, pointReader(fresh)];
   const jacobians = logJacobians(fresh);
   const width = clusters + cut.branches.length + 3;
   // p(cluster | row) = E[p(row, cluster | draw)] / E[p(row | draw)].
@@ -74,7 +77,14 @@ export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Omit<Pred
       for (let k = 0; k <= clusters; k++) probabilities[k][i] = values[first + k] / total;
       labels[i] = 1 + likeliest(values, first, clusters);
       populations[i] = 1 + likeliest(values, first + clusters + 2, cut.branches.length);
-      populationProbability[i] = Math.min(1, values[first + clusters + 1 + populations[i]] / total);
+      let own = values[first + clusters + 1 + populations[i]];
+      const cells = borders && pointOf(places[at]);
+      if (cells) {
+        for (const k of borders.neighbours[populations[i]]) own += values[first + clusters + 1 + k];
+        populations[i] = borders.place(cells, 0, fittedGroups[groupOfRow(rows, places[at])], populations[i]);
+        own *= borders.probability;
+      }
+      populationProbability[i] = Math.min(1, own / total);
       logDensity[i] = values[first + width - 1] + Math.log(total / laws.length) + (jacobians?.[places[at]] ?? 0);
     }
   }

@@ -1,28 +1,58 @@
-/** One cut of the tree: its populations, and what each draw says about them. */
-import { argMax, range, sum } from '../../../../math/arrays.js';
+/** One cut of the tree: its populations, their rows, and what each draw says about them. */
+import { groupOfRow } from '../../../../data/subset.js';
+import { range } from '../../../../math/arrays.js';
+import type { MixtureDraw } from '../../types.js';
 import type { Fitted } from '../fitted.js';
 import type { NumberedEstimate } from '../partition.js';
-import type { MixtureDraw } from '../../types.js';
-import type { Branch, Tree } from './tree.js';
+import { likeliest } from '../tally.js';
+import { settle } from './borders/borders.js';
+import { crossBorders } from './borders/shares.js';
+import { Divider } from './divider.js';
+import type { Division } from './division.js';
+import { featuresOf } from './features.js';
+import { populationMemberships, type PopulationMemberships } from './membership.js';
+import { type Branch, Tree } from './tree.js';
+
+/** What all cuts of one point estimate share. */
+export interface Grown {
+  fitted: Fitted;
+  point: NumberedEstimate;
+  tree: Tree;
+  divider: Divider;
+}
+
+export function growTree(fitted: Fitted, point: NumberedEstimate): Grown {
+  const features = featuresOf(fitted, point);
+  const divider = new Divider(fitted, point, features);
+  return { fitted, point, divider, tree: new Tree(features, (branches, pairs) => divider.review(branches, pairs)) };
+}
+
+/** Observations at `group * (populations + 1) + population`. */
+type Placed = Float64Array;
 
 export class Cut {
-  /** By the falling size of their clusters, so that population k is at k − 1. */
+  readonly fitted: Fitted;
+  readonly point: NumberedEstimate;
+  readonly tree: Tree;
+  readonly division: Division;
+  /** Population k is at k − 1. */
   readonly branches: Branch[];
-  /** By the number of a cluster. Entry 0 is 0, for a row that was left out. */
-  readonly populationOf: Uint16Array;
-  private readonly slotPopulations = new Map<MixtureDraw, Uint16Array>();
+  /** The populations that have a border along a valley. */
+  private readonly bordered: number[];
+  private readonly divider: Divider;
+  private knownMembers?: PopulationMemberships;
+  private knownPlaced?: Placed;
+  private readonly placedByChain = new Map<MixtureDraw[], Placed>();
 
-  constructor(
-    readonly fitted: Fitted,
-    readonly point: NumberedEstimate,
-    readonly tree: Tree,
-    count: number | 'auto',
-  ) {
-    const { clusters } = point.partition;
-    this.branches = tree.cut(count).sort((a, b) => sum(this.clusterShares(b)) - sum(this.clusterShares(a)));
-    this.populationOf = new Uint16Array(clusters.length + 1);
-    for (const [k, branch] of this.branches.entries())
-      for (const cluster of branch.clusters) this.populationOf[cluster] = k + 1;
+  constructor({ fitted, point, tree, divider }: Grown, count: number | 'auto') {
+    [this.fitted, this.point, this.tree, this.divider] = [fitted, point, tree, divider];
+    const { branches, borders } = (this.division = divider.divide(tree.cut(count)));
+    this.branches = branches;
+    this.bordered = range(branches.length + 1).filter((k) => borders?.neighbours[k].length);
+  }
+
+  get members(): PopulationMemberships {
+    return (this.knownMembers ??= populationMemberships(this));
   }
 
   /** The share of all rows that each cluster of a branch holds. */
@@ -30,32 +60,66 @@ export class Cut {
     return clusters.map((cluster) => this.point.partition.clusters[cluster - 1].share);
   }
 
-  /**
-   * For each of a draw's components, the population that holds most of its rows, or 0 if it has none. Chains may cover a
-   * population with quite different components, and still agree on it.
-   */
-  slotsOf(draw: MixtureDraw): Uint16Array {
-    if (!this.slotPopulations.has(draw)) {
-      const { overlap } = this.point.estimate.match(draw);
-      const rows = new Float64Array(this.branches.length + 1);
-      const populations = new Uint16Array(draw.slots).map((_, slot) => {
-        rows.fill(0);
-        overlap.forEach((shared, found) => (rows[this.populationOf[this.point.numbers[found]]] += shared[slot]));
-        return argMax(rows);
-      });
-      this.slotPopulations.set(draw, populations);
-    }
-    return this.slotPopulations.get(draw)!;
+  /** Each population's weight in a group under one draw. Entry 0 is for components of none. */
+  sharesIn(draw: MixtureDraw, group: number): Float64Array {
+    return this.sharesOf(draw, this.fitted.logWeights(draw, group), [group]);
   }
 
-  /** Returns what gives a population's weight in a group, under one draw. */
-  shareIn(draw: MixtureDraw, population: number): (group: number) => number {
-    const { slots, logWeights } = draw;
-    const own = range(slots).filter((slot) => this.slotsOf(draw)[slot] === population);
-    return (group) => {
-      let total = 0;
-      for (const slot of own) total += Math.exp(logWeights[group * slots + slot]);
-      return Math.min(1, total);
-    };
+  /** The same for any weights over the draw's slots, such as those of a unit that holds these `groups`. */
+  sharesOf(draw: MixtureDraw, logWeights: Float64Array, groups: number[]): Float64Array {
+    const { slots, counts } = draw;
+    const [populations, width] = [this.division.slotsOf(draw), this.branches.length + 1];
+    const shares = new Float64Array(width);
+    for (let slot = 0; slot < slots; slot++) shares[populations[slot]] += Math.exp(logWeights[slot]);
+    if (this.bordered.length) {
+      const [drawn, own, all] = [new Float64Array(width), new Float64Array(width), this.placedIn(draw)];
+      for (const group of groups) {
+        for (let slot = 0; slot < slots; slot++) drawn[populations[slot]] += counts[group * slots + slot];
+        for (let k = 0; k < width; k++) own[k] += all[group * width + k];
+      }
+      crossBorders(shares, drawn, own, this.bordered);
+    }
+    for (let k = 0; k < width; k++) shares[k] = Math.min(1, shares[k]);
+    return shares;
+  }
+
+  /** Each chain finds the borders by itself, so that the shares' intervals and R-hat show where chains differ. A quick look does not. */
+  private placedIn(draw: MixtureDraw): Placed {
+    if (this.point.labelled.rows) return this.placed();
+    const chain = this.fitted.chainOf(draw);
+    if (!this.placedByChain.has(chain)) this.placedByChain.set(chain, this.placedFrom(chain.at(-1)!));
+    return this.placedByChain.get(chain)!;
+  }
+
+  /** The observations between the borders that come from one draw's components alone. */
+  private placedFrom(draw: MixtureDraw): Placed {
+    const { fitted, division, branches } = this;
+    const [points, width] = [this.divider.points!, branches.length + 1];
+    const law = fitted.responsibilities(draw);
+    law.rough = true;
+    const labels = new Uint16Array(points.rows.length);
+    const question = { kind: 'shares' as const, laws: [law], outcomes: [[division.slotsOf(draw)]], width };
+    for (const { places, values } of fitted.tallies(question, points.rows))
+      places.forEach((at, i) => (labels[at] = 1 + likeliest(values, i * width + 1, branches.length)));
+    settle(points, labels, branches.length, division.pairs);
+    const placed = this.placed().slice();
+    labels.forEach((label, at) => {
+      placed[points.groups[at] * width + label] += points.weights[at];
+      placed[points.groups[at] * width + division.labels![at]] -= points.weights[at];
+    });
+    return placed.map((size) => Math.max(0, size));
+  }
+
+  private placed(): Placed {
+    if (this.knownPlaced) return this.knownPlaced;
+    const { rows, groups, weights } = this.fitted.data;
+    const width = this.branches.length + 1;
+    const placed = new Float64Array(groups.length * width);
+    for (let at = 0, group = 0, { labels } = this.members; at < labels.length; at++) {
+      const row = this.point.labelled.rows?.[at] ?? at;
+      if (row >= rows.groupStart[group + 1]) group = groupOfRow(rows, row);
+      placed[group * width + labels[at]] += weights ? weights[row] : 1;
+    }
+    return (this.knownPlaced = placed);
   }
 }

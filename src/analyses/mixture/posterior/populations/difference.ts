@@ -39,7 +39,7 @@ export function shareDifferences(cut: Cut, sets: [number[], number[]], level?: n
   const { draws } = cut.point.estimate;
   return cut.branches.map((_, k) => {
     const [first, second] = sets.map((groups) => {
-      const shares = draws.map((draw) => groups.map(cut.shareIn(draw, k + 1)));
+      const shares = draws.map((draw) => groups.map((group) => cut.sharesIn(draw, group)[k + 1]));
       const [means, errors] = [shares.map(mean), shares.map((own) => Math.sqrt(variance(own) / groups.length))];
       const halfFreedom = (groups.length - 1) / 2;
       const samples = new Float64Array(SAMPLES).map((_, i) => {

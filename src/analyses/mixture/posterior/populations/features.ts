@@ -6,7 +6,7 @@ import { affordable } from '../../../../results/draws.js';
 import type { Fitted } from '../fitted.js';
 import { coefficients } from '../functional.js';
 import type { NumberedEstimate } from '../partition.js';
-import { smoothValues } from './smooth.js';
+import { measuredValues, smoothValues } from './smooth.js';
 
 /** The least is enough for a separation to be good to about 2%, and the most shows a valley of 10% clearly. */
 const ROWS_PER_CLUSTER = { least: 2000, most: 10_000 };
@@ -17,6 +17,8 @@ export interface NumericFeature {
   name: string;
   /** As `smoothValues` gives them, with mean 0 and variance 1 over all rows. */
   standard: Float64Array;
+  /** As `measuredValues` gives them. */
+  measured: Float64Array;
   /** In the data's units. */
   values: Float64Array;
 }
@@ -29,6 +31,8 @@ export interface LabelFeature {
 }
 
 export interface Features {
+  /** Indices into the data's rows. */
+  rows: number[];
   /** Per cluster, its places in the sample. */
   members: number[][];
   /** The observations that each sampled row stands for. */
@@ -94,17 +98,23 @@ export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
   });
 
   const everyPlace = rows.map((_, at) => at);
-  function numeric(name: string, values: Float64Array, scaled = values): NumericFeature {
+  function numeric(name: string, values: Float64Array, measured = values, scaled = measured): NumericFeature {
     const { mean, variance } = weightedMoments(scaled, weights, everyPlace);
     const [standard, sd] = [new Float64Array(rows.length), Math.sqrt(variance) || 1];
     for (let at = 0; at < rows.length; at++) standard[at] = (scaled[at] - mean) / sd;
-    return { name, values, standard };
+    return { name, values, measured, standard };
   }
   function numericColumn(column: ModelColumn): NumericFeature {
     const values = new Float64Array(rows.length);
     for (let at = 0; at < rows.length; at++)
       values[at] = valueAt(column, rows[at]) / (column.exposure?.[rows[at]] ?? 1);
-    return numeric(column.name, values, smoothValues(fitted, point, column, { rows, groups, members }));
+    const measured = measuredValues(column, rows);
+    return numeric(
+      column.name,
+      values,
+      measured,
+      smoothValues(fitted, point, column, measured, { rows, groups, members }),
+    );
   }
   const labelsOf = ({ name, levels, values, zeros }: ModelColumn): LabelFeature[] => {
     const codes = (cells: ArrayLike<number>): Int32Array => new Int32Array(rows.map((row) => cells[row]));
@@ -121,6 +131,7 @@ export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
       Array.from(groups, (group) => means.slice(group * length, (group + 1) * length)),
     );
     return {
+      rows,
       members,
       weights,
       groups,
@@ -130,6 +141,7 @@ export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
   }
   const columns = modelColumns(data);
   return {
+    rows,
     members,
     weights,
     groups,

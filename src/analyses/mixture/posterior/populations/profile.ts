@@ -19,8 +19,8 @@ function quartiles(
   return { lower, median, upper };
 }
 
-/** Returns what gives the profile of some clusters, by their numbers. */
-export function profiler({ members, weights, numeric, labels }: Features): (clusters: number[]) => ProfileEntry[] {
+/** Returns what gives the profile of some places in the sample. */
+export function profiler({ weights, numeric, labels }: Features): (places: number[]) => ProfileEntry[] {
   function sharesOf(places: number[]): number[][] {
     return labels.map(({ levels, codes }) => {
       const counts = levels.map(() => 0);
@@ -31,8 +31,7 @@ export function profiler({ members, weights, numeric, labels }: Features): (clus
   }
   const overall = labels.length ? sharesOf(range(weights.length)) : [];
 
-  return (clusters) => {
-    const places = ([] as number[]).concat(...clusters.map((cluster) => members[cluster - 1]));
+  return (places) => {
     const levelEntries = sharesOf(places).flatMap((shares, i) =>
       shares.map((share, code) => {
         const [entry, usual] = [{ column: labels[i].name, level: labels[i].levels[code] }, overall[i][code]];

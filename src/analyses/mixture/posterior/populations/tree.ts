@@ -17,6 +17,16 @@ export const SURE_SEPARATION = 6;
 /** A cluster below both of these is a few stray rows, and no body of its own. */
 const STRAY = { size: 10, share: 0.05 };
 
+/** The numbers of the stray ones among clusters of these sizes. If all are that small, none is. */
+export function straysAmong(sizes: number[]): Set<number> {
+  const least = Math.min(STRAY.size, STRAY.share * sum(sizes));
+  const strays = sizes.flatMap((size, k) => (size < least ? [k + 1] : []));
+  return new Set(strays.length < sizes.length ? strays : []);
+}
+
+/** Takes a second look at branches that are all apart. Returns one of the pairs, if that is one body after all. */
+type Review = (branches: Branch[], pairs: Pair[]) => Pair | undefined;
+
 /** Some clusters, by their numbers. */
 export interface Branch {
   node: number;
@@ -41,15 +51,16 @@ export class Tree {
   /** Of all rows. */
   private readonly size: number;
 
-  constructor(readonly features: Features) {
+  constructor(
+    readonly features: Features,
+    review?: Review,
+  ) {
     const bodies = (this.bodies = new Bodies(features));
     this.branches = bodies.clusters.map((body, k) => ({ node: k + 1, clusters: [k + 1], body }));
     this.size = sum(features.weights);
-    const least = Math.min(STRAY.size, STRAY.share * this.size);
-    const strays = this.branches.filter(({ body }) => body.size < least);
-    let open = this.branches.filter((branch) => !strays.includes(branch));
-    if (!open.length) open = strays.splice(0);
-    this.strays = new Set(strays.map(({ node }) => node));
+    this.strays = straysAmong(bodies.clusters.map(({ size }) => size));
+    const strays = this.branches.filter(({ node }) => this.strays.has(node));
+    let open = this.branches.filter(({ node }) => !this.strays.has(node));
 
     // Strays leave the moments as they are, since one wild row could make a body as wide as the data.
     for (const stray of strays) {
@@ -61,9 +72,15 @@ export class Tree {
     const pairsWith = (second: Branch, others: Branch[]): Pair[] =>
       others.map((first) => ({ first, second, separation: bodies.separation(first.body, second.body) }));
     let pairs = open.flatMap((branch, i) => pairsWith(branch, open.slice(0, i)));
+    const reviewed = (): Pair | undefined => {
+      if (!review || this.joins.some(({ apart }) => apart)) return undefined;
+      const near = pairs.filter(({ separation }) => separation <= SURE_SEPARATION);
+      const pair = review(open, near);
+      return pair && { ...pair, apart: false };
+    };
     while (pairs.length) {
       pairs.sort((a, b) => a.separation - b.separation);
-      const next = pairs.find((pair) => !(pair.apart ??= this.areApart(pair))) ?? pairs[0];
+      const next = pairs.find((pair) => !(pair.apart ??= this.areApart(pair))) ?? reviewed() ?? pairs[0];
       const { first, second } = next;
       const joined = this.join(next, bodies.join(first.body, second.body));
       const isOpen = (branch: Branch): boolean => branch !== first && branch !== second;

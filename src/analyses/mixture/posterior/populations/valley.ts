@@ -3,7 +3,7 @@ import { argMax, sum } from '../../../../math/arrays.js';
 import { weightedMoments } from './features.js';
 
 /** A valley is at least this much below the lower of its two sides. */
-const LEAST_DEPTH = 0.1;
+export const LEAST_DEPTH = 0.1;
 /**
  * In standard errors. Of many points, one may well dip by two. But few rows cannot show a valley that clearly, so less
  * is asked of them: the root of their number over `rows`.
@@ -27,11 +27,15 @@ interface Line {
   strays: number[];
 }
 
+/** For two sets with these variances, of which the smaller has `fewest` rows. */
+export const bandwidthOf = (variances: number[], fewest: number): number =>
+  Math.sqrt(Math.min(...variances)) * Math.max(LEAST_BANDWIDTH, fewest ** -0.2);
+
 /** `isClear` says that the sets are well separated. */
 export function hasValley({ positions, weights, groups, sets, strays }: Line, isClear: boolean): boolean {
   const [first, second] = sets.map((places) => weightedMoments(positions, weights, places));
   const fewest = Math.min(...sets.map(({ length }) => length));
-  const bandwidth = Math.sqrt(Math.min(first.variance, second.variance)) * Math.max(LEAST_BANDWIDTH, fewest ** -0.2);
+  const bandwidth = bandwidthOf([first.variance, second.variance], fewest);
   const errors = Math.max(
     isClear ? ERRORS.leastIfClear : ERRORS.least,
     Math.min(ERRORS.most, Math.sqrt(fewest / ERRORS.rows)),
