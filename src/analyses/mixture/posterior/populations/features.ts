@@ -1,5 +1,6 @@
 /** A sample of each cluster's rows, as the numbers and labels by which clusters are compared. */
 import { groupOfRow } from '../../../../data/subset.js';
+import type { Dataset } from '../../../../data/types.js';
 import { type ModelColumn, modelColumns, unitsOf, valueAt } from '../../../../families/columns.js';
 import { sum } from '../../../../math/arrays.js';
 import { affordable } from '../../../../results/draws.js';
@@ -83,6 +84,15 @@ function sampleClusters({ partition, numbers, labelled }: NumberedEstimate, colu
   return rows;
 }
 
+/** The clusters' sizes by the rows' labels. In a look at some rows the partition has other estimates, which would make false valleys. */
+function labelledSizes({ rows, weights }: Dataset, { partition, numbers, labelled }: NumberedEstimate): number[] {
+  if (!labelled.rows) return partition.clusters.map(({ size }) => size);
+  const sizes = [0, ...partition.clusters.map(() => 0)];
+  const each = rows.count / labelled.rows.length;
+  labelled.rows.forEach((row, i) => (sizes[numbers[labelled.labels[i]]] += each * (weights?.[row] ?? 1)));
+  return sizes.slice(1);
+}
+
 export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
   const { data } = fitted;
   const sampled = sampleClusters(point, modelColumns(data).length);
@@ -92,8 +102,9 @@ export function featuresOf(fitted: Fitted, point: NumberedEstimate): Features {
   const members = sampled.map((own) => own.map(() => next++));
   // A cluster whose rows all have the survey weight 0 still lies somewhere.
   const weights = new Float64Array(rows.map((row) => Math.max(1e-9, data.weights?.[row] ?? 1)));
+  const sizes = labelledSizes(data, point);
   members.forEach((places, k) => {
-    const scale = Math.max(1e-9, point.partition.clusters[k].size) / sum(places.map((at) => weights[at]));
+    const scale = Math.max(1e-9, sizes[k]) / sum(places.map((at) => weights[at]));
     for (const at of places) weights[at] *= scale;
   });
 
