@@ -171,7 +171,7 @@ export class Workbench {
   private async reread(): Promise<void> {
     this.runner.reset('empty', 'Reading the file');
     if (await this.preview(this.columns.roles()))
-      this.runner.reset('ready', 'Ready', 'check the columns, then press Start');
+      this.runner.reset('ready', 'Ready', 'check the columns first');
     this.changed();
   }
 

@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import { checkFileLimit } from './limits.js';
 import { type Kept, Shelf } from './shelf.js';
 import { latin1ToWindows1252, quote } from './text.js';
-import type { Source } from './types.js';
+import type { Rereadable, Source } from './types.js';
 
 const CHUNK_BYTES = 1 << 20;
 
@@ -32,12 +32,6 @@ async function* chunksOf(source: Source): AsyncGenerator<Uint8Array, void> {
     }
   } else if (typeof source === 'object' && source !== null && Symbol.asyncIterator in source) yield* source;
   else throw new InputError('The file must be given as bytes, a Blob or a stream.');
-}
-
-/** A stream that can be had anew, if its size is above 0. */
-export interface Rereadable {
-  readonly size: number;
-  fromStart(): Source;
 }
 
 /** What a stream knows of its bytes beforehand. */

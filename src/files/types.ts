@@ -4,6 +4,12 @@ import type { Censored, Factor } from '../data/types.js';
 /** A file's content: its bytes, a `File` or `Blob`, or a stream. */
 export type Source = Uint8Array | ArrayBuffer | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
 
+/** A stream that can be had anew, if its size is above 0. */
+export interface Rereadable {
+  readonly size: number;
+  fromStart(): Source;
+}
+
 /** One of several files that make a data set. */
 export interface NamedSource {
   name: string;

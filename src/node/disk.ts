@@ -5,7 +5,7 @@ import { open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../errors.js';
-import type { Rereadable } from '../files/bytes.js';
+import type { Rereadable } from '../files/types.js';
 
 export type Content = string | Iterable<Uint8Array>;
 

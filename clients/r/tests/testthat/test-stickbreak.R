@@ -107,6 +107,8 @@ test_that("an interrupt stops the run and cleans up", {
   skip_on_os("windows")
   out <- tempfile()
   interrupt <- function(progress) {
+    # While the chains start there is no checkpoint yet.
+    if (!grepl("warmup", conditionMessage(progress))) return()
     tools::pskill(Sys.getpid(), tools::SIGINT)
     Sys.sleep(10)
   }
