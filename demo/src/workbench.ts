@@ -170,8 +170,7 @@ export class Workbench {
 
   private async reread(): Promise<void> {
     this.runner.reset('empty', 'Reading the file');
-    if (await this.preview(this.columns.roles()))
-      this.runner.reset('ready', 'Ready', 'check the columns first');
+    if (await this.preview(this.columns.roles())) this.runner.reset('ready', 'Ready', 'check the columns first');
     this.changed();
   }
 
