@@ -62,6 +62,11 @@ describe('a border', () => {
     expect(settled([[...normal(2000, 0), ...normal(2000, 4)], lacking], [2, 9]).ends[1]).toBe(lacking.at(-1));
   });
 
+  test('gives a group the population that the components missed in it', () => {
+    const both = [...normal(2000, 0), ...normal(2000, 4)];
+    expect(settled([both, both, both], [2, 2, 9], true).ends).toEqual(range(3).fill(expect.closeTo(2, 1)));
+  });
+
   test('has no depth in one body', () => {
     expect(settled([normal(4000, 0)], [0.5]).borders.planes[0].depth).toBe(0);
   });

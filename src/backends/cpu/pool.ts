@@ -2,7 +2,8 @@
 import { InputError } from '../../errors.js';
 import { STRUCTS } from '../../generated/structs.js';
 import { platform } from '../../platform.js';
-import { type Task, Threads } from './threads.js';
+import type { Task } from './task.js';
+import { Threads } from './threads.js';
 
 /** A module of src/generated, in base 64, for the two kinds of memory. */
 export interface Builds {

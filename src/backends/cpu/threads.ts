@@ -3,9 +3,7 @@
  * too, so it never waits for a thread to start or to wake.
  */
 import { platform, type Thread } from '../../platform.js';
-
-/** An exported function that does one task. `thread` is 0 for the caller, and says whose scratch memory to use. */
-export type Task = (argument: number, task: number, thread: number) => void;
+import type { Task } from './task.js';
 
 /** The control words. The two counters have cache lines of their own. */
 const [UNCLAIMED, UNFINISHED, FUNCTION, ARGUMENT, TASKS, FAILED, PAGES, WORDS] = [0, 16, 32, 33, 34, 35, 36, 48];

@@ -3,7 +3,7 @@ import * as builds from '../../../generated/allocator-wasm.js';
 import { TILE } from '../../../backends/cpu/assembly/sizes.js';
 import { checkMemory, Pool, type PoolOptions, type StructValues } from '../../../backends/cpu/pool.js';
 import { simdRows, type SimdRows } from '../../../backends/cpu/rows.js';
-import type { Task } from '../../../backends/cpu/threads.js';
+import type { Task } from '../../../backends/cpu/task.js';
 import type { BackendInfo } from '../../../backends/types.js';
 import type { Rows } from '../../../data/types.js';
 import { NO_KEY } from '../../../families/family.js';

@@ -1,7 +1,7 @@
 /** Draws the weights and makes the plans of many groups, in WebAssembly SIMD on threads. It serves every backend. */
 import { TILE } from '../../../backends/cpu/assembly/sizes.js';
 import { Pool, type PoolOptions } from '../../../backends/cpu/pool.js';
-import type { Task } from '../../../backends/cpu/threads.js';
+import type { Task } from '../../../backends/cpu/task.js';
 import type { Rows } from '../../../data/types.js';
 import * as builds from '../../../generated/groups-wasm.js';
 import type { Key } from '../../../math/counter.js';

@@ -1,6 +1,6 @@
 /** The WebAssembly of the results, assembly/shares.entry.ts, and its memory. */
 import { Pool } from '../../../backends/cpu/pool.js';
-import type { Task } from '../../../backends/cpu/threads.js';
+import type { Task } from '../../../backends/cpu/task.js';
 import * as builds from '../../../generated/shares-wasm.js';
 import type { SharedMixture } from './responsibilities.js';
 

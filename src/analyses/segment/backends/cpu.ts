@@ -2,7 +2,7 @@
 import * as builds from '../../../generated/segment-wasm.js';
 import { checkMemory, Pool, type PoolOptions } from '../../../backends/cpu/pool.js';
 import { simdRows } from '../../../backends/cpu/rows.js';
-import type { Task } from '../../../backends/cpu/threads.js';
+import type { Task } from '../../../backends/cpu/task.js';
 import type { Steps } from '../steps.js';
 import { hostDensities, marksOf, raisedTransitions, settle, strideOf } from './floors.js';
 import { blockCount, type PathBackend } from './types.js';

@@ -1,6 +1,6 @@
 /** The collapsed pass in WebAssembly SIMD. A chain's tokens are visited in turn, so threads take a chain each. */
 import { checkMemory, Pool, type PoolOptions } from '../../../backends/cpu/pool.js';
-import type { Task } from '../../../backends/cpu/threads.js';
+import type { Task } from '../../../backends/cpu/task.js';
 import * as builds from '../../../generated/topics-wasm.js';
 import { range, roundUp } from '../../../math/arrays.js';
 import { columnsOf, type Pass, type PassRequest, type TopicBackend, type Training } from './types.js';

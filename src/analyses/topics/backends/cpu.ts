@@ -1,6 +1,6 @@
 /** The topic backend in WebAssembly SIMD, on worker threads. Its results do not depend on their number. */
 import { checkMemory, Pool, type PoolOptions } from '../../../backends/cpu/pool.js';
-import type { Task } from '../../../backends/cpu/threads.js';
+import type { Task } from '../../../backends/cpu/task.js';
 import * as builds from '../../../generated/topics-wasm.js';
 import { range } from '../../../math/arrays.js';
 import type { WordCounts } from '../types.js';

@@ -76,8 +76,7 @@ export class Borders {
     const home = this.points.shifted && group >= 0 ? group + 1 : 0;
     const beyond = (along(plane.direction, values, index) - plane.starts[home]) / plane.spans[home] - plane.valley;
     if (group < 0) return beyond / (plane.variance + plane.drift);
-    const { logSizes } = this.outlines;
-    return beyond / plane.variance + logSizes[plane.pair[1]][group] - logSizes[plane.pair[0]][group] - plane.logOdds;
+    return beyond / plane.variance + plane.tilts[group];
   }
 }
 

@@ -23,6 +23,8 @@ const BINS = 60;
 const LEAST_SPAN = 0.3;
 /** The valley is the middle of the stretch that has this share of the greatest depth, so that it does not jump about in a flat one. */
 const FLOOR = 0.9;
+/** Up to this share of a group's rows beyond a valley may be a tail. More are the other population, whatever the components say. */
+const TAIL = 0.05;
 
 /** Two populations, from 1. */
 export type Pair = readonly [number, number];
@@ -39,17 +41,16 @@ export interface Plane {
   /** The two populations' mean variance, in squares of that way, and the variance of the groups' valleys. */
   variance: number;
   drift: number;
-  /** Of the second population against the first, in the groups that show the valley. */
-  logOdds: number;
+  /** By group: its log odds of the second population against the first, less those of the groups that show the valley. */
+  tilts: Float64Array;
 }
 
 /** The populations' sizes, means and covariances. */
 export class Outlines {
   /** The sampled rows of each population. */
   readonly members: number[][];
-  /** At `[population][group]`. The logarithms lean on the other groups. */
-  readonly sizes: Float64Array[];
-  readonly logSizes: Float64Array[];
+  /** At `[population][group]`. */
+  private readonly sizes: Float64Array[];
   /** At `[population][home * width + column]`. Home 0 is all groups. */
   private readonly means: Float64Array[];
   private readonly covariances: Float64Array[];
@@ -68,9 +69,6 @@ export class Outlines {
       this.sizes[labels[at]][groups[at]] += weights[at];
     }
     const totals = this.sizes.map((own) => sum(own));
-    this.logSizes = this.sizes.map((own, k) =>
-      own.map((size) => Math.log(size + (LEANING.share * totals[k]) / labels.length || Number.MIN_VALUE)),
-    );
     this.means = this.members.map((_, k) => this.meansOf(k));
     const scatters = this.members.map((_, k) => this.scatterOf(k));
     this.covariances = scatters.map((scatter, k) => scatter.map((entry) => entry / (totals[k] || 1)));
@@ -102,32 +100,40 @@ export class Outlines {
     const spans = starts.map((start, home) => Math.max(LEAST_SPAN * span, along(direction, to, home) - start));
 
     const histogram = new Float64Array(3 * BINS + 1);
-    for (const k of pair)
-      for (const at of this.members[k]) {
-        const home = shifted ? groups[at] + 1 : 0;
-        const place = BINS * (1 + (along(direction, values, at) - starts[home]) / spans[home]);
-        const bin = Math.floor(place);
-        if (bin < 0 || bin >= 3 * BINS) continue;
-        histogram[bin] += (bin + 1 - place) * weights[at] * say[groups[at]];
-        histogram[bin + 1] += (place - bin) * weights[at] * say[groups[at]];
-      }
+    const members = this.members[pair[0]].concat(this.members[pair[1]]);
+    const ways = new Float64Array(members.length);
+    members.forEach((at, i) => {
+      const home = shifted ? groups[at] + 1 : 0;
+      ways[i] = (along(direction, values, at) - starts[home]) / spans[home];
+      const place = BINS * (1 + ways[i]);
+      const bin = Math.floor(place);
+      if (bin < 0 || bin >= 3 * BINS) return;
+      histogram[bin] += (bin + 1 - place) * weights[at] * say[groups[at]];
+      histogram[bin + 1] += (place - bin) * weights[at] * say[groups[at]];
+    });
     const fewest = Math.min(...pair.map((k) => this.members[k].length));
     const { valley, depth } = valleyIn(histogram, Math.max(1, BINS * bandwidthOf(variances, fewest)));
     const drifts = shifted
       ? groupShares.map((share, g) => share * (starts[g + 1] - starts[0] + valley * (spans[g + 1] - spans[0])) ** 2)
       : [];
     const [variance, drift] = [sum(variances) / 2, sum(drifts) / span ** 2];
-    return {
-      pair,
-      direction,
-      starts,
-      spans,
-      valley,
-      depth,
-      variance,
-      drift,
-      logOdds: Math.log(secondSize / firstSize),
-    };
+    const beyond = new Float64Array(first.length);
+    members.forEach((at, i) => (beyond[groups[at]] += ways[i] > valley ? weights[at] : 0));
+    const tilts = this.logOddsOf(pair, beyond).map((logOdds) => logOdds - Math.log(secondSize / firstSize));
+    return { pair, direction, starts, spans, valley, depth, variance, drift, tilts };
+  }
+
+  /** By group, of the second population. `beyond` are the two populations' observations on the second's side of the valley. */
+  private logOddsOf(pair: Pair, beyond: Float64Array): Float64Array {
+    const [first, second] = pair.map((k) => this.sizes[k]);
+    const [firstLeaning, secondLeaning] = pair.map(
+      (k) => (LEANING.share * sum(this.sizes[k])) / this.points.rows.length,
+    );
+    return beyond.map((own, g) => {
+      const both = first[g] + second[g];
+      const firstSize = Math.max(first[g], both - own - TAIL * both);
+      return Math.log((Math.max(second[g], own - TAIL * both) + secondLeaning) / (firstSize + firstLeaning));
+    });
   }
 
   private discriminant([first, second]: Pair, offset: Float64Array): Float64Array {
