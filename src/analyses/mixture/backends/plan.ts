@@ -36,10 +36,10 @@ export interface Plan {
 /** A row's chance of step 2, times the number of slots: this keeps step 2 near the cost of one heavy component. */
 const SLOW_BUDGET = 0.05;
 /**
- * The thinnest rows fall on the bound most often, and each further column thins them by about this much, up to a limit. Only
- * `tiled` rows allow for that, since further heavy components cost them little.
+ * The thinnest rows fall on the bound most often: about `first` times as often as typical ones, and more with each further
+ * column, up to a limit. Only `tiled` rows allow for that, since further heavy components cost them little.
  */
-const THINNING = { perColumn: 1.5, most: 20 };
+const THINNING = { first: 5, perColumn: 1.5, most: 20 };
 
 export type Planner = (request: AllocationRequest) => Plan;
 
@@ -52,7 +52,8 @@ export interface PlanOptions {
 export function gauger(rows: Rows): (request: AllocationRequest) => { peaks: Float64Array; threshold: number } {
   const { logPeak } = likelihoodOf(rows);
   const columns = sum(rows.parts.map((part) => part.columns.length));
-  const budget = SLOW_BUDGET / (rows.tiled ? Math.min(THINNING.perColumn ** (columns - 1), THINNING.most) : 1);
+  const budget =
+    SLOW_BUDGET / (rows.tiled ? Math.min(THINNING.first * THINNING.perColumn ** (columns - 1), THINNING.most) : 1);
   return ({ slots, atoms, typicalLogDensity }) => {
     const peaks = new Float64Array(slots);
     for (let slot = 0; slot < slots; slot++) peaks[slot] = logPeak(atoms, slot);
