@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { fit } from '../../src/index.js';
 import { pairsWithPlanes, settle } from '../../src/analyses/mixture/posterior/populations/borders/borders.js';
 import { crossBorders } from '../../src/analyses/mixture/posterior/populations/borders/shares.js';
+import { gapIn } from '../../src/analyses/mixture/posterior/populations/gaps.js';
 import { argMax, mean, range, sum } from '../../src/math/arrays.js';
 import { normalQuantile } from '../../src/math/distributions.js';
 import { Rng } from '../../src/math/rng.js';
@@ -80,6 +81,23 @@ describe('a border', () => {
     const labels = Uint16Array.from(moons, (_, i) => 1 + (i % 2));
     const withConfusion = (rows) => pairsWithPlanes(pointsOf([moons]), labels, 2, [[1, 2]], () => rows);
     expect([withConfusion(20), withConfusion(400)]).toEqual([[], [[1, 2]]]);
+  });
+
+  test.each([
+    [
+      5,
+      [
+        [1, 2],
+        [3, 4],
+      ],
+    ],
+    [3, undefined],
+  ])('inside a population parts its clusters if two normals lie %i apart: %j', (distance, gap) => {
+    const points = pointsOf([[...normal(2000, 0), ...normal(2000, distance)]]);
+    points.clusters = points.clusters.map((_, at) => 1 + Math.floor(at / 1000));
+    // The only branch within it is half of one normal.
+    const [whole, part] = [[1, 2, 3, 4], [1]].map((clusters) => ({ clusters, body: { size: 1000 * clusters.length } }));
+    expect(gapIn(points, whole, [whole, part])).toEqual(gap);
   });
 
   test("moves a draw's weight with the rows, and keeps its total", () => {

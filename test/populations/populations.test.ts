@@ -9,16 +9,20 @@ import { awkwardRows, CPU, fitCase, notFinite, pick, SHORT } from '../shapes/sup
 import { skewedClasses } from './support.js';
 
 describe('the tree', () => {
-  const treeOf = (clusters, labels = [], groupOf = () => 0) => {
+  const treeOf = (clusters, labels = [], groupOf = () => 0, gaps = []) => {
     const values = Float64Array.from(clusters.flat());
     let next = 0;
-    return new Tree({
-      members: clusters.map((own) => own.map(() => next++)),
-      weights: values.map(() => 1),
-      groups: Int32Array.from(values, (_, i) => groupOf(i)),
-      numeric: labels.length ? [] : [{ name: 'y', standard: values, values }],
-      labels,
-    });
+    return new Tree(
+      {
+        members: clusters.map((own) => own.map(() => next++)),
+        weights: values.map(() => 1),
+        groups: Int32Array.from(values, (_, i) => groupOf(i)),
+        numeric: labels.length ? [] : [{ name: 'y', standard: values, values }],
+        labels,
+      },
+      undefined,
+      gaps,
+    );
   };
   const normal = range(4000).map((i) => normalQuantile((i + 0.5) / 4000));
   const halves = [normal.slice(0, 2000), normal.slice(2000)];
@@ -37,6 +41,12 @@ describe('the tree', () => {
     ]);
     expect(parts(tree, 'auto')).toEqual([[3], [1, 2]]);
     expect([1, 2, 3, 9].map((count) => tree.cut(count).length)).toEqual([1, 2, 3, 3]);
+  });
+
+  test('keeps the sides of a known gap apart', () => {
+    const quarters = range(4).map((k) => normal.slice(1000 * k, 1000 * (k + 1)));
+    expect(treeOf(quarters).cut('auto')).toHaveLength(1);
+    expect(parts(treeOf(quarters, [], undefined, [[[1], [2, 3, 4]]]), 'auto')).toEqual([[1], [2, 3, 4]]);
   });
 
   test('joins a far tail, which no valley parts from its body', () => {

@@ -8,7 +8,8 @@ import {
   newGroupLogExpected,
 } from '../../src/analyses/mixture/posterior/nesting.js';
 import { estimatePartition } from '../../src/analyses/mixture/posterior/partition.js';
-import { Cut, growTree } from '../../src/analyses/mixture/posterior/populations/cut.js';
+import { Cut } from '../../src/analyses/mixture/posterior/populations/cut.js';
+import { growTree } from '../../src/analyses/mixture/posterior/populations/grow.js';
 import { readNewRows } from '../../src/analyses/mixture/read.js';
 import { readSegmentInput } from '../../src/analyses/segment/read.js';
 import { encodeLike } from '../../src/families/prepare.js';

@@ -7,25 +7,11 @@ import type { NumberedEstimate } from '../partition.js';
 import { likeliest } from '../tally.js';
 import { settle } from './borders/borders.js';
 import { crossBorders } from './borders/shares.js';
-import { Divider } from './divider.js';
+import type { Divider } from './divider.js';
 import type { Division } from './division.js';
-import { featuresOf } from './features.js';
+import type { Grown } from './grow.js';
 import { populationMemberships, type PopulationMemberships } from './membership.js';
-import { type Branch, Tree } from './tree.js';
-
-/** What all cuts of one point estimate share. */
-export interface Grown {
-  fitted: Fitted;
-  point: NumberedEstimate;
-  tree: Tree;
-  divider: Divider;
-}
-
-export function growTree(fitted: Fitted, point: NumberedEstimate): Grown {
-  const features = featuresOf(fitted, point);
-  const divider = new Divider(fitted, point, features);
-  return { fitted, point, divider, tree: new Tree(features, (branches, pairs) => divider.review(branches, pairs)) };
-}
+import type { Branch, Tree } from './tree.js';
 
 /** Observations at `group * (populations + 1) + population`. */
 type Placed = Float64Array;

@@ -1,29 +1,19 @@
 /** Divides the rows among sets of branches, and finds two of them that turn out to be one body after all. */
 import { sum } from '../../../../math/arrays.js';
-import type { Fitted } from '../fitted.js';
 import type { NumberedEstimate } from '../partition.js';
-import { type Points, pointsOf } from './borders/points.js';
+import type { Points } from './borders/points.js';
 import { groupSizesOf, isCompound, takeTurns } from './branches.js';
 import { Division } from './division.js';
-import type { Features } from './features.js';
-import { type Branch, straysAmong } from './tree.js';
+import type { Branch } from './tree.js';
 import { LEAST_DEPTH } from './valley.js';
-
-/** So few rows, as in a quick look, place a valley worse than the components do. */
-const FEW_ROWS = 3000;
 
 export class Divider {
   private readonly divisions = new Map<string, Division>();
-  readonly points?: Points;
 
   constructor(
-    fitted: Fitted,
     private readonly point: NumberedEstimate,
-    features: Features,
-  ) {
-    const strays = straysAmong(point.partition.clusters.map(({ size }) => size));
-    if (!point.estimate.complete && features.rows.length > FEW_ROWS) this.points = pointsOf(fitted, features, strays);
-  }
+    readonly points: Points | undefined,
+  ) {}
 
   /** Its populations are numbered by the falling size of their clusters. */
   divide(branches: Branch[]): Division {

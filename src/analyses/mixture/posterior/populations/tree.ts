@@ -27,6 +27,9 @@ export function straysAmong(sizes: number[]): Set<number> {
 /** Takes a second look at branches that are all apart. Returns one of the pairs, if that is one body after all. */
 type Review = (branches: Branch[], pairs: Pair[]) => Pair | undefined;
 
+/** Two sets of clusters that are known to be apart. */
+export type Gap = number[][];
+
 /** Some clusters, by their numbers. */
 export interface Branch {
   node: number;
@@ -46,7 +49,7 @@ export class Tree {
   readonly joins: Join[] = [];
   readonly bodies: Bodies;
   /** By node, less one. */
-  private readonly branches: Branch[];
+  readonly branches: Branch[];
   private readonly strays: Set<number>;
   /** Of all rows. */
   private readonly size: number;
@@ -54,6 +57,7 @@ export class Tree {
   constructor(
     readonly features: Features,
     review?: Review,
+    private readonly gaps: Gap[] = [],
   ) {
     const bodies = (this.bodies = new Bodies(features));
     this.branches = bodies.clusters.map((body, k) => ({ node: k + 1, clusters: [k + 1], body }));
@@ -104,6 +108,9 @@ export class Tree {
 
   private areApart({ first, second, separation }: Pair): boolean {
     const { bodies, features } = this;
+    const meets = ({ clusters }: Branch, side: number[]): boolean => clusters.some((cluster) => side.includes(cluster));
+    if (this.gaps.some(([a, b]) => (meets(first, a) && meets(second, b)) || (meets(first, b) && meets(second, a))))
+      return true;
     // Categories have no valleys.
     if (separation > SURE_SEPARATION || bodies.labelSeparation(first.body, second.body) >= CLEAR_SEPARATION)
       return true;

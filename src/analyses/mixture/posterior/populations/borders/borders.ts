@@ -17,7 +17,7 @@ const MOST_DOUBT = 4;
 
 export class Borders {
   readonly planes: Plane[];
-  /** By population, its planes that lie in a dip. */
+  /** By population, its planes that lie in a dip, or with `everywhere` all of them. */
   private readonly around: Plane[][];
   /** By population, those across these planes. */
   readonly neighbours: number[][];
@@ -30,12 +30,15 @@ export class Borders {
     labels: Uint16Array,
     populations: number,
     pairs: Pair[],
+    everywhere = false,
   ) {
     const outlines = (this.outlines = new Outlines(points, labels, populations));
     this.planes = pairs
       .filter((pair) => pair.every((k) => outlines.members[k].length >= LEAST_ROWS))
       .flatMap((pair) => outlines.planeOf(pair) ?? []);
-    this.around = range(populations + 1).map((k) => this.planes.filter(({ pair, depth }) => depth && pair.includes(k)));
+    this.around = range(populations + 1).map((k) =>
+      this.planes.filter(({ pair, depth }) => (depth || everywhere) && pair.includes(k)),
+    );
     this.neighbours = this.around.map((planes, k) => planes.map(({ pair }) => pair[0] + pair[1] - k));
   }
 
@@ -94,10 +97,16 @@ export function pairsWithPlanes(
     .map(({ pair }) => pair);
 }
 
-/** Moves the points to their sides of the valleys, in place, until the borders rest. */
-export function settle(points: Points, labels: Uint16Array, populations: number, pairs: Pair[]): Borders {
+/** Moves the points to their sides of the valleys, in place, until the borders rest. With `everywhere`, planes without a valley move them too. */
+export function settle(
+  points: Points,
+  labels: Uint16Array,
+  populations: number,
+  pairs: Pair[],
+  everywhere = false,
+): Borders {
   for (let round = 1; ; round++) {
-    const borders = new Borders(points, labels, populations, pairs);
+    const borders = new Borders(points, labels, populations, pairs, everywhere);
     let moved = 0;
     for (let at = 0; at < labels.length; at++) {
       const label = borders.place(points.values, at, points.groups[at], labels[at]);

@@ -50,6 +50,20 @@ export function pointsOf({ data, kernel }: Fitted, features: Features, strays: S
   };
 }
 
+export function somePoints(all: Points, places: number[]): Points {
+  const { width } = all;
+  const values = new Float64Array(places.length * width);
+  places.forEach((at, i) => values.set(all.values.subarray(at * width, (at + 1) * width), i * width));
+  return {
+    ...all,
+    values,
+    rows: Int32Array.from(places, (at) => all.rows[at]),
+    weights: Float64Array.from(places, (at) => all.weights[at]),
+    groups: Int32Array.from(places, (at) => all.groups[at]),
+    clusters: Uint16Array.from(places, (at) => all.clusters[at]),
+  };
+}
+
 /** Returns what gives a row's point, or null if it has a missing cell. The next call writes over the point. */
 export function pointReader(data: Dataset): (row: number) => Float64Array | null {
   const columns = modelColumns(data);
