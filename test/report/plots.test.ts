@@ -44,7 +44,9 @@ describe('every chart', () => {
 
 describe('a scatter', () => {
   const dots = (svg: string, colour: string) =>
-    [...parse(svg).querySelectorAll(`g[fill="${colour}"] circle`)].map((dot) => Number(dot.getAttribute('cx')));
+    [...parse(svg).querySelectorAll(`g[fill="${colour}"] > *`)].flatMap((mark) =>
+      (mark.getAttribute('d')?.match(/(?<=M)[\d.]+/g) ?? [mark.getAttribute('cx')]).map(Number),
+    );
 
   it('puts each row in its place and in the colour that its cluster was given', async () => {
     const svg = await draw(
@@ -53,6 +55,13 @@ describe('a scatter', () => {
     );
     const [[first, last], [middle]] = [dots(svg, clusterColour(3)), dots(svg, clusterColour(1))];
     expect((middle - first) / (last - first)).toBeCloseTo(0.25, 3);
+  });
+
+  it('keeps every dot of a large cluster, in its place', async () => {
+    const x = Array.from({ length: 81 }, (_, i) => i);
+    const svg = await draw({ type: 'scatter', xLabel: '', yLabel: '', x, y: x, cluster: x.map(() => 1) });
+    const places = dots(svg, clusterColour(1)).sort((a, b) => a - b);
+    expect(places.map((cx) => Math.round((80 * (cx - places[0])) / (places[80] - places[0])))).toEqual(x);
   });
 
   it('leaves out a far outlier, and says so', async () => {
