@@ -15,13 +15,12 @@ export class Divider {
     readonly points: Points | undefined,
   ) {}
 
-  /** Its populations are numbered by the falling size of their clusters. */
+  /** Its populations are numbered by falling size. */
   divide(branches: Branch[]): Division {
-    const sizeOf = (branch: Branch): number => sum(groupSizesOf(this.point, branch));
-    const sorted = branches.toSorted((a, b) => sizeOf(b) - sizeOf(a) || a.node - b.node);
-    const key = sorted.map(({ node }) => node).join();
-    if (!this.divisions.has(key)) this.divisions.set(key, new Division(this.point, sorted, this.points));
-    return this.divisions.get(key)!;
+    const { branches: order, labels } = this.divisionOf(this.byClusters(branches));
+    const sizes = new Float64Array(order.length + 1);
+    labels?.forEach((label, at) => (sizes[label] += this.points!.weights[at]));
+    return this.divisionOf(order.toSorted((a, b) => sizes[order.indexOf(b) + 1] - sizes[order.indexOf(a) + 1]));
   }
 
   /** The first of some pairs of `branches` that is one body which moves between groups, or else whose border finds no valley. */
@@ -31,10 +30,21 @@ export class Divider {
     if (!points || !compound.length) return undefined;
     const moving = compound.find(({ first, second }) => points.shifted && takeTurns(point, first, second));
     if (moving) return moving;
-    const { borders, branches: sorted } = this.divide(branches);
+    const { borders, branches: sorted } = this.divisionOf(this.byClusters(branches));
     const flat = borders?.planes.filter(({ depth }) => depth <= LEAST_DEPTH) ?? [];
     return compound.find(({ first, second }) =>
       flat.some(({ pair }) => pair.every((k) => sorted[k - 1] === first || sorted[k - 1] === second)),
     );
+  }
+
+  private byClusters(branches: Branch[]): Branch[] {
+    const sizes = new Map(branches.map((branch) => [branch, sum(groupSizesOf(this.point, branch))]));
+    return branches.toSorted((a, b) => sizes.get(b)! - sizes.get(a)! || a.node - b.node);
+  }
+
+  private divisionOf(branches: Branch[]): Division {
+    const key = branches.map(({ node }) => node).join();
+    if (!this.divisions.has(key)) this.divisions.set(key, new Division(this.point, branches, this.points));
+    return this.divisions.get(key)!;
   }
 }
