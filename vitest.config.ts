@@ -13,7 +13,15 @@ export default defineConfig({
     projects: [
       { extends: true, test: { name: 'node', include: ['test/**/*.test.ts'], exclude: ['test/{long,browser}/**'] } },
       { extends: true, test: { name: 'browser', include: ['test/browser/**/*.test.ts'] } },
-      { extends: true, test: { name: 'long', include: ['test/long/**/*.test.ts'], testTimeout: 7_200_000 } },
+      {
+        extends: true,
+        test: {
+          name: 'long',
+          include: ['test/{long,browser}/**/*.test.ts'],
+          env: { LONG_TESTS: '1' },
+          testTimeout: 7_200_000,
+        },
+      },
     ],
   },
 });

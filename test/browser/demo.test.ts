@@ -8,6 +8,9 @@ import { enumerate } from '../support/enumerate.js';
 import { frequencyZ, outliers } from '../support/statistics.js';
 import { executablePath, launch, serveDemo, type Site, Visit } from './harness.js';
 
+/** `npm run test:long` runs these too. */
+const slow = (...args) => process.env.LONG_TESTS && it(...args);
+
 const HOSTILE = ['<img src=x onerror=alert(1)>', '</script><script>alert(2)</script>', '=1+1'];
 const COLUMN = "it's $HOME, <b>";
 /** Values near 0 and near 100 in three groups, as a continental spreadsheet saves them. */
@@ -154,7 +157,7 @@ describe.skipIf(!executablePath)('the demo', () => {
       for (const name of HOSTILE) expect(parsed.text).toContain(name);
     });
 
-    it('gives one seed the same draws, whether or not the run was extended or had threads', async () => {
+    slow('gives one seed the same draws, whether or not the run was extended or had threads', async () => {
       await openFile('plain', 'a.csv', TABLE);
       await visit.run({ ...SHORT, Draws: 50 });
       await visit.press('Extend');
@@ -183,7 +186,7 @@ describe.skipIf(!executablePath)('the demo', () => {
       ]);
     });
 
-    it('has controls for transforms, limits, zeros, overdispersed counts and weights', async () => {
+    slow('has controls for transforms, limits, zeros, overdispersed counts and weights', async () => {
       const table = awkwardCsv();
       await openFile('plain', 'shapes.csv', table);
       await visit.choose('Scale of income', 'Log');
@@ -204,7 +207,7 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(JSON.parse(shell.text('run/summary.json')).pseudoPosterior).toBe(true);
     });
 
-    it('has nested groups, row names, group effects and a chosen cut, as the command does', async () => {
+    slow('has nested groups, row names, group effects and a chosen cut, as the command does', async () => {
       const rows = Array.from({ length: 80 }, (_, i) => [
         9 * (i % 2) + Math.sin(i) + (i >> 4),
         `s${i >> 4}`,
@@ -258,7 +261,7 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(await visit.text('.summary h2')).toBe('2 clusters in 120 rows');
     });
 
-    it('draws the figures of every kernel', async () => {
+    slow('draws the figures of every kernel', async () => {
       const rows = Array.from({ length: 90 }, (_, i) => [
         i % 2,
         Math.floor(i / 6),
@@ -355,7 +358,7 @@ describe.skipIf(!executablePath)('the demo', () => {
       }
     });
 
-    it('finds the regimes of its example', async () => {
+    slow('finds the regimes of its example', async () => {
       await open('plain', '#regimes');
       await visit.reach('finished');
       expect(await visit.text('.summary h2')).toBe('3 states in 1,200 steps');

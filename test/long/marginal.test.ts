@@ -6,8 +6,8 @@ import { conjugateCases, testAgainstBlocked, testAgainstEnumeration } from '../m
 import { named, priorCases } from '../sampler/exactness.js';
 import { outliers } from '../support/statistics.js';
 
-testAgainstEnumeration([...named(priorCases, 'hpy'), ...conjugateCases]);
-testAgainstBlocked(['py', 'ngg', 'hdp', 'hpy', 'hmfm']);
+testAgainstEnumeration([...named(priorCases, 'py', 'ngg', 'mfm', 'hpy'), ...conjugateCases]);
+testAgainstBlocked(['dp', 'py', 'ngg', 'hdp', 'hpy', 'hmfm']);
 
 const CHAINS = 16;
 

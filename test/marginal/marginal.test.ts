@@ -2,15 +2,14 @@ import { expect, test } from 'vitest';
 import { fit, type MixtureOptions } from '../../src/index.js';
 import { casesUnder, named, priorCases } from '../sampler/exactness.js';
 import { familyCases } from '../support/family-cases.js';
-import { conjugateCases, testAgainstBlocked, testAgainstEnumeration } from './suites.js';
+import { conjugateCases, testAgainstEnumeration } from './suites.js';
 
-// test/long/marginal.test.ts has the other priors and kernels.
+// test/long/marginal.test.ts has the other priors and kernels, and the comparison with the blocked sampler.
 testAgainstEnumeration([
-  ...named(priorCases, 'dp', 'py', 'ngg', 'mfm', 'hdp', 'hmfm'),
-  ...named(conjugateCases, 'normal, full', 'poisson, missing cells', 'mixed'),
+  ...named(priorCases, 'dp', 'hdp', 'hmfm'),
+  ...named(conjugateCases, 'normal, full', 'mixed'),
   ...named(casesUnder(familyCases, ['mfm']), 'zeros, one column', 'log'),
 ]);
-testAgainstBlocked(['dp']);
 
 test.each([
   [{ prior: { type: 'nrmi-py' } }, /blocked sampler for nrmi-py/],

@@ -15,13 +15,7 @@ const cpu = { name: 'cpu', options: { backend: 'cpu' } } as const;
 const reference = { name: 'reference', options: { backend: 'reference' } } as const;
 
 // test/long has every prior and kernel, on every backend and by split-merge alone.
-const kinds = [
-  'normal, independent base',
-  'normal, full, missing cells',
-  'poisson, exposure',
-  'mixed',
-  'repeated measures',
-];
+const kinds = ['normal, independent base', 'normal, full, missing cells', 'mixed', 'repeated measures'];
 testBlocked(
   cpu,
   [
@@ -34,10 +28,7 @@ testBlocked(
 testBlocked(reference, named(priorCases, 'hdp'), 15_000);
 testSplitMerge(
   cpu,
-  [
-    ...named(priorCases, 'dp', 'hig-py', 'hmfm'),
-    ...named(kernelCasesMixed, 'normal, independent base', 'mixed', 'repeated measures'),
-  ],
+  [...named(priorCases, 'dp', 'hig-py'), ...named(kernelCasesMixed, 'normal, independent base', 'repeated measures')],
   10_000,
 );
 
