@@ -1,5 +1,5 @@
 /** Turns a figure into SVG: an element for a live page, or text for the report and for files. */
-import { range } from '../math/arrays.js';
+import { innerMarkup, markup } from './markup.js';
 import type { Places } from './palette.js';
 import type { Sheet } from './sheet.js';
 import { escapeMarkup } from './text.js';
@@ -26,66 +26,6 @@ export async function drawFigure(figure: Figure, options: FigureOptions = {}): P
   const sheet = await newSheet(figure, options);
   (await import('./charts.js')).drawChart(sheet, figure.chart);
   return sheet.finish(`${figure.title}. ${figure.caption}`);
-}
-
-const GEOMETRY = new Set([
-  'd',
-  'transform',
-  'x',
-  'y',
-  'cx',
-  'cy',
-  'x1',
-  'x2',
-  'y1',
-  'y2',
-  'width',
-  'height',
-  'fill-opacity',
-]);
-
-/** The attributes that make up most of a figure. A tenth of a pixel is enough for them. */
-const BULKY = new Set(['d', 'cx', 'cy']);
-
-/** Rounding halves the size of the markup. */
-function rounded(name: string, value: string): string {
-  const scale = BULKY.has(name) ? 10 : 100;
-  return GEOMETRY.has(name)
-    ? value.replace(/\d+\.\d{2,}(e-\d+)?/g, (digits) => String(Math.round(Number(digits) * scale) / scale))
-    : value;
-}
-
-const attributeMarkup = ({ name, value }: Attr): string => ` ${name}="${escapeMarkup(rounded(name, value))}"`;
-
-/** Many plain dots become round ends of paths, at a third of the size. In several layers, they still darken where they crowd. */
-const DOTS = { least: 50, layers: 4 };
-
-function dotsMarkup(group: Element): string | undefined {
-  const dots = [...group.children];
-  const [colour, radius] = [group.getAttribute('fill'), dots[0]?.getAttribute('r')];
-  const isPlain = (dot: Element): boolean =>
-    dot.localName === 'circle' && dot.attributes.length === 3 && !dot.firstChild && dot.getAttribute('r') === radius;
-  if (dots.length < DOTS.least || !colour || group.hasAttribute('stroke') || !dots.every(isPlain)) return undefined;
-  const stroke = `stroke="${escapeMarkup(colour)}" stroke-opacity="${group.getAttribute('fill-opacity') ?? 1}"`;
-  const place = (dot: Element): string => ['cx', 'cy'].map((name) => rounded(name, dot.getAttribute(name)!)).join();
-  return range(DOTS.layers)
-    .map((layer) => dots.flatMap((dot, i) => (i % DOTS.layers === layer ? [`M${place(dot)}h0`] : [])).join(''))
-    .map((path) => `<path ${stroke} stroke-width="${2 * Number(radius)}" stroke-linecap="round" d="${path}"/>`)
-    .join('');
-}
-
-const innerMarkup = (element: Element): string =>
-  dotsMarkup(element) ??
-  [...element.childNodes]
-    .map((node) =>
-      node.nodeType === node.ELEMENT_NODE ? markup(node as Element) : escapeMarkup(node.textContent ?? ''),
-    )
-    .join('');
-
-/** Markup that is both HTML and XML, which `outerHTML` does not promise. */
-function markup(element: Element, inside = innerMarkup(element)): string {
-  const { localName, attributes } = element;
-  return `<${localName}${[...attributes].map(attributeMarkup).join('')}${inside ? `>${inside}</${localName}>` : '/>'}`;
 }
 
 /** From one drawing: the chart for a page, and the file that `figureSvg` gives. */

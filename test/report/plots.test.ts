@@ -42,6 +42,22 @@ describe('every chart', () => {
   );
 });
 
+it('writes a curve by its corners, without the points of its straight stretches', async () => {
+  const x = Array.from({ length: 101 }, (_, i) => i);
+  const curves = [{ name: 'tent', x, y: x.map((value) => Math.max(0, 20 - Math.abs(value - 50))) }];
+  const svg = await draw({ type: 'curves', xLabel: '', yLabel: '', panels: [{ curves }] });
+  const lines = [...parse(svg).querySelectorAll('g[aria-label="line"] path')];
+  const [places] = lines.map((line) =>
+    line
+      .getAttribute('d')
+      .match(/[\d.]+(?=,)/g)
+      .map(Number),
+  );
+  expect(places.map((cx) => Math.round((100 * (cx - places[0])) / (places.at(-1) - places[0])))).toEqual([
+    0, 30, 50, 70, 100,
+  ]);
+});
+
 describe('a scatter', () => {
   const dots = (svg: string, colour: string) =>
     [...parse(svg).querySelectorAll(`g[fill="${colour}"] > *`)].flatMap((mark) =>
