@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
+    include: ['test/**/*.test.ts'],
     pool: 'forks',
     maxWorkers: 1,
     setupFiles: ['test/cards/wgpu-setup.ts'],

@@ -20,7 +20,7 @@ describe.each(gpuBackends.slice(0, 1))('$name', ({ name }) => {
 
   test('fails if its driver is made faulty', async () => {
     const faulty = (code: string): string =>
-      code.includes('whiten') ? 'nonsense' : code.replaceAll('exp2(', 'exp2(1.2 * ');
+      code.includes('var whiten: array') ? 'nonsense' : code.replaceAll('exp2(', 'exp2(1.2 * ');
     watchDevices(disguised('Faulty', faulty));
     const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
     const program = new Command();
