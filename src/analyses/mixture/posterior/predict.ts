@@ -63,7 +63,8 @@ export function predict(cut: Cut, fresh: Dataset, mostDraws?: number): Omit<Pred
   const firstInput = new Int32Array(rows.count).fill(-1);
   for (let i = rowOf.length - 1; i >= 0; i--) if (rowOf[i] >= 0) firstInput[rowOf[i]] = i;
 
-  const [{ borders }, pointOf] = [division, pointReader(fresh)];
+  const { borders } = division;
+  const pointOf = pointReader(fresh, borders?.points.ranges ?? []);
   const jacobians = logJacobians(fresh);
   const width = clusters + cut.branches.length + 3;
   // p(cluster | row) = E[p(row, cluster | draw)] / E[p(row | draw)].

@@ -12,7 +12,7 @@ export class Divider {
 
   constructor(
     private readonly point: NumberedEstimate,
-    readonly points: Points | undefined,
+    private readonly points: Points | undefined,
   ) {}
 
   /** Its populations are numbered by falling size. */

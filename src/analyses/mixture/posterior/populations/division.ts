@@ -38,6 +38,8 @@ export class Division {
       .flatMap((_, b) => range(b).map((a): Pair => [a + 1, b + 1]))
       .filter((pair) => {
         const [first, second] = pair.map((k) => branches[k - 1]);
+        // A border would slip into any deeper valley inside one of them.
+        if (first.isParted || second.isParted) return false;
         // Between two single clusters the model's own border is the best, and shifted groups must hold both to show a valley.
         if (confusion(pair) < 1 || !(isCompound(point, first) || isCompound(point, second))) return false;
         return !(points.shifted && takeTurns(point, first, second));

@@ -28,7 +28,7 @@ export function populationMemberships({ fitted, point, division }: Cut): Populat
   const probability = labelled.probability.slice();
   if (branches.every(({ clusters }) => clusters.length === 1)) return { labels, probability };
 
-  const pointOf = pointReader(fitted.data);
+  const pointOf = pointReader(fitted.data, borders?.points.ranges ?? []);
 
   function placesBelow(least: number): Int32Array {
     const places = new Int32Array(labels.length);

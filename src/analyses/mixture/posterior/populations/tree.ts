@@ -35,6 +35,8 @@ export interface Branch {
   node: number;
   clusters: number[];
   body: Body;
+  /** Whether it holds sets that are apart. */
+  isParted?: boolean;
 }
 
 interface Pair {
@@ -135,7 +137,9 @@ export class Tree {
 
   private join({ first, second, separation, apart }: Pair, body: Body): Branch {
     this.joins.push({ first: first.node, second: second.node, separation, apart: apart! });
-    this.branches.push({ node: this.branches.length + 1, clusters: [...first.clusters, ...second.clusters], body });
+    const clusters = [...first.clusters, ...second.clusters];
+    const isParted = apart || first.isParted || second.isParted;
+    this.branches.push({ node: this.branches.length + 1, clusters, body, isParted });
     return this.branches.at(-1)!;
   }
 }

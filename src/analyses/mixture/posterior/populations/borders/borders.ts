@@ -26,7 +26,7 @@ export class Borders {
   probability = 1;
 
   constructor(
-    private readonly points: Points,
+    readonly points: Points,
     labels: Uint16Array,
     populations: number,
     pairs: Pair[],

@@ -1,4 +1,94 @@
 /** Makes a draw's weights of whole components into those of the regions between the borders. */
+import { range, sum } from '../../../../../math/arrays.js';
+import type { MixtureDraw } from '../../../types.js';
+import { countByGroup } from '../../partition.js';
+import { likeliest } from '../../tally.js';
+import type { Cut } from '../cut.js';
+import { settle } from './borders.js';
+
+/** Observations by population: in each group, and in all. */
+interface Placed {
+  byGroup: number[][];
+  all: number[];
+}
+
+export class Crossing {
+  /** The populations that have a border along a valley. */
+  private readonly bordered: number[];
+  private readonly width: number;
+  private readonly placedByChain = new Map<MixtureDraw[], Placed>();
+  private readonly drawnInAll = new Map<MixtureDraw, Float64Array>();
+  private readonly pull: number;
+
+  /** The cut must have borders. */
+  constructor(private readonly cut: Cut) {
+    this.width = cut.branches.length + 1;
+    this.bordered = range(this.width).filter((k) => cut.division.borders!.neighbours[k].length);
+    this.pull = this.priorPull();
+  }
+
+  /** Changes the `weights` of some groups together, in place. A small group's rows cross as those of all groups do. */
+  apply(weights: Float64Array, draw: MixtureDraw, groups: number[]): void {
+    const { fitted } = this.cut;
+    const chain = fitted.chainOf(draw);
+    if (!this.placedByChain.has(chain)) this.placedByChain.set(chain, this.placedFrom(chain.at(-1)!));
+    if (!this.drawnInAll.has(draw)) this.drawnInAll.set(draw, this.drawnIn(draw, range(fitted.groupSizes.length)));
+    const [{ byGroup, all }, allDrawn] = [this.placedByChain.get(chain)!, this.drawnInAll.get(draw)!];
+    const [drawn, placed] = [this.drawnIn(draw, groups), new Float64Array(this.width)];
+    for (const k of this.bordered) {
+      drawn[k] += this.pull * allDrawn[k];
+      placed[k] = this.pull * all[k];
+      for (const group of groups) placed[k] += byGroup[k][group];
+    }
+    crossBorders(weights, drawn, placed, this.bordered);
+  }
+
+  private drawnIn(draw: MixtureDraw, groups: number[]): Float64Array {
+    const { slots, counts } = draw;
+    const [populations, drawn] = [this.cut.division.slotsOf(draw), new Float64Array(this.width)];
+    for (const group of groups)
+      for (let slot = 0; slot < slots; slot++) drawn[populations[slot]] += counts[group * slots + slot];
+    return drawn;
+  }
+
+  /** Each chain finds the borders from its own components, so that the shares' intervals and R-hat show where chains differ. */
+  private placedFrom(draw: MixtureDraw): Placed {
+    const { width } = this;
+    const { fitted, division, members } = this.cut;
+    const { points } = division.borders!;
+    const law = fitted.responsibilities(draw);
+    law.rough = true;
+    const labels = new Uint16Array(points.rows.length);
+    const question = { kind: 'shares' as const, laws: [law], outcomes: [[division.slotsOf(draw)]], width };
+    for (const { places, values } of fitted.tallies(question, points.rows))
+      places.forEach((at, i) => (labels[at] = 1 + likeliest(values, i * width + 1, width - 1)));
+    settle(points, labels, width - 1, division.pairs);
+    const sizes = countByGroup(fitted.data, members.labels, width);
+    labels.forEach((label, at) => {
+      sizes[label][points.groups[at]] += points.weights[at];
+      sizes[division.labels![at]][points.groups[at]] -= points.weights[at];
+    });
+    return { byGroup: sizes.map((own) => own.map((size) => Math.max(0, size))), all: sizes.map(sum) };
+  }
+
+  /** The share of all rows that the prior counts for in a group: under a Dirichlet process, c rows give a new group's share p the variance p (1 − p) / (c + 1). */
+  private priorPull(): number {
+    const { fitted, point, division } = this.cut;
+    let [most, variance] = [0, 0];
+    for (const draw of point.estimate.draws) {
+      const [expected, drawn] = [draw.newGroup.logExpected, draw.newGroup.logWeights].map((logs) => {
+        const shares = new Float64Array(this.width);
+        division.slotsOf(draw).forEach((k, slot) => (shares[k] += Math.exp(logs[slot])));
+        return shares;
+      });
+      for (const k of this.bordered) {
+        most += expected[k] * (1 - expected[k]);
+        variance += (drawn[k] - expected[k]) ** 2;
+      }
+    }
+    return Math.max(0, Math.min(1, (most / variance - 1) / fitted.data.rows.count)) || 0;
+  }
+}
 
 /**
  * The draw had `drawn` rows in each population, and the borders give it `placed`. A population that loses rows gives up
