@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { writeAtomically } from '../../src/node/disk.js';
 
+// The setup file has already loaded disk.js, without this mock.
+vi.hoisted(() => vi.resetModules());
 vi.mock('node:fs/promises', { spy: true });
 
 it('tries a denied rename again on Windows, and only there', async () => {
