@@ -42,12 +42,9 @@ export class Cut {
 
   /** The same for any weights over the draw's slots, such as those of a unit that holds these `groups`. */
   sharesOf(draw: MixtureDraw, logWeights: Float64Array, groups: number[]): Float64Array {
-    const { slots } = draw;
-    const [populations, width] = [this.division.slotsOf(draw), this.branches.length + 1];
-    const shares = new Float64Array(width);
-    for (let slot = 0; slot < slots; slot++) shares[populations[slot]] += Math.exp(logWeights[slot]);
+    const shares = this.division.weightsOf(draw, logWeights);
     this.crossing?.apply(shares, draw, groups);
-    for (let k = 0; k < width; k++) shares[k] = Math.min(1, shares[k]);
+    for (let k = 0; k < shares.length; k++) shares[k] = Math.min(1, shares[k]);
     return shares;
   }
 }

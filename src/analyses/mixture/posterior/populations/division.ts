@@ -64,6 +64,13 @@ export class Division {
     return this.slotPopulations.get(draw)!;
   }
 
+  /** Each population's weight by whole components, from log weights over a draw's slots. */
+  weightsOf(draw: MixtureDraw, logWeights: Float64Array): Float64Array {
+    const [populations, weights] = [this.slotsOf(draw), new Float64Array(this.branches.length + 1)];
+    for (let slot = 0; slot < draw.slots; slot++) weights[populations[slot]] += Math.exp(logWeights[slot]);
+    return weights;
+  }
+
   /** A component's expected rows in the clusters of each population. */
   private rowsOf(draw: MixtureDraw, slot: number): Float64Array {
     const { estimate, numbers } = this.point;

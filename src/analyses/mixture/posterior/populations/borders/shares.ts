@@ -76,11 +76,8 @@ export class Crossing {
     const { fitted, point, division } = this.cut;
     let [most, variance] = [0, 0];
     for (const draw of point.estimate.draws) {
-      const [expected, drawn] = [draw.newGroup.logExpected, draw.newGroup.logWeights].map((logs) => {
-        const shares = new Float64Array(this.width);
-        division.slotsOf(draw).forEach((k, slot) => (shares[k] += Math.exp(logs[slot])));
-        return shares;
-      });
+      const expected = division.weightsOf(draw, draw.newGroup.logExpected);
+      const drawn = division.weightsOf(draw, draw.newGroup.logWeights);
       for (const k of this.bordered) {
         most += expected[k] * (1 - expected[k]);
         variance += (drawn[k] - expected[k]) ** 2;
