@@ -1,6 +1,8 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { fit } from '../../src/index.js';
 import { pairsWithPlanes, settle } from '../../src/analyses/mixture/posterior/populations/borders/borders.js';
+import { Placements } from '../../src/analyses/mixture/posterior/populations/borders/placements.js';
+import { Division } from '../../src/analyses/mixture/posterior/populations/division.js';
 import { crossBorders } from '../../src/analyses/mixture/posterior/populations/borders/shares.js';
 import { gapIn } from '../../src/analyses/mixture/posterior/populations/gaps.js';
 import { argMax, mean, range, sum } from '../../src/math/arrays.js';
@@ -100,11 +102,47 @@ describe('a border', () => {
     expect(gapIn(points, whole, [whole, part])).toEqual(gap);
   });
 
+  describe('over two chains of 64 draws', () => {
+    /** The first population's size in each draw, whose components give it the first `edgeOf(index)` of 1,000 rows. */
+    function sizes(edgeOf) {
+      const points = pointsOf([range(1000)]);
+      const labels = Uint16Array.from(range(1000), (at) => (at < 500 ? 1 : 2));
+      const chains = range(2).map((chain) => range(64).map((index) => ({ chain, index })));
+      const fitted = {
+        data: { rows: { groupStart: [0, 1000] }, groups: ['a'] },
+        draws: chains.flat(),
+        chainOf: ({ chain, index }) => ({ draws: chains[chain], index }),
+        responsibilities: (draw) => ({ edge: edgeOf(draw.index) }),
+        tallies: ({ laws: [{ edge }] }, places) => [
+          { places, values: range(1000).flatMap((at) => (at < edge ? [0, 1, 0] : [0, 0, 1])) },
+        ],
+      };
+      const division = { borders: { points }, labels, pairs: [], slotsOf: () => [] };
+      const placements = new Placements({ fitted, division, members: { labels }, branches: [{}, {}] });
+      return chains[1].map((draw) => placements.of(draw).all[1]);
+    }
+
+    test('follows the draws closely where it moves', () => {
+      expect(sizes((index) => 470 + index)).toEqual(range(64).map((index) => 470 + (index | 1)));
+    });
+
+    test('is found only a few times where it rests', () => {
+      expect(sizes((index) => 500 + (index >> 4))).toEqual(range(64).map((index) => (index < 32 ? 501 : 503)));
+    });
+  });
+
   test("moves a draw's weight with the rows, and keeps its total", () => {
     const weights = Float64Array.of(0.01, 0.5, 0.29, 0.1, 0.1);
     crossBorders(weights, Float64Array.of(0, 499, 301, 100, 100), Float64Array.of(0, 399, 376, 125, 7), [1, 2, 3]);
     expect([...weights]).toEqual([0.01, 0.4, 0.365, 0.125, 0.1].map((weight) => expect.closeTo(weight, 12)));
   });
+});
+
+test('a component keeps its weight in a population when most of its rows are in a cluster that won none', () => {
+  const overlap = [Float64Array.of(90, 3, 0), Float64Array.of(0, 7, 0)];
+  const point = { partition: { clusters: [{}] }, numbers: [1, 0], estimate: { match: () => ({ overlap }) } };
+  const division = new Division(point, [{ clusters: [1] }], undefined);
+  expect([...division.slotsOf({ slots: 3 })]).toEqual([1, 1, 0]);
 });
 
 describe('two skewed classes whose tails overlap', () => {

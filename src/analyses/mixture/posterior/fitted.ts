@@ -51,7 +51,7 @@ export class Fitted {
   /** The cost of weighing one row in one draw, in univariate normal densities. */
   readonly rowCost: number;
   private readonly threads?: number;
-  private readonly chains: Map<MixtureDraw, MixtureDraw[]>;
+  private readonly chains: Map<MixtureDraw, { draws: MixtureDraw[]; index: number }>;
 
   constructor(run: MixtureRun) {
     const { rows } = (this.data = run.data);
@@ -59,7 +59,7 @@ export class Fitted {
     this.likelihood = likelihoodOf(rows);
     this.draws = spreadDraws(run);
     this.threads = run.spec.threads;
-    this.chains = new Map(run.chains.flatMap(({ draws }) => draws.map((draw) => [draw, draws])));
+    this.chains = new Map(run.chains.flatMap(({ draws }) => draws.map((draw, index) => [draw, { draws, index }])));
     this.groupSizes = weightedGroupSizes(run.data);
     this.negligible = negligibleWeight(rows.count);
     const probes = spread(this.draws, 8).map((draw, i) =>
@@ -93,8 +93,8 @@ export class Fitted {
     return { rows, chosen, sharesAtoms: !this.kernel.effects && !this.draws[0].coefficients.length };
   }
 
-  /** The stored draws of a draw's chain. */
-  chainOf(draw: MixtureDraw): MixtureDraw[] {
+  /** The stored draws of a draw's chain, and its place among them. */
+  chainOf(draw: MixtureDraw): { draws: MixtureDraw[]; index: number } {
     return this.chains.get(draw)!;
   }
 

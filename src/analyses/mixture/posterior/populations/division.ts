@@ -76,6 +76,8 @@ export class Division {
     const { estimate, numbers } = this.point;
     const rows = new Float64Array(this.branches.length + 1);
     estimate.match(draw).overlap.forEach((shared, found) => (rows[this.populationOf[numbers[found]]] += shared[slot]));
+    // A cluster of the search that won no rows is in no population, and must not take a component's weight with it.
+    rows[0] = 0;
     return rows;
   }
 

@@ -1,22 +1,14 @@
 /** Makes a draw's weights of whole components into those of the regions between the borders. */
-import { range, sum } from '../../../../../math/arrays.js';
+import { range } from '../../../../../math/arrays.js';
 import type { MixtureDraw } from '../../../types.js';
-import { countByGroup } from '../../partition.js';
-import { likeliest } from '../../tally.js';
 import type { Cut } from '../cut.js';
-import { settle } from './borders.js';
-
-/** Observations by population: in each group, and in all. */
-interface Placed {
-  byGroup: number[][];
-  all: number[];
-}
+import { Placements } from './placements.js';
 
 export class Crossing {
   /** The populations that have a border along a valley. */
   private readonly bordered: number[];
   private readonly width: number;
-  private readonly placedByChain = new Map<MixtureDraw[], Placed>();
+  private placements?: Placements;
   private readonly drawnInAll = new Map<MixtureDraw, Float64Array>();
   private readonly pull: number;
 
@@ -30,10 +22,9 @@ export class Crossing {
   /** Changes the `weights` of some groups together, in place. A small group's rows cross as those of all groups do. */
   apply(weights: Float64Array, draw: MixtureDraw, groups: number[]): void {
     const { fitted } = this.cut;
-    const chain = fitted.chainOf(draw);
-    if (!this.placedByChain.has(chain)) this.placedByChain.set(chain, this.placedFrom(chain.at(-1)!));
+    this.placements ??= new Placements(this.cut);
     if (!this.drawnInAll.has(draw)) this.drawnInAll.set(draw, this.drawnIn(draw, range(fitted.groupSizes.length)));
-    const [{ byGroup, all }, allDrawn] = [this.placedByChain.get(chain)!, this.drawnInAll.get(draw)!];
+    const [{ byGroup, all }, allDrawn] = [this.placements.of(draw), this.drawnInAll.get(draw)!];
     const [drawn, placed] = [this.drawnIn(draw, groups), new Float64Array(this.width)];
     for (const k of this.bordered) {
       drawn[k] += this.pull * allDrawn[k];
@@ -49,26 +40,6 @@ export class Crossing {
     for (const group of groups)
       for (let slot = 0; slot < slots; slot++) drawn[populations[slot]] += counts[group * slots + slot];
     return drawn;
-  }
-
-  /** Each chain finds the borders from its own components, so that the shares' intervals and R-hat show where chains differ. */
-  private placedFrom(draw: MixtureDraw): Placed {
-    const { width } = this;
-    const { fitted, division, members } = this.cut;
-    const { points } = division.borders!;
-    const law = fitted.responsibilities(draw);
-    law.rough = true;
-    const labels = new Uint16Array(points.rows.length);
-    const question = { kind: 'shares' as const, laws: [law], outcomes: [[division.slotsOf(draw)]], width };
-    for (const { places, values } of fitted.tallies(question, points.rows))
-      places.forEach((at, i) => (labels[at] = 1 + likeliest(values, i * width + 1, width - 1)));
-    settle(points, labels, width - 1, division.pairs);
-    const sizes = countByGroup(fitted.data, members.labels, width);
-    labels.forEach((label, at) => {
-      sizes[label][points.groups[at]] += points.weights[at];
-      sizes[division.labels![at]][points.groups[at]] -= points.weights[at];
-    });
-    return { byGroup: sizes.map((own) => own.map((size) => Math.max(0, size))), all: sizes.map(sum) };
   }
 
   /** The share of all rows that the prior counts for in a group: under a Dirichlet process, c rows give a new group's share p the variance p (1 − p) / (c + 1). */
