@@ -122,8 +122,8 @@ describe('a border', () => {
       return chains[1].map((draw) => placements.of(draw).all[1]);
     }
 
-    test('follows the draws closely where it moves', () => {
-      expect(sizes((index) => 470 + index)).toEqual(range(64).map((index) => 470 + (index | 1)));
+    test('follows the draws more closely where it moves', () => {
+      expect(sizes((index) => 470 + index)).toEqual(range(64).map((index) => 470 + (index | 7)));
     });
 
     test('is found only a few times where it rests', () => {

@@ -10,7 +10,7 @@ import type { Cut } from '../cut.js';
 import { settle } from './borders.js';
 
 /** Over all chains: the stretches of a first look, and those that follow if it shows the borders to move. */
-const STRETCHES = { first: 4, moving: 64 };
+const STRETCHES = { first: 4, moving: 16 };
 /** Borders move if they add this share to the sampling variance of a population's size. Less changes R-hat by under 0.01. */
 const MOVING = 0.02;
 
