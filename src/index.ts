@@ -13,6 +13,7 @@ export type { KernelOptions, KernelSpec } from './families/spec.js';
 
 export * from './files/index.js';
 export * from './plots/index.js';
+export * from './analyses/abundance/index.js';
 export * from './analyses/mixture/public.js';
 export * from './priors/index.js';
 export * from './results/index.js';

@@ -9,6 +9,8 @@ import type { AnalysisResult } from '../results/analysis-result.js';
 import { figureFiles, reportPage } from '../results/page.js';
 import type { RunResult } from '../results/result.js';
 import type { RunSpec } from '../spec/run.js';
+import { abundanceAnalysis } from './abundance/analysis.js';
+import { abundanceFindings } from './abundance/report.js';
 import { mixtureAnalysis } from './mixture/analysis.js';
 import type { Posterior } from './mixture/posterior/posterior.js';
 import { checkChoices } from './mixture/report/choices.js';
@@ -29,6 +31,7 @@ interface Entry {
 }
 
 export const ANALYSES: Partial<Record<AnalysisKind, Entry>> = {
+  abundance: { analysis: abundanceAnalysis, findings: abundanceFindings },
   species: { analysis: speciesAnalysis, findings: speciesFindings },
   mixture: { analysis: mixtureAnalysis, findings: mixtureFindings },
   segment: { analysis: segmentAnalysis, findings: segmentFindings },

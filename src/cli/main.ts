@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 /** The `stickbreak` command. */
 import '../node/platform.js';
+import { addAbundanceCommand } from './abundance.js';
 import { buildProgram, runProgram } from './commands.js';
 import { addSegmentCommand } from './segment.js';
 import { addSpeciesCommand } from './species.js';
@@ -10,4 +11,5 @@ const program = buildProgram();
 addSpeciesCommand(program);
 addTopicsCommand(program);
 addSegmentCommand(program);
+addAbundanceCommand(program);
 await runProgram(program, process.argv);
