@@ -34,7 +34,7 @@ export function drawScatter(sheet: Sheet, chart: ScatterChart): void {
   }
   const clusters = [...members].sort(([a], [b]) => a - b);
   const centres = clusters
-    .filter(([cluster, rows]) => cluster >= 1 && rows.length >= x.length / 500)
+    .filter(([cluster, rows]) => !chart.unnumbered && cluster >= 1 && rows.length >= x.length / 500)
     .slice(0, MOST_LABELS)
     .map(([cluster, rows]) => ({
       cluster,

@@ -80,6 +80,8 @@ export interface ScatterChart extends Points {
   xLabel: string;
   yLabel: string;
   cluster: Numbers;
+  /** The clusters only choose colours, and their numbers are not shown. */
+  unnumbered?: boolean;
   /** Scales each dot's area. The mean should be about one. */
   weights?: Numbers;
   /** Rows whose cluster is in doubt, which are drawn hollow. */

@@ -4,11 +4,12 @@ import type { Analysis, Controls } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
 import { parseOptions } from '../../spec/parse.js';
 import { checkLibrarySizes, estimateLibrarySizes, relativeSizes } from './library-sizes.js';
+import type { AbundanceDraw } from './model.js';
 import { defaultBaseline } from './overdispersed.js';
 import { abundancePace } from './pace.js';
 import { defaultBase, ratePrior } from './poisson.js';
 import { AbundancePosterior } from './result.js';
-import { type AbundanceDraw, abundanceSampler, type AbundanceState } from './sampler.js';
+import { abundanceSampler, type AbundanceState } from './sampler.js';
 import {
   type AbundanceInput,
   abundanceSchema,

@@ -5,9 +5,21 @@ import type { Pass, StepRequest } from './backends/types.js';
 /** Steps every sequence on a backend, and returns the new state. */
 export type Step = (request: StepRequest) => Promise<Float32Array<ArrayBuffer>>;
 
-export interface Outcome {
-  /** The log₂ fold changes, at `(condition − 1) * sequences + sequence`. Exactly 0 means no difference. */
+/** Both are at `(condition − 1) * sequences + sequence`. */
+export interface AbundanceDraw {
+  /** 1 or 0: the paper's indicator w. */
+  differs: Uint8Array;
+  /** The log₂ fold changes. */
   folds: Float32Array;
+}
+
+export const emptyDraw = (length: number): AbundanceDraw => ({
+  differs: new Uint8Array(length),
+  folds: new Float32Array(length),
+});
+
+export interface Outcome {
+  draw: AbundanceDraw;
   /** The model's own columns of `draws.csv`. */
   scalars(): Record<string, number>;
 }

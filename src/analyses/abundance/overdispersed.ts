@@ -11,7 +11,7 @@ import { stirlingError } from '../../math/special.js';
 import { drawLogDirichlet, drawNormal } from '../../math/variates.js';
 import { COLUMN, type OverdispersedParameters, type OverdispersedPass, strideOf } from './backends/types.js';
 import { relativeSizes } from './library-sizes.js';
-import type { Model, Outcome } from './model.js';
+import { emptyDraw, type Model, type Outcome } from './model.js';
 import type { CountTable, NormalPrior, OverdispersedSpec } from './spec.js';
 import { meanCounts, poolConditions, samplesByCondition } from './table.js';
 
@@ -111,11 +111,7 @@ function passOf(spec: OverdispersedSpec, table: CountTable, sizes: number[], ban
   };
 }
 
-export interface OverdispersedModel extends Model<OverdispersedState> {
-  drawParameters(rng: Rng, state: OverdispersedState): OverdispersedParameters;
-}
-
-export function overdispersedModel(spec: OverdispersedSpec, table: CountTable): OverdispersedModel {
+export function overdispersedModel(spec: OverdispersedSpec, table: CountTable): Model<OverdispersedState> {
   const { sequences } = table;
   const sizes = relativeSizes(spec.librarySizes);
   const means = meanCounts(table, sizes);
@@ -150,22 +146,24 @@ export function overdispersedModel(spec: OverdispersedSpec, table: CountTable): 
   }
 
   function outcomeOf(state: Float32Array): Outcome {
-    const folds = new Float32Array((conditions - 1) * sequences);
+    const { differs, folds } = emptyDraw((conditions - 1) * sequences);
     for (let condition = 1; condition < conditions; condition++) {
-      const [from, to] = [effectsAt(condition), (condition - 1) * sequences];
-      for (let row = 0; row < sequences; row++) folds[to + row] = state[from + row] * Math.LOG2E;
+      const [effects, own, to] = [effectsAt(condition), kindsAt(condition), (condition - 1) * sequences];
+      for (let row = 0; row < sequences; row++) {
+        differs[to + row] = Number(state[own + row] > 0);
+        folds[to + row] = state[effects + row] * Math.LOG2E;
+      }
     }
     function scalars(): Record<string, number> {
       let total = 0;
       for (const row of abundant) total += variations[state[levelsAt + row]];
       return { replicateVariation: total / abundant.length };
     }
-    return { folds, scalars };
+    return { draw: { differs, folds }, scalars };
   }
 
   return {
     pass,
-    drawParameters,
     /** Each chain has its own typical dispersion, and its own threshold for taking a seen change to be real. */
     start(rng) {
       const state = new Float32Array((COLUMN.effects + 2 * conditions) * stride);

@@ -5,9 +5,9 @@ import type { AbundanceState } from './sampler.js';
 import type { AbundanceSpec, CountTable } from './spec.js';
 
 /** Microseconds. Overdispersed: for each sequence and condition, and for each count in each of a step's likelihoods. */
-const OVERDISPERSED = { host: 150, condition: 0.06, count: 0.007 };
+const OVERDISPERSED = { host: 150, condition: 0.09, count: 0.009 };
 /** Poisson: for each sequence and condition, and for each slot and condition. */
-const POISSON = { host: 100, condition: 0.5, slot: 2 };
+const POISSON = { host: 100, condition: 0.35, slot: 1 };
 
 const slotsOf = (spec: AbundanceSpec): number =>
   spec.model === 'poisson' && 'truncation' in spec.prior ? spec.prior.truncation : 0;

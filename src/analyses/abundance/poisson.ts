@@ -18,7 +18,7 @@ import type { GammaPrior } from '../../spec/parse.js';
 import { watchTruncation } from '../mixture/index.js';
 import { type PoissonParameters, type PoissonPass, strideOf, TIED } from './backends/types.js';
 import { relativeSizes } from './library-sizes.js';
-import type { Model, Step } from './model.js';
+import { type AbundanceDraw, emptyDraw, type Model, type Step } from './model.js';
 import { type Clusters, drawRate, reseat, seated } from './reseat.js';
 import type { CountTable, PoissonSpec } from './spec.js';
 import { meanCounts, poolConditions } from './table.js';
@@ -26,9 +26,11 @@ import { meanCounts, poolConditions } from './table.js';
 /** Counts span orders of magnitude, which needs a shape well below 1. */
 const BASE_SHAPE = 0.25;
 /** The slots allowed for each stretch of counts that a Poisson law can tell apart. */
-const SLOTS_PER_STRETCH = 3;
+const SLOTS_PER_STRETCH = 5;
 /** The sequences that a sweep reseats. */
-const RESEATED = 128;
+const RESEATED = 48;
+/** Most slots are empty, and would cost most of a step. It leaves out those whose weight is worth fewer sequences than this. */
+const LEAST_SEQUENCES = 0.2;
 /** A weight that f32 can hold, and that no atom is drawn with. */
 const NO_WEIGHT = -1e30;
 
@@ -78,7 +80,6 @@ export function poissonModel(
   spec: PoissonSpec,
   table: CountTable,
   warn: (message: string) => void,
-  reseated = RESEATED,
 ): Model<PoissonState> {
   const { sequences } = table;
   const sizes = relativeSizes(spec.librarySizes);
@@ -127,37 +128,54 @@ export function poissonModel(
     return { rates, logWeights, logTieOdds };
   }
 
-  /** The backends want the atoms in order, so slots are turned into places in that order, and back. */
+  /**
+   * Backends get the slots that have some weight, in the order of their rates. A sequence with a draw in any other slot
+   * sits the step out, which keeps it exact.
+   */
   async function stepAll(rng: Rng, slots: Int32Array, clusters: Clusters, step: Step): Promise<Int32Array> {
-    const order = range(capacity).sort((a, b) => clusters.rates[a] - clusters.rates[b]);
+    const { rates, logWeights, logTieOdds } = clusters;
+    const least = Math.min(Math.log(LEAST_SEQUENCES / sequences), Math.max(...logWeights));
+    const order = range(capacity)
+      .filter((slot) => logWeights[slot] >= least)
+      .sort((a, b) => rates[a] - rates[b]);
     const places = new Int32Array(capacity);
     const parameters: PoissonParameters = {
-      rates: new Float64Array(pass.atoms).fill(clusters.rates[order.at(-1)!]),
+      rates: new Float64Array(pass.atoms).fill(rates[order.at(-1)!]),
       logWeights: new Float64Array(pass.atoms).fill(NO_WEIGHT),
-      logTieOdds: clusters.logTieOdds,
+      logTieOdds,
     };
     order.forEach((slot, place) => {
       places[slot] = place;
-      parameters.rates[place] = clusters.rates[slot];
-      parameters.logWeights[place] = Math.max(NO_WEIGHT, clusters.logWeights[slot]);
+      parameters.rates[place] = rates[slot];
+      parameters.logWeights[place] = logWeights[slot];
     });
     const before = new Float32Array(slots.length);
-    for (let at = 0; at < slots.length; at++) before[at] = slots[at] === TIED ? TIED : places[slots[at]];
+    const sitsOut = new Uint8Array(stride);
+    for (let from = 0; from < slots.length; from += stride)
+      for (let row = 0; row < stride; row++) {
+        const slot = slots[from + row];
+        before[from + row] = slot === TIED ? TIED : places[slot];
+        if (slot !== TIED && logWeights[slot] < least) sitsOut[row] = 1;
+      }
     const after = await step({ key: drawKey(rng), parameters, state: before });
-    const drawn = new Int32Array(slots.length);
-    for (let at = 0; at < slots.length; at++) drawn[at] = after[at] === TIED ? TIED : order[after[at]];
+    const drawn = slots.slice();
+    for (let from = 0; from < slots.length; from += stride)
+      for (let row = 0; row < sequences; row++)
+        if (!sitsOut[row]) drawn[from + row] = after[from + row] === TIED ? TIED : order[after[from + row]];
     return drawn;
   }
 
-  function foldsOf(slots: Int32Array, rates: Float64Array): Float32Array {
+  function drawOf(slots: Int32Array, rates: Float64Array): AbundanceDraw {
     const logs = rates.map(Math.log2);
-    const folds = new Float32Array((conditions - 1) * sequences);
+    const { differs, folds } = emptyDraw((conditions - 1) * sequences);
     for (let condition = 1; condition < conditions; condition++)
       for (let row = 0; row < sequences; row++) {
         const slot = slots[condition * stride + row];
-        if (slot !== TIED) folds[(condition - 1) * sequences + row] = logs[slot] - logs[slots[row]];
+        if (slot === TIED) continue;
+        differs[(condition - 1) * sequences + row] = 1;
+        folds[(condition - 1) * sequences + row] = logs[slot] - logs[slots[row]];
       }
-    return folds;
+    return { differs, folds };
   }
 
   return {
@@ -180,12 +198,12 @@ export function poissonModel(
       const counts = countsOf(slots);
       const seating = seated(clusters, counts.cells, slots, pass, spec.base);
       // Rates from the base seldom land near large counts, so those are chosen most: the rank's logarithm is uniform.
-      for (let turn = 0; turn < Math.min(reseated, sequences); turn++)
+      for (let turn = 0; turn < Math.min(RESEATED, sequences); turn++)
         reseat(rng, seating, byCount[Math.floor((sequences + 1) ** rng.uniform()) - 1]);
       Object.assign(state, { slots, counts });
       watchTruncation(prior, spec, state, index, warn);
       return {
-        folds: foldsOf(slots, clusters.rates),
+        draw: drawOf(slots, clusters.rates),
         scalars: () => ({ clusters: counts.cells.filter(Boolean).length, ...prior.hyperparameters(state.prior) }),
       };
     },

@@ -43,7 +43,7 @@ function changesView({ condition, id, log2Fold, called, ranked }: Compared, mean
   return {
     title: `Changes in ${quote(condition)}`,
     caption:
-      'Each dot is a sequence that was seen. Called ones are filled, and the others hollow. Doubtful changes are pulled towards 0.' +
+      'Each dot is a sequence that was seen. Called ones are blue, and the others grey. Doubtful changes are pulled towards 0.' +
       (thinned ? ` At most ${MOST_DOTS.toLocaleString('en')} of each are shown.` : ''),
     chart: {
       type: 'scatter',
@@ -52,8 +52,8 @@ function changesView({ condition, id, log2Fold, called, ranked }: Compared, mean
       xScale: { transform: { type: 'log' } },
       x: rows.map((row) => Math.log(means[row])),
       y: rows.map((row) => log2Fold[row]),
-      cluster: rows.map(() => 1),
-      doubtful: rows.map((row) => !called[row]),
+      cluster: rows.map((row) => called[row]),
+      unnumbered: true,
       names: rows.map((row) => id[row]),
     },
   };

@@ -13,7 +13,8 @@ import { counted } from '../../words.js';
 import { callsAt } from './calls.js';
 import { poissonHints } from './hints.js';
 import { relativeSizes } from './library-sizes.js';
-import { type AbundanceDraw, type AbundanceState, addToTally, emptyTally, type Tally } from './sampler.js';
+import type { AbundanceDraw } from './model.js';
+import { type AbundanceState, addToTally, emptyTally, type Tally } from './sampler.js';
 import { abundanceSchema, type AbundanceSpec, type CountTable } from './spec.js';
 
 export type AbundanceRun = Run<AbundanceSpec, CountTable, AbundanceState, AbundanceDraw>;
@@ -117,7 +118,7 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
     if (!differingShare) return {};
     return {
       probabilities: answerCheck('the probabilities', worstOf([differingShare])),
-      folds: answerCheck('the fold changes', worstOf([meanChange])),
+      folds: answerCheck('the fold changes of sequences seen in both conditions', worstOf([meanChange])),
     };
   }
 
@@ -184,7 +185,7 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
     return this.run.chains.map(({ state: { tally }, draws }) => {
       if (tally.sweeps) return tally;
       const drawn = emptyTally(tally.folds.length);
-      for (const { folds } of draws) addToTally(drawn, folds);
+      for (const draw of draws) addToTally(drawn, draw);
       return drawn;
     });
   }

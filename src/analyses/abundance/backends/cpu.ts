@@ -26,7 +26,8 @@ export async function openCpuSteps(pass: Pass, options: PoolOptions): Promise<St
     ) as Record<Name, number>;
 
   // As the jobs in assembly/job.ts describe it, with a cache line between threads.
-  const scratchBytes = 64 + (pass.model === 'poisson' ? 4 * pass.atoms : 16 * (3 * conditions + 2 * pass.kinds));
+  const scratchBytes =
+    64 + (pass.model === 'poisson' ? 4 * pass.atoms : 16 * (3 * conditions + 2 * pass.kinds + pass.samples));
   const shape = {
     stride,
     conditions,

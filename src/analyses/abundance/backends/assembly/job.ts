@@ -4,12 +4,13 @@
 export class ChangeJob {
   stride: u32;
   conditions: u32;
+  samples: u32;
   levels: u32;
   kinds: u32;
   walkLevels: u32;
   walkErrors: u32;
   taskRows: u32;
-  /** Per thread, `scratchBytes` apart: three vectors for each condition, and two for each kind. */
+  /** Per thread, `scratchBytes` apart: three vectors for each condition, two for each kind, and one for each sample. */
   scratch: usize;
   scratchBytes: u32;
   counts: usize;

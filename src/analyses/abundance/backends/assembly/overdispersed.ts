@@ -14,11 +14,12 @@ let rows = i32x4.splat(0);
 let level = i32x4.splat(0);
 let baseline = f32x4.splat(0);
 let density = f32x4.splat(0);
-/** Scratch vectors: for each condition the proposed change and kind, and the precision; then two for each kind. */
+/** Scratch vectors: for each condition the proposed change and kind, and the precision; two for each kind; each sample's mean. */
 let nextEffects: usize = 0;
 let nextKinds: usize = 0;
 let precisions: usize = 0;
 let terms: usize = 0;
+let means: usize = 0;
 
 /** The addresses of the four sequences' values. */
 class At {
@@ -44,7 +45,19 @@ function normal(): v128 {
   return f32x4.mul(radius, Four.cosineOfTurn(uniform()));
 }
 
-/** With the proposed changes. Each logarithm is of a ratio that is 1 at a perfect fit, so that huge counts lose no digits. */
+/** Writes each sample's mean under the proposed changes. */
+function setMeans(logMean: v128): void {
+  const largest = f32x4.splat(LARGEST_LOG_MEAN);
+  let sample: u32 = 0;
+  for (let condition: u32 = 0; condition < job.conditions; condition++) {
+    const log = f32x4.add(logMean, v128.load(nextEffects + 16 * condition));
+    const rate = Vectors.exp(f32x4.pmax(f32x4.pmin(log, largest), f32x4.neg(largest)));
+    for (const end = u32(load<f32>(job.starts + 4 * condition + 4)); sample < end; sample++)
+      v128.store(means + 16 * sample, f32x4.mul(rate, Vectors.entry(job.librarySizes, sample)));
+  }
+}
+
+/** Under the means that were last set. Each logarithm is of a ratio that is 1 at a perfect fit, so huge counts lose no digits. */
 function logDensity(logMean: v128, atLevel: v128): v128 {
   const one = f32x4.splat(1);
   const size = Vectors.gather(job.sizes, atLevel);
@@ -56,31 +69,29 @@ function logDensity(logMean: v128, atLevel: v128): v128 {
     Vectors.gather(job.saturated, i32x4.add(i32x4.mul(rows, i32x4.splat(job.levels)), atLevel)),
     f32x4.mul(distance, f32x4.splat(0.5)),
   );
-  let sample: u32 = 0;
-  for (let condition: u32 = 0; condition < job.conditions; condition++) {
-    const log = f32x4.add(logMean, v128.load(nextEffects + 16 * condition));
-    const rate = Vectors.exp(
-      f32x4.pmax(f32x4.pmin(log, f32x4.splat(LARGEST_LOG_MEAN)), f32x4.splat(-LARGEST_LOG_MEAN)),
-    );
-    const end = u32(load<f32>(job.starts + 4 * condition + 4));
-    do {
-      const count = v128.load(At.column(job.counts, sample));
-      const mean = f32x4.mul(rate, Vectors.entry(job.librarySizes, sample));
-      const excess = f32x4.sub(mean, count);
-      const expected = f32x4.add(mean, size);
-      const seen = f32x4.add(count, size);
-      const overSeen = f32x4.div(one, seen);
-      const overBoth = f32x4.div(one, f32x4.mul(f32x4.pmax(count, one), expected));
-      const events = Four.log(f32x4.mul(f32x4.mul(mean, overBoth), seen), f32x4.mul(f32x4.mul(excess, overBoth), size));
-      const rest = Four.log(f32x4.mul(expected, overSeen), f32x4.mul(excess, overSeen));
-      total = f32x4.add(total, f32x4.sub(f32x4.mul(count, events), f32x4.mul(size, rest)));
-    } while (++sample < end);
-  }
+  const column: usize = 4 * job.stride;
+  const end = means + 16 * job.samples;
+  let counts = At.column(job.counts, 0);
+  let at = means;
+  do {
+    const count = v128.load(counts);
+    const mean = v128.load(at);
+    const excess = f32x4.sub(mean, count);
+    const expected = f32x4.add(mean, size);
+    const seen = f32x4.add(count, size);
+    const overSeen = f32x4.div(one, seen);
+    const overBoth = f32x4.div(one, f32x4.mul(f32x4.pmax(count, one), expected));
+    const events = Four.log(f32x4.mul(f32x4.mul(mean, overBoth), seen), f32x4.mul(f32x4.mul(excess, overBoth), size));
+    const rest = Four.log(f32x4.mul(expected, overSeen), f32x4.mul(excess, overSeen));
+    total = f32x4.add(total, f32x4.sub(f32x4.mul(count, events), f32x4.mul(size, rest)));
+    counts += column;
+  } while ((at += 16) < end);
   return total;
 }
 
-/** Afterwards the state and the proposed changes are equal again. */
+/** `from` and `to` bound the conditions with a proposed change. Afterwards the state and the proposals are equal again. */
 function consider(nextBaseline: v128, nextLevel: v128, logRatio: v128, from: u32, to: u32): void {
+  if (from < to) setMeans(nextBaseline);
   const nextDensity = logDensity(nextBaseline, nextLevel);
   const accepted = f32x4.lt(Four.plainLog(uniform()), f32x4.add(f32x4.sub(nextDensity, density), logRatio));
   baseline = v128.bitselect(nextBaseline, baseline, accepted);
@@ -98,6 +109,7 @@ function keep(proposed: usize, current: usize, accepted: v128): void {
   v128.store(current, values);
 }
 
+/** It comes first, while the means are the current ones. */
 function moveLevel(): void {
   const band = i32x4.trunc_sat_f32x4_s(v128.load(At.column(job.bands, 0)));
   const target = uniform();
@@ -218,6 +230,7 @@ function stepFour(): void {
     v128.store(nextEffects + 16 * condition, v128.load(At.effect(condition)));
     v128.store(nextKinds + 16 * condition, v128.load(At.kind(condition)));
   }
+  setMeans(baseline);
   density = logDensity(baseline, level);
 
   moveLevel();
@@ -241,6 +254,7 @@ export function overdispersed(given: ChangeJob, task: u32, thread: u32): void {
   nextKinds = nextEffects + 16 * job.conditions;
   precisions = nextKinds + 16 * job.conditions;
   terms = precisions + 16 * job.conditions;
+  means = terms + 32 * job.kinds;
   const end = min(job.stride, (task + 1) * job.taskRows);
   for (first = task * job.taskRows; first < end; first += 4) stepFour();
 }

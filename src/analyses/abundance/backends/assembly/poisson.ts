@@ -10,6 +10,8 @@ import { Vectors } from './vectors';
 const TIED: f32 = -1;
 /** The weights sum to one, so all that is left out on a side has less than e^−20 of the best atom's probability. */
 const NEGLIGIBLE: f32 = 20;
+/** Beside the best atom, a smaller weight is lost in f32. */
+const LEAST_WEIGHT: f32 = 1e-7;
 
 class Counts {
   /** The log-likelihood of four rates, less that of a perfect fit. */
@@ -60,12 +62,19 @@ function drawAtom(job: RateJob, terms: usize, count: f32, exposure: f32, tie: f3
   }
   const tied = f32x4.extract_lane(Vectors.exp(f32x4.splat(tie - top)), 0);
   let target = uniform * (tied + Vectors.total(sums)) - tied;
+  if (target < 0) return TIED;
   // If rounding leaves some of the target over, the last atom that matters takes it.
+  while (to > from && Vectors.largest(v128.load(terms + to - 16)) < LEAST_WEIGHT) to -= 16;
+  for (; from + 16 < to; from += 16) {
+    const four = Vectors.total(v128.load(terms + from));
+    if (target < four) break;
+    target -= four;
+  }
   let drawn = TIED;
   for (let at = from; at < to && target >= 0; at += 4) {
     const weight = load<f32>(terms + at);
     target -= weight;
-    if (target < 0 || weight > 1e-7) drawn = f32(at >> 2);
+    if (target < 0 || weight >= LEAST_WEIGHT) drawn = f32(at >> 2);
   }
   return drawn;
 }
