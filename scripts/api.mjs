@@ -14,6 +14,7 @@ const SECTIONS = [
   ['Regimes', /^src\/analyses\/segment\//],
   ['Topics', /^src\/analyses\/topics\//],
   ['Species', /^src\/analyses\/species\//],
+  ['Differential abundance', /^src\/analyses\/abundance\//],
   ['Any result', /^src\/results\//],
   ['Priors', /^src\/priors\//],
   ['Files', /^src\/files\//],

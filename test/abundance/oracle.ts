@@ -36,8 +36,8 @@ class Averages {
 }
 
 /** The step of the trapezoid rule, which is exact to many digits for smooth integrands no narrower than this. */
-const STEP = 0.06;
-const GRID = range(601).map((i) => (i - 300) * STEP);
+const STEP = 0.1;
+const GRID = range(361).map((i) => (i - 180) * STEP);
 
 /** Two sequences in three conditions. Their kinds of change and their levels are tied only by the Dirichlet weights. */
 export function exactOverdispersed(

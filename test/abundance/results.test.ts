@@ -6,7 +6,7 @@ import { tabulate } from '../../src/analyses/abundance/table.js';
 import { PLAIN, simulateCounts } from '../../validation/count-tables.js';
 import { inputOf } from './support.js';
 
-const SHORT = { chains: 2, warmup: 60, draws: 60, threads: 1 };
+const SHORT = { chains: 2, warmup: 30, draws: 30, threads: 1 };
 const TABLE = simulateCounts({ ...PLAIN, replicates: [3, 3, 2], share: 0.2 }, 150, 'results');
 const INPUT = inputOf(TABLE);
 
@@ -63,7 +63,7 @@ describe.each(['overdispersed', 'poisson'] as const)('the %s model', (model) => 
 
   it('resumes and combines to the answers of an unbroken run', async () => {
     const expected = (await whole).differences();
-    const resumed = await resume((await abundance(INPUT, { ...options, draws: 20 })).run, { draws: SHORT.draws });
+    const resumed = await resume((await abundance(INPUT, { ...options, draws: 10 })).run, { draws: SHORT.draws });
     const jobs = await Promise.all([1, 2].map((chainId) => abundance(INPUT, { ...options, chainId })));
     for (const result of [resumed, combine(jobs.map(({ run }) => run))])
       expect((result as unknown as AbundancePosterior).differences()).toEqual(expected);

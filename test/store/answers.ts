@@ -5,12 +5,14 @@ export const MIXED_ROWS = {
   exposure: [1, 2, 1, 1, 3, 2, 1, 1],
   group: ROWS.group,
 };
+export const COUNTS = { counts: { a: [9, 0, 41], b: [14, 2, 35], c: [11, 1, 120] }, conditions: ['x', 'x', 'y'] };
 export const TEXTS = ['oak elm oak ash', 'cod eel cod', 'elm ash elm', 'eel cod eel oak'];
 
 const ANSWERS = {
   mixture: (result) => result.predict(result.run.spec.kernel.type === 'mixed' ? MIXED_ROWS : ROWS).logDensity,
   topics: (result) => result.predict(TEXTS).shares,
   segment: (result) => result.forecast({ horizon: 2 }).map(({ expected }) => expected[0].value),
+  abundance: (result) => Object.values(result.differences()).slice(1).flat(),
   species: (result) => result.abundance().mean,
 };
 

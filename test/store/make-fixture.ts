@@ -8,9 +8,9 @@
  * It never replaces a fixture. To make one again, which is only for an unreleased format, delete its folder first.
  */
 import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { fit, saveRun, segment, species, topics } from '../../src/node/index.js';
+import { abundance, fit, saveRun, segment, species, topics } from '../../src/node/index.js';
 import { FORMAT_VERSION } from '../../src/store/codec.js';
-import { answerOf, MIXED_ROWS, ROWS, TEXTS } from './answers.js';
+import { answerOf, COUNTS, MIXED_ROWS, ROWS, TEXTS } from './answers.js';
 
 const lengths = { chains: 2, warmup: 30, draws: 5 };
 const { y, group } = ROWS;
@@ -32,6 +32,8 @@ const RUNS = {
     ),
   topics: () => topics(TEXTS, { ...lengths, model: 'np-lda', truncation: 8, startTopics: 4 }),
   segment: () => segment({ y, sequence: group }, { ...lengths, truncation: 4 }),
+  abundance: () => abundance(COUNTS, { ...lengths, librarySizes: [1, 1, 1] }),
+  'abundance-poisson': () => abundance(COUNTS, { ...lengths, librarySizes: [1, 1, 1], model: 'poisson' }),
   species: () => species({ y: [1, 1, 1, 2, 5] }, { ...lengths, prior: { type: 'dp', truncation: 8 } }),
 };
 
