@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { Argument, Command } from 'commander';
 import { figureSvg } from 'stickbreak';
 import type { Experiment, Section, Settings } from './experiment.js';
+import { abundanceExperiment } from './abundance.js';
 import { calibration } from './calibration.js';
 import { colombi1 } from './colombi-1.js';
 import { colombi2 } from './colombi-2.js';
@@ -27,6 +28,7 @@ const EXPERIMENTS: Record<string, Experiment<unknown>> = {
   stopping,
   convergence,
   cytometry,
+  abundance: abundanceExperiment,
 };
 
 /** The experiments whose data are not shipped, and the settings that say where those are. */
@@ -77,6 +79,7 @@ const program = new Command('npm run reproduce --')
   .option('--shot-put <file>', 'the shot put data, with the columns athlete, season, result and gender')
   .option('--cytometry <folder>', 'the folder with the three cytometry files')
   .option('--convergence <folder>', 'the folder with cpp.csv and crabs.csv')
+  .option('--counts <folder>', 'for abundance: the folder with seqc_rat_counts.csv and ercc_truth.csv')
   .option('--adapter <name>', 'the GPU adapter for the calibration')
   .option('--full', "use the papers' chain lengths, which takes hours", false)
   .option('--again', 'ignore the results kept in runs/validation', false)
