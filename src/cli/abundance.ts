@@ -2,6 +2,7 @@
 import type { Command } from 'commander';
 import { abundance, parseAbundanceOptions } from '../analyses/abundance/analysis.js';
 import { type CountColumns, readCounts } from '../analyses/abundance/read.js';
+import { InputError } from '../errors.js';
 import {
   addFileFlags,
   addRunFlags,
@@ -18,6 +19,7 @@ import { withPriorType } from './input.js';
 type AbundanceFlags = RunFlags & FileFlags & CountColumns & { model?: string; fdr?: number; librarySizes?: string[] };
 
 async function run(path: string, flags: AbundanceFlags): Promise<void> {
+  if (!flags.conditions) throw new InputError("Give each sample's condition with --conditions, as in a,a,b,b.");
   const { model, fdr, librarySizes } = flags;
   const options = withPriorType(await readSpec(flags, { model, fdr, librarySizes: librarySizes?.map(numeric) }), false);
   // A bad option should not have to wait for a long file.
@@ -39,7 +41,7 @@ export function addAbundanceCommand(program: Command): void {
     )
     .argument('<counts>', 'a table with a row per sequence and a column per sample, or - for standard input')
     .optionsGroup('Columns:')
-    .requiredOption('--conditions <names>', "each sample's condition, as in a,a,b,b; the first is the reference", list)
+    .option('--conditions <names>', "each sample's condition, as in a,a,b,b; the first is the reference", list)
     .option('--id <column>', "the sequences' names (default: their row numbers)")
     .option('--samples <columns>', 'a,b or the range a:d or all but -e,-f (default: every column but the id)', list)
     .optionsGroup('Model:')

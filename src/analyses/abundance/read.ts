@@ -36,5 +36,9 @@ export async function readCounts(
   const twice = columns.find(({ name }, i) => columns.findIndex((other) => other.name === name) < i);
   if (twice) throw new InputError(`The column ${quote(twice.name)} is named twice in --samples and --id.`);
   const counts = new Map(columns.slice(0, conditions.length).map(({ name, values }) => [name, values]));
+  if (id === undefined)
+    warnings.push(
+      'Without --id, the sequences are named by their row numbers. If their names are in a column without a heading, as R writes them, give it one.',
+    );
   return { input: { counts, conditions, id: columns[conditions.length]?.values, locate }, warnings };
 }

@@ -50,8 +50,10 @@ function changesView({ condition, id, log2Fold, called, ranked }: Compared, mean
       xLabel: 'mean count',
       yLabel: 'log₂ fold change',
       xScale: { transform: { type: 'log' } },
+      // On a plain axis the largest changes would be cut off as strays.
+      yScale: { transform: { type: 'asinh', cofactor: 1 } },
       x: rows.map((row) => Math.log(means[row])),
-      y: rows.map((row) => log2Fold[row]),
+      y: rows.map((row) => Math.asinh(log2Fold[row])),
       cluster: rows.map((row) => called[row]),
       unnumbered: true,
       names: rows.map((row) => id[row]),

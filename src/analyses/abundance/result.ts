@@ -1,5 +1,5 @@
 /** The answers of an abundance run: which sequences differ from the reference, and by how much. */
-import { indexOfName, quote } from '../../data/columns.js';
+import { indexOfName, listNames, quote } from '../../data/columns.js';
 import type { OutputTable } from '../../data/types.js';
 import { worstOf } from '../../engine/diagnostics.js';
 import type { Run } from '../../engine/types.js';
@@ -77,7 +77,7 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
 
   differences({ condition, fdr = this.run.spec.fdr, level = DEFAULT_LEVEL }: DifferenceOptions = {}): Differences {
     parseOptions(querySchema, { fdr, level });
-    const { sequences, ids, conditions } = this.run.data;
+    const { sequences, conditions } = this.run.data;
     const place = condition === undefined ? 0 : indexOfName(conditions.slice(1), condition, 'compared condition');
     const { probability, log2Fold } = this.means(place);
     const draws = this.run.chains.flatMap((chain) => chain.draws);
@@ -85,7 +85,7 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
       for (let i = 0; i < draws.length; i++) values[i] = draws[i].folds[place * sequences + row];
     });
     return {
-      id: range(sequences).map((row) => (ids ? (ids.levels[ids.codes[row]] ?? '') : String(row + 1))),
+      id: range(sequences).map((row) => this.nameOf(row)),
       probability: [...probability],
       log2Fold: [...log2Fold],
       lower: lower.map((bound, row) => Math.min(bound, log2Fold[row])),
@@ -176,6 +176,11 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
     return this.sentences();
   }
 
+  private nameOf(row: number): string {
+    const { ids } = this.run.data;
+    return ids ? (ids.levels[ids.codes[row]] ?? '') : String(row + 1);
+  }
+
   private hasDraws(): boolean {
     return this.run.chains.some((chain) => chain.draws.length > 0);
   }
@@ -213,10 +218,11 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
     const unsettled = range(tallies[0].differing.length).filter((i) => {
       const shares = tallies.map(({ differing, sweeps }) => differing[i] / sweeps);
       return Math.max(...shares) - Math.min(...shares) > WIDEST_GAP;
-    }).length;
-    return unsettled
+    });
+    const rows = [...new Set(unsettled.map((i) => i % this.run.data.sequences))];
+    return rows.length
       ? [
-          `For ${unsettled.toLocaleString('en')} of the probabilities, the chains are more than ${WIDEST_GAP} apart, so those are rough. ` +
+          `The chains' probabilities are more than ${WIDEST_GAP} apart, and so are rough, for ${listNames(rows.map((row) => this.nameOf(row)))}. ` +
             `Try more draws, such as ${Math.max(1000, 4 * this.run.spec.draws)}.`,
         ]
       : [];
