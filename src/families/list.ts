@@ -7,7 +7,9 @@ import { negativeBinomial } from './negative-binomial/index.js';
 import { normal } from './normal/index.js';
 import { poisson } from './poisson/index.js';
 import { censoredRegression, normalRegression, studentRegression } from './regression/index.js';
+import { intervalRegression } from './regression/interval.js';
 import { repeatedMeasures } from './repeated-measures/index.js';
+import { similarity } from './similarity/index.js';
 import { student } from './student/index.js';
 import { zeros } from './zeros/index.js';
 
@@ -23,6 +25,8 @@ export const FAMILIES = {
   'normal-regression': normalRegression,
   'censored-regression': censoredRegression,
   'student-regression': studentRegression,
+  'interval-regression': intervalRegression,
+  similarity,
 } satisfies Record<string, Family>;
 
 export const familyOf = ({ family }: Pick<Part, 'family'>): Family => FAMILIES[family as keyof typeof FAMILIES];

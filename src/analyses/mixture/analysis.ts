@@ -15,9 +15,10 @@ import { upgradeDataset } from '../../families/upgrade.js';
 import { checkLimit } from '../../limits.js';
 import { sum } from '../../math/arrays.js';
 import { createPrior } from '../../priors/create.js';
-import { checkNestable, resolvePrior } from '../../priors/spec.js';
+import { checkNestable, type PriorSpec, resolvePrior } from '../../priors/spec.js';
 import { checkConcentration, FEWEST_STICKS } from '../../priors/truncation.js';
 import { parseOptions } from '../../spec/parse.js';
+import type { RunSpec } from '../../spec/run.js';
 import { hasManyGroups, ManyGroups } from './backends/many-groups.js';
 import { withCompactDraws } from './compact.js';
 import { withJacobian } from './jacobian.js';
@@ -38,6 +39,21 @@ import type { MixtureDraw } from './types.js';
 const STORED_DRAWS = 1200;
 /** More chains than this each store as many as these would, since a chain's mixing is judged from its own draws. */
 const SHARING_CHAINS = 8;
+
+/** The option `storedDraws`, if the user's options call for its default. */
+export function storedDrawsFor(given: Partial<RunSpec>, chains: number): Pick<RunSpec, 'storedDraws'> {
+  const isCapped = stoppingFor(given) && given.drawMegabytes === undefined && !given.storedDraws;
+  return isCapped ? { storedDraws: Math.ceil(STORED_DRAWS / Math.min(chains, SHARING_CHAINS)) } : {};
+}
+
+/** The prior of the weights, with its defaults for these data. */
+export function priorFor(given: MixtureOptions['prior'], data: Dataset): PriorSpec {
+  const { groupStart } = sampledData(data).rows;
+  const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
+  const prior = resolvePrior(given, { sizes, grouped: data.grouped });
+  checkConcentration(prior);
+  return prior;
+}
 
 export function createModel(spec: MixtureSpec, data: Dataset, manyGroups?: ManyGroups): Model {
   const groups = data.groups.length;
@@ -72,26 +88,22 @@ export const mixtureAnalysis: Analysis<
     const nested = readNesting(checkInput(input), warn);
     if (nested.nesting) checkNestedOptions(parsed);
     const { data, kernel, scales } = prepareMixtureData(input, parsed.kernel, warn, parsed);
-    const { groupStart } = sampledData(data).rows;
-    const sizes = data.groups.map((_, group) => groupStart[group + 1] - groupStart[group]);
-    const prior = resolvePrior(parsed.prior, { sizes, grouped: data.grouped });
-    checkConcentration(prior);
+    const prior = priorFor(parsed.prior, data);
     if (nested.nesting && 'truncation' in prior) {
       const units = sum(nested.nesting.map(({ units }) => units.length));
       checkLimit('weights', units * prior.truncation, 'weights (units above the groups × prior.truncation)');
     }
     if (hasEffects(kernel)) {
       const components = 'truncation' in prior ? prior.truncation : FEWEST_STICKS;
-      const parameters = sizes.length * components * layoutOf(data.rows).recordSize;
+      const parameters = data.groups.length * components * layoutOf(data.rows).recordSize;
       checkLimit('effects', parameters, "parameters for group effects (groups × prior.truncation × a cluster's)");
     }
     if (parsed.sampler === 'marginal' && parsed.prior && 'truncation' in parsed.prior) {
       warn('The marginal sampler is not truncated: prior.truncation only sets how many atoms a stored draw has.');
     }
-    const problem = { prior, kernel: createKernel(kernel, data), rows: data.rows.count, groups: sizes.length };
-    const isCapped = stoppingFor(options) && options.drawMegabytes === undefined && !parsed.storedDraws;
-    const storedDraws = isCapped && { storedDraws: Math.ceil(STORED_DRAWS / Math.min(parsed.chains, SHARING_CHAINS)) };
-    const spec = { ...parsed, ...storedDraws, ...scales, prior, kernel, ...resolveRates(parsed, problem, warn) };
+    const problem = { prior, kernel: createKernel(kernel, data), rows: data.rows.count, groups: data.groups.length };
+    const stored = storedDrawsFor(options, parsed.chains);
+    const spec = { ...parsed, ...stored, ...scales, prior, kernel, ...resolveRates(parsed, problem, warn) };
     const whole = { ...data, ...readIds(input, data.rowOf.length), ...readKnown(input, data.rowOf.length), ...nested };
     if (spec.start.from) spec.start = resolveGivenStart(spec, whole, createModel(spec, whole));
     return { spec, data: whole };

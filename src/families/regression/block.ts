@@ -7,12 +7,13 @@ import { LOG_TWO_PI } from '../../math/special.js';
 import type { BlockContext } from '../family.js';
 import { normalPriors, type Weighting } from '../normal/base.js';
 import type { NormalGivenLatents } from '../normal/latent.js';
-import type { ConjugateBase, NormalSpec } from '../normal/options.js';
+import type { ConjugateBase } from '../normal/options.js';
 import { normalRecord, normalSums } from '../normal/part.js';
 import { forColumn } from '../options.js';
 import type { Atom, Statistics } from '../types.js';
 import { Equation, type Stacked } from './equation.js';
 import { enters, type RegressionPart, stacked } from './part.js';
+import type { RegressionSpec } from './slopes.js';
 
 export class RegressionBlock implements NormalGivenLatents {
   readonly end: number;
@@ -29,8 +30,12 @@ export class RegressionBlock implements NormalGivenLatents {
   private readonly cellVariance: number[];
 
   /** The spec's base must be conjugate. */
-  constructor(part: RegressionPart, spec: NormalSpec, { place, statistics }: BlockContext, weighting?: Weighting) {
-    const covariates = part.settings.covariates.map((covariate, place) => ({ ...covariate, place }));
+  constructor(part: RegressionPart, spec: RegressionSpec, { place, statistics }: BlockContext, weighting?: Weighting) {
+    const covariates = part.settings.covariates.map((covariate, place) => ({
+      ...covariate,
+      ...spec.slopes?.[place],
+      place,
+    }));
     const given = covariates.length;
     this.columns = part.columns.length;
     this.size = given + this.columns;

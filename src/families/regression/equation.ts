@@ -1,6 +1,6 @@
 /**
  * Some responses that share a covariance, with the covariates that enter them, under the conjugate base: Σ and μ as for
- * normal columns, and each covariate's coefficients N(0, Σ / scale²). With μ and B integrated out, what is left is a
+ * normal columns, and each covariate's coefficients N(mean, Σ / scale²), where the mean is 0 unless given. With μ and B integrated out, what is left is a
  * normal block whose scatter is that of the residuals.
  */
 import { layOut, range, sum } from '../../math/arrays.js';
@@ -54,7 +54,7 @@ export class Equation {
 
   constructor(
     private readonly record: RecordFields,
-    private readonly covariates: (CovariateSettings & { place: number })[],
+    private readonly covariates: (CovariateSettings & { place: number; mean?: number })[],
     private readonly responses: number[],
     private readonly prior: NormalPrior,
     private readonly kappa: number,
@@ -135,9 +135,16 @@ export class Equation {
     [residuals[0], residuals[1]] = [rows, weight];
     let entry = 2 + projections.length;
     for (const [i, projection] of projections.entries()) {
-      for (let k = 0; k < given; k++) projection[k] = scatter(given + i, k);
+      // A prior mean counts as one further row for its covariate.
+      let priorSquares = 0;
+      for (let k = 0; k < given; k++) {
+        const { scale, mean = 0 } = this.covariates[k];
+        projection[k] = scatter(given + i, k) + scale ** 2 * mean;
+        priorSquares += (scale * mean) ** 2;
+      }
       solveLower(factor, given, projection);
-      for (let j = 0; j <= i; j++) residuals[entry++] = scatter(given + i, given + j) - dot(projection, projections[j]);
+      for (let j = 0; j <= i; j++)
+        residuals[entry++] = scatter(given + i, given + j) + priorSquares - dot(projection, projections[j]);
       // Rounding can leave a perfect fit a sum of squares below zero.
       residuals[entry - 1] = Math.max(0, residuals[entry - 1]);
     }

@@ -5,12 +5,12 @@ import type { BlockContext } from '../family.js';
 import type { Learner } from '../learning.js';
 import { normalPriors } from '../normal/base.js';
 import { baseLearner } from '../normal/learning.js';
-import type { NormalSpec } from '../normal/options.js';
 import { normalRecord } from '../normal/part.js';
 import type { Atom } from '../types.js';
 import { type RegressionPart, slopesIn, stacked } from './part.js';
+import { type RegressionSpec, updateSlopeBase } from './slopes.js';
 
-export function regressionLearner<Spec extends NormalSpec>(
+export function regressionLearner<Spec extends RegressionSpec>(
   part: RegressionPart,
   spec: Spec,
   { place }: BlockContext,
@@ -29,5 +29,21 @@ export function regressionLearner<Spec extends NormalSpec>(
       ...range(size).flatMap((i) => range(i + 1).map((j) => atom[whiten + packed(given + i, given + j)])),
     );
   }
-  return baseLearner(spec, sets, { atomOf });
+  const learner = baseLearner(spec, sets, { atomOf });
+  const { slopes: priors } = spec;
+  if (!priors?.some(({ meanSd, learnsScale }) => meanSd || learnsScale)) return learner;
+  return {
+    ...learner,
+    update(rng, present, clusters) {
+      const lines = clusters.map(({ atom }) => ({
+        slopes: slopesIn(atom, whiten, given, 1)[0],
+        precision: atom[whiten + packed(given, given)] ** 2,
+      }));
+      const slopes = priors.map((prior, k) => {
+        const own = lines.map(({ slopes, precision }) => ({ slope: slopes[k], precision }));
+        return updateSlopeBase(rng, prior, present.slopes![k], own);
+      });
+      return { ...(learner?.update(rng, present, clusters) ?? present), slopes };
+    },
+  };
 }
