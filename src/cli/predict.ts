@@ -26,6 +26,8 @@ export interface PredictFlags
   out?: string;
   draws?: number;
   newGroup?: boolean;
+  times?: number[];
+  bands?: boolean;
 }
 
 /** Reads the files at `paths` and predicts them. `settings` are those that the analysis gave `runAnalysis`. */
@@ -114,6 +116,8 @@ async function predict(
     throw new InputError(`${folder} holds a ${run.kind} run, so --within does not apply.`);
   if ((flags.sequence ?? flags.time) !== undefined && run.kind !== 'segment')
     throw new InputError(`${folder} holds a ${run.kind} run, so --sequence and --time do not apply.`);
+  if ((flags.times ?? flags.bands) && run.kind !== 'regress')
+    throw new InputError(`${folder} holds a ${run.kind} run, so --times and --bands do not apply.`);
   const inputs = run.kind === 'topics' ? paths : (await findData(paths)).paths;
   await protectRun(flags.out, folder, manifest, inputs);
   const { table, warnings } = await predictor(conclude(run), paths, flags, manifest.settings);

@@ -7,7 +7,7 @@ import type { Rng, RngState } from '../math/rng.js';
 import type { RunSpec } from '../spec/run.js';
 import type { Mixing } from './diagnostics.js';
 
-export type AnalysisKind = 'mixture' | 'topics' | 'species' | 'segment';
+export type AnalysisKind = 'mixture' | 'topics' | 'species' | 'segment' | 'regress';
 
 /** A running chain. Its future depends on nothing but `state` and `rng`: not on other chains, nor on the backend's memory. */
 export interface Chain<State> {
