@@ -15,6 +15,7 @@ export * from './files/index.js';
 export * from './plots/index.js';
 export * from './analyses/mixture/public.js';
 export * from './priors/index.js';
+export * from './analyses/regress/index.js';
 export * from './results/index.js';
 export * from './analyses/segment/index.js';
 export * from './simulate/index.js';

@@ -14,6 +14,8 @@ import type { Posterior } from './mixture/posterior/posterior.js';
 import { checkChoices } from './mixture/report/choices.js';
 import { mixtureFindings } from './mixture/report/findings.js';
 import type { MixtureOptions } from './mixture/spec.js';
+import { regressAnalysis } from './regress/analysis.js';
+import { regressFindings } from './regress/report.js';
 import { segmentAnalysis } from './segment/analysis.js';
 import { segmentFindings } from './segment/report.js';
 import { speciesAnalysis } from './species/analysis.js';
@@ -31,6 +33,7 @@ interface Entry {
 export const ANALYSES: Partial<Record<AnalysisKind, Entry>> = {
   species: { analysis: speciesAnalysis, findings: speciesFindings },
   mixture: { analysis: mixtureAnalysis, findings: mixtureFindings },
+  regress: { analysis: regressAnalysis, findings: regressFindings },
   segment: { analysis: segmentAnalysis, findings: segmentFindings },
   topics: { analysis: topicsAnalysis, findings: topicsFindings },
 };

@@ -2,6 +2,7 @@
 /** The `stickbreak` command. */
 import '../node/platform.js';
 import { buildProgram, runProgram } from './commands.js';
+import { addRegressCommand } from './regress.js';
 import { addSegmentCommand } from './segment.js';
 import { addSpeciesCommand } from './species.js';
 import { addTopicsCommand } from './topics.js';
@@ -10,4 +11,5 @@ const program = buildProgram();
 addSpeciesCommand(program);
 addTopicsCommand(program);
 addSegmentCommand(program);
+addRegressCommand(program);
 await runProgram(program, process.argv);
