@@ -4,14 +4,11 @@ import { expect, test } from 'vitest';
 import { openAllocator } from '../../src/analyses/mixture/backends/open.js';
 import type { Allocator } from '../../src/analyses/mixture/backends/types.js';
 import { sampledData } from '../../src/data/copies.js';
-import { groupsOfRows } from '../../src/data/subset.js';
 import { gappedFlags } from '../../src/families/gapped.js';
 import { createKernel } from '../../src/families/kernel.js';
-import { likelihoodOf } from '../../src/families/likelihood.js';
 import { fit, type MixtureInput, type MixtureOptions } from '../../src/index.js';
 import { range } from '../../src/math/arrays.js';
 import { Rng } from '../../src/math/rng.js';
-import { drawLogIndex } from '../../src/math/variates.js';
 import { drawParameters, gibbsSweep, partitionOf, stepAtoms } from '../../src/analyses/mixture/sampler/gibbs.js';
 import { createModel, mixtureAnalysis } from '../../src/analyses/mixture/analysis.js';
 import { runMoves } from '../../src/analyses/mixture/sampler/moves.js';
@@ -24,6 +21,7 @@ import type { TestBackend } from '../support/backends.js';
 import { enumerate, type Exact, type FixedPrior } from '../support/enumerate.js';
 import { type FamilyCase, familyCases } from '../support/family-cases.js';
 import { type KernelCase, kernelCases } from '../support/kernel-cases.js';
+import { drawnLabels } from '../support/labels.js';
 import { frequencyZ, outliers, partitionZ } from '../support/statistics.js';
 
 export interface Case {
@@ -96,25 +94,8 @@ export async function fitScores(
     ...settings,
   });
   const { rows } = sampledData(posterior.run.data);
-  const { logDensity } = likelihoodOf(rows);
-  const groupOf = Array.from(groupsOfRows(rows));
-  const rng = new Rng('labels');
   const { effects } = createKernel(posterior.run.spec.kernel, { rows });
-  const labels = posterior.run.chains
-    .flatMap((chain) => chain.draws)
-    .map(({ slots, logWeights, atoms, coefficients }) => {
-      const records = effects?.recordsByGroup(atoms) ?? atoms;
-      return groupOf.map((group, row) =>
-        drawLogIndex(
-          rng,
-          range(slots).map(
-            (slot) =>
-              logWeights[group * slots + slot] +
-              logDensity(row, group, records, (effects ? group * slots : 0) + slot, coefficients),
-          ),
-        ),
-      );
-    });
+  const labels = drawnLabels(posterior.run, rows, effects);
   const scores = partitionZ(labels, expected);
   expect(posterior.run.backend.type).toBe(settings.backend);
   const trace = posterior.trace('clusters').flat();

@@ -5,12 +5,18 @@ export const MIXED_ROWS = {
   exposure: [1, 2, 1, 1, 3, 2, 1, 1],
   group: ROWS.group,
 };
+export const TIMES = {
+  y: ROWS.y,
+  upper: [0.11, 0.5, null, 5.24, 0.25, 6, 0.17, 4.98],
+  covariates: { dose: [1, 2, 4, 3, 2, 5, 1, 3], colour: [...'rrbbrbbr'] },
+};
 export const TEXTS = ['oak elm oak ash', 'cod eel cod', 'elm ash elm', 'eel cod eel oak'];
 
 const ANSWERS = {
   mixture: (result) => result.predict(result.run.spec.kernel.type === 'mixed' ? MIXED_ROWS : ROWS).logDensity,
   topics: (result) => result.predict(TEXTS).shares,
   segment: (result) => result.forecast({ horizon: 2 }).map(({ expected }) => expected[0].value),
+  regress: (result) => result.survival({ covariates: { dose: 2 } }, { at: [1, 5] }).mean,
   species: (result) => result.abundance().mean,
 };
 

@@ -8,9 +8,9 @@
  * It never replaces a fixture. To make one again, which is only for an unreleased format, delete its folder first.
  */
 import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { fit, saveRun, segment, species, topics } from '../../src/node/index.js';
+import { fit, regress, saveRun, segment, species, topics } from '../../src/node/index.js';
 import { FORMAT_VERSION } from '../../src/store/codec.js';
-import { answerOf, MIXED_ROWS, ROWS, TEXTS } from './answers.js';
+import { answerOf, MIXED_ROWS, ROWS, TEXTS, TIMES } from './answers.js';
 
 const lengths = { chains: 2, warmup: 30, draws: 5 };
 const { y, group } = ROWS;
@@ -32,6 +32,12 @@ const RUNS = {
     ),
   topics: () => topics(TEXTS, { ...lengths, model: 'np-lda', truncation: 8, startTopics: 4 }),
   segment: () => segment({ y, sequence: group }, { ...lengths, truncation: 4 }),
+  ddp: () =>
+    regress(
+      { ...TIMES, upper: undefined, event: [1, 1, 0, 1, 0, 1, 1, 1], group },
+      { ...lengths, backend: 'reference', prior: { type: 'hdp', truncation: 4 } },
+    ),
+  ppmx: () => regress(TIMES, { ...lengths, backend: 'reference', model: 'ppmx', prior: { type: 'dp', truncation: 4 } }),
   species: () => species({ y: [1, 1, 1, 2, 5] }, { ...lengths, prior: { type: 'dp', truncation: 8 } }),
 };
 

@@ -6,7 +6,7 @@ export { withJacobian } from './jacobian.js';
 export { mixturePace } from './pace.js';
 export { type ColumnChoices, type MixtureFile, readChosenColumns, type ReadInput, readNewRows } from './read.js';
 export { drawPriorAtoms } from './sampler/gibbs.js';
-export { resolveRates } from './sampler/rates.js';
+export { FEW_ROWS, resolveRates } from './sampler/rates.js';
 export { Patience } from './sampler/search.js';
 export { proposalsAt } from './sampler/split-merge.js';
 export { startChain } from './sampler/start.js';

@@ -5,6 +5,7 @@ import { InputError } from '../../errors.js';
 import { createKernel } from '../../families/kernel.js';
 import { parseOptions } from '../../spec/parse.js';
 import {
+  FEW_ROWS,
   mixtureAnalysis,
   type MixtureDraw,
   mixturePace,
@@ -40,7 +41,9 @@ export const regressAnalysis: Analysis<
     const model = { ...parsed, ...filled, ...similarity, prior: priorFor(parsed.prior, data) };
     const kernel = createKernel(kernelOf(model, data), data);
     const problem = { prior: model.prior, kernel, rows: data.rows.count, groups: data.groups.length };
-    const rates = resolveRates(parsed, problem, warn);
+    // Regressions have no matched moves, so where passes are cheap they get a split or a merge in every sweep.
+    const { splitMerge = problem.rows <= FEW_ROWS ? 1 : undefined } = parsed;
+    const rates = resolveRates({ ...parsed, splitMerge }, problem, warn);
     return { spec: { ...model, ...storedDrawsFor(options, parsed.chains), ...rates }, data };
   },
   open: (spec, data, context) => mixtureAnalysis.open(asMixture(spec, data), data, context),
@@ -48,6 +51,8 @@ export const regressAnalysis: Analysis<
     const pace = mixturePace(asMixture(spec, data), data);
     return {
       ...pace,
+      // The number of clusters mixes far more slowly than the answers, which hardly depend on it.
+      settleOnly: ['logLikelihood'],
       work: (state) => pace.work(state) + COST.sweep + COST.regressor * data.regressors.length,
       answers: (result) => Object.values(result.answerChecks()),
     };

@@ -22,8 +22,8 @@ export interface View {
 const POINTS = { outcome: 61, covariate: 25 };
 const MOST_CURVES = 6;
 const MOST_DOTS = 600;
-/** The check of the fit averages over this many rows, each under this many draws. */
-const CHECKED = { rows: 200, draws: 20 };
+/** The check of the fit averages over about this many pairs of a row and a draw, or one for each row. */
+const CHECKED_PAIRS = 400;
 
 const lawsAt = ({ run, draws }: View, point: Point): OutcomeLaw[] => draws.map(lawAt(run, point));
 const gridOf = ({ run }: View): number[] => outcomeGrid(run.data, run.spec.log, POINTS.outcome);
@@ -101,22 +101,24 @@ export function trendFigure(view: View, covariate: number): Omit<Figure, 'id'> {
 
 /** For times that are exact or right-censored. Rows are parted by a covariate's labels, or else at its median. */
 export function checkFigure(view: View, covariate: number): Omit<Figure, 'id'> {
-  const { run } = view;
+  const { run, draws } = view;
   const { sample, covariates } = run.data;
   const { name, levels, typical, least, most, twoValued } = covariates[covariate];
   const cut = typical < most ? typical : sample.values[covariate].reduce((a, b) => (b < most && b > a ? b : a), least);
   const halves = twoValued ? [least, most].map(valueText) : [`up to ${valueText(cut)}`, `above ${valueText(cut)}`];
   const x = gridOf(view);
-  const draws = spread(view.draws, CHECKED.draws);
   const curves = (levels?.map(valueText) ?? halves).slice(0, MOST_CURVES).flatMap((label, part): Curve[] => {
     const partOf = (value: number): number => (levels ? value : Number(value > cut));
     const rows = range(sample.lows.length).filter((row) => partOf(sample.values[covariate][row]) === part);
     if (!rows.length) return [];
-    const points = spread(rows, CHECKED.rows).map((row) => ({
+    const points = rows.map((row) => ({
       values: sample.values.map((column) => column[row]),
       group: sample.groups[row],
     }));
-    const law = OutcomeLaw.average(points.flatMap((point) => lawsAt({ run, draws }, point)));
+    const pairs = points.length * Math.ceil(CHECKED_PAIRS / points.length);
+    const law = OutcomeLaw.average(
+      range(pairs).map((i) => lawAt(run, points[i % points.length])(draws[i % draws.length])),
+    );
     return [
       { ...kaplanMeier(sample, rows), cluster: part + 1 },
       { x, y: x.map((time) => law.survival(time)), cluster: part + 1, name: `${covariateText(name)} ${label}` },

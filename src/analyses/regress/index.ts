@@ -13,3 +13,4 @@ export {
 } from './result.js';
 export type { RegressSpec } from './spec.js';
 export type { RegressInput, RegressRows } from './types.js';
+export { type SimulatedTrial, simulateTrial } from './simulate.js';
