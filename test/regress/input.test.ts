@@ -30,6 +30,7 @@ it.each([
   [{ covariates: {} }, {}, /no covariates/],
   [{ y: x.map((own) => 3 * own) }, {}, /exact linear function of "x"/],
   [{ y: y.map(() => 2) }, {}, /the same in every row/],
+  [{ y: event }, {}, /only two different values.*--event/],
   [{ y: y.map(() => null) }, {}, /No row is left/],
   [{ weights: x }, {}, /has no "weights"/],
   [{}, { categorical: ['z'] }, /"z", which is not a covariate/],

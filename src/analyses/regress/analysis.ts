@@ -3,6 +3,7 @@ import { analyse } from '../../engine/analyse.js';
 import type { Analysis, Controls } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
 import { createKernel } from '../../families/kernel.js';
+import { isTrusted } from '../../results/advice.js';
 import { parseOptions } from '../../spec/parse.js';
 import {
   FEW_ROWS,
@@ -51,10 +52,13 @@ export const regressAnalysis: Analysis<
     const pace = mixturePace(asMixture(spec, data), data);
     return {
       ...pace,
-      // The number of clusters mixes far more slowly than the answers, which hardly depend on it.
       settleOnly: ['logLikelihood'],
       work: (state) => pace.work(state) + COST.sweep + COST.regressor * data.regressors.length,
-      answers: (result) => Object.values(result.answerChecks()),
+      *answers(result) {
+        // The number of clusters mixes far more slowly than the answers, so on few rows the traces need only be trusted.
+        if (data.rows.count <= FEW_ROWS) yield* Object.values(result.diagnostics()).filter((own) => !isTrusted(own));
+        yield* Object.values(result.answerChecks());
+      },
     };
   },
   conclude: (run) => new RegressionPosterior(run),

@@ -83,5 +83,9 @@ export function describeBounds({ lows, highs }: Bounds, { y, event }: OutcomeCol
       `There are no events: every value of ${y.title} is only a lower bound.${event ? ` In ${event.title}, 1 is an event and 0 a censored time.` : ''}`,
     );
   if (censored.left === lows.length) throw new InputError(`Every value of ${y.title} is only an upper bound.`);
+  if (least < most && lows.every((low, row) => low === highs[row] && (low === least || low === most)))
+    throw new InputError(
+      `There are only two different values in ${y.title}, but the outcome must be continuous. If it marks events, name it with --event.`,
+    );
   return { name: y.name, least, most, censored };
 }

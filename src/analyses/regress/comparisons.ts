@@ -1,5 +1,4 @@
 /** The settings that a run's files and report compare: each covariate at a few values, with the others at typical ones. */
-import { range } from '../../math/arrays.js';
 import { type Point, typicalPoint } from './conditional.js';
 import type { RegressData } from './types.js';
 
@@ -29,11 +28,4 @@ export function comparisonsOf(data: RegressData): Comparison[] {
   if (groups.length < 2 || groups.length > MOST_GROUPS) return own;
   const settings = groups.map((value, group) => ({ value, point: { ...typicalPoint(data), group } }));
   return [...own, { covariate: null, settings }];
-}
-
-/** Evenly spaced values of the outcome that span the data. Times start at zero. */
-export function outcomeGrid({ outcome: { least, most, timed } }: RegressData, log: boolean, points: number): number[] {
-  const margin = (most - least) / 10;
-  const [from, to] = timed ? [0, most] : [Math.max(least - margin, log ? 0 : -Infinity), most + margin];
-  return range(points).map((i) => from + ((to - from) * i) / (points - 1));
 }

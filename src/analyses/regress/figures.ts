@@ -5,9 +5,9 @@ import type { Curve, CurvePanel, Figure } from '../../plots/types.js';
 import { spread } from '../../results/draws.js';
 import { bandOf } from '../../results/estimate.js';
 import type { MixtureDraw } from '../mixture/index.js';
-import { type Comparison, outcomeGrid, pointWith } from './comparisons.js';
+import { type Comparison, pointWith } from './comparisons.js';
 import { lawAt, type Point } from './conditional.js';
-import { curveBand, type CurveKind } from './curves.js';
+import { curveGrid, type CurveKind, curveOf } from './curves.js';
 import { kaplanMeier } from './kaplan-meier.js';
 import { OutcomeLaw } from './law.js';
 import { covariateText, valueText } from './sentences.js';
@@ -19,14 +19,13 @@ export interface View {
   draws: MixtureDraw[];
 }
 
-const POINTS = { outcome: 61, covariate: 25 };
+const TREND_POINTS = 25;
 const MOST_CURVES = 6;
 const MOST_DOTS = 600;
 /** The check of the fit averages over about this many pairs of a row and a draw, or one for each row. */
 const CHECKED_PAIRS = 400;
 
 const lawsAt = ({ run, draws }: View, point: Point): OutcomeLaw[] => draws.map(lawAt(run, point));
-const gridOf = ({ run }: View): number[] => outcomeGrid(run.data, run.spec.log, POINTS.outcome);
 const outcomeLabel = ({ run }: View): string => shorten(run.data.outcome.name, 40);
 const othersText = ({ run: { data } }: View): string =>
   data.covariates.length > 1 ? ' Other covariates are at their medians or commonest labels.' : '';
@@ -42,16 +41,19 @@ export function curvesFigure(
   comparison: Comparison,
   relative = false,
 ): Omit<Figure, 'id'> {
-  const x = gridOf(view);
   const name = covariateText(comparison.covariate);
   const [first] = comparison.settings;
   const minus = relative ? lawsAt(view, first.point) : undefined;
   const curves = comparison.settings.slice(0, MOST_CURVES).map(({ value, point }, i): Curve => {
+    const laws = lawsAt(view, point);
+    const x = curveGrid(view.run, laws);
     if (minus && !i) return { x, y: x.map(() => 0), muted: true };
-    const { mean: y, lower, upper } = curveBand(kind, x, lawsAt(view, point), minus);
-    return { x, y, lower, upper, cluster: i + 1, name: `${name} ${valueText(value)}` };
+    const { mean: y, lower, upper } = curveOf(kind, x, laws, minus);
+    return { x, y, lower, upper, cluster: i + 1, name: `${name}: ${valueText(value)}` };
   });
-  const about = relative ? `Each ${kind} curve less that at ${name} ${valueText(first.value)}` : 'Posterior means';
+  const about = relative
+    ? `Each ${kind} curve less that where ${name} is ${valueText(first.value)}`
+    : 'Posterior means';
   return {
     title: `${relative ? `Difference in ${kind}` : TITLES[kind]} by ${name}`,
     caption: `${about}, with pointwise 95% bands.${othersText(view)}${cutText(comparison)}`,
@@ -69,7 +71,7 @@ export function curvesFigure(
 export function trendFigure(view: View, covariate: number): Omit<Figure, 'id'> {
   const { data } = view.run;
   const { name, least, most } = data.covariates[covariate];
-  const x = range(POINTS.covariate).map((i) => least + ((most - least) * i) / (POINTS.covariate - 1));
+  const x = range(TREND_POINTS).map((i) => least + ((most - least) * i) / (TREND_POINTS - 1));
   const laws = x.map((value) => lawsAt(view, pointWith(data, covariate, value)));
   const { mean: y, ...band } = bandOf(x.length, view.draws.length, undefined, (i, values) =>
     laws[i].forEach((law, draw) => (values[draw] = law.quantile(0.5))),
@@ -95,7 +97,13 @@ export function trendFigure(view: View, covariate: number): Omit<Figure, 'id'> {
   return {
     title: `${shorten(data.outcome.name, 24)} along ${covariateText(name)}`,
     caption: `The median has its 95% band.${othersText(view)}${dots}`,
-    chart: { type: 'curves', xLabel: shorten(name, 40), yLabel: outcomeLabel(view), panels: [panel] },
+    chart: {
+      type: 'curves',
+      xLabel: shorten(name, 40),
+      yLabel: outcomeLabel(view),
+      logY: view.run.spec.log,
+      panels: [panel],
+    },
   };
 }
 
@@ -106,7 +114,6 @@ export function checkFigure(view: View, covariate: number): Omit<Figure, 'id'> {
   const { name, levels, typical, least, most, twoValued } = covariates[covariate];
   const cut = typical < most ? typical : sample.values[covariate].reduce((a, b) => (b < most && b > a ? b : a), least);
   const halves = twoValued ? [least, most].map(valueText) : [`up to ${valueText(cut)}`, `above ${valueText(cut)}`];
-  const x = gridOf(view);
   const curves = (levels?.map(valueText) ?? halves).slice(0, MOST_CURVES).flatMap((label, part): Curve[] => {
     const partOf = (value: number): number => (levels ? value : Number(value > cut));
     const rows = range(sample.lows.length).filter((row) => partOf(sample.values[covariate][row]) === part);
@@ -119,9 +126,10 @@ export function checkFigure(view: View, covariate: number): Omit<Figure, 'id'> {
     const law = OutcomeLaw.average(
       range(pairs).map((i) => lawAt(run, points[i % points.length])(draws[i % draws.length])),
     );
+    const x = curveGrid(run, [law]);
     return [
       { ...kaplanMeier(sample, rows), cluster: part + 1 },
-      { x, y: x.map((time) => law.survival(time)), cluster: part + 1, name: `${covariateText(name)} ${label}` },
+      { x, y: x.map((time) => law.survival(time)), cluster: part + 1, name: `${covariateText(name)}: ${label}` },
     ];
   });
   const some = sample.lows.length < run.data.rows.count ? ' of a sample of the rows' : '';

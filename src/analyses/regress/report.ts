@@ -25,13 +25,16 @@ const HEADINGS: Record<EffectQuantity, string> = {
   medianRatio: 'Ratio of medians',
 };
 
+/** A few hundred effective draws cannot tell smaller chances apart. */
+const chanceText = (chance: number): string => (chance < 0.01 ? '<1%' : chance > 0.99 ? '>99%' : formatShare(chance));
+
 function effectsText(effects: Effect[], { spec }: RegressRun): TextTable {
   const quantities = [...new Set(effects.map(({ quantity }) => quantity))];
   const rows: string[][] = [];
   for (let first = 0; first < effects.length; first += quantities.length) {
     const own = effects.slice(first, first + quantities.length);
     const { probability } = own[quantities.indexOf('median')];
-    rows.push([changeText(own[0]), ...own.map(intervalText), formatShare(probability)]);
+    rows.push([changeText(own[0]), ...own.map(intervalText), chanceText(probability)]);
   }
   return {
     title: 'Effects',

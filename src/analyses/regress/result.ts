@@ -2,15 +2,16 @@
 import { z } from 'zod';
 import type { OutputTable } from '../../data/types.js';
 import { InputError } from '../../errors.js';
+import { quotedName } from '../../plots/text.js';
 import { type AnswerCheck, answerCheck } from '../../results/advice.js';
 import { affordable, mixingOver, spread, spreadDraws } from '../../results/draws.js';
-import { type Band, estimate, type Estimate } from '../../results/estimate.js';
+import { estimate, type Estimate } from '../../results/estimate.js';
 import { RunResult, type RunSummary } from '../../results/result.js';
 import { finite, integer, numberWhere, parseOptions } from '../../spec/parse.js';
 import type { MixtureDraw } from '../mixture/index.js';
-import { comparisonsOf, outcomeGrid } from './comparisons.js';
+import { comparisonsOf } from './comparisons.js';
 import { lawAt, pointOf, type Setting, typicalPoint } from './conditional.js';
-import { curveBand, type CurveKind, CURVES } from './curves.js';
+import { curveGrid, type CurveKind, curveOf, type OutcomeCurve } from './curves.js';
 import { type Contrast, contrastOf, type Effect, effectsOf } from './effects.js';
 import type { OutcomeLaw } from './law.js';
 import { type OutcomePrediction, type OutcomePredictionOptions, predictOutcomes } from './predict.js';
@@ -29,14 +30,10 @@ export interface AnswerOptions {
 }
 
 export interface OutcomeCurveOptions extends AnswerOptions {
-  /** Values of the outcome. By default they span the data. */
+  /** Values of the outcome. By default, times up to the last one, or else the likely values. */
   at?: number[];
   /** Subtracts the curve of this setting, draw by draw. */
   minus?: Setting;
-}
-
-export interface OutcomeCurve extends Band {
-  at: number[];
 }
 
 const share = numberWhere('a number between 0 and 1', (value) => value > 0 && value < 1);
@@ -49,7 +46,6 @@ const quantitySchema = z.union(
   { error: '"mean", "median", { quantile } or { survival }' },
 );
 
-const GRID_POINTS = 61;
 /** The most draws behind an answer by default, and behind each of the many curves of the files and the report. */
 const DRAWS = { usual: 2000, curves: 500 };
 /** Predictions take about this many draws for all different rows together, and no fewer than the least for each. */
@@ -143,17 +139,10 @@ export class RegressionPosterior extends RunResult<RegressRun> {
 
   override tables(): Record<string, () => OutputTable> {
     if (!this.hasDraws()) return super.tables();
-    const { run } = this;
-    const grid = outcomeGrid(run.data, run.spec.log, GRID_POINTS);
-    const kinds = run.data.outcome.timed ? CURVES : (['density'] as const);
-    const draws = this.needDraws(DRAWS.curves);
     return {
       ...super.tables(),
       'effects.csv': () => effectsTable(this.effects()),
-      'curves.csv': () =>
-        curvesTable(comparisonsOf(run.data), kinds, grid, (kind, point) =>
-          curveBand(kind, grid, draws.map(lawAt(run, point))),
-        ),
+      'curves.csv': () => curvesTable(this.run, this.needDraws(DRAWS.curves)),
     };
   }
 
@@ -162,7 +151,7 @@ export class RegressionPosterior extends RunResult<RegressRun> {
     if (!this.hasDraws()) return [describeRows(this.run.data)];
     return [
       describeRows(this.run.data),
-      `At typical covariates its median is ${intervalText(this.estimate('median', {}, options))}.`,
+      `At typical covariates, the median of ${quotedName(this.run.data.outcome.name)} is ${intervalText(this.estimate('median', {}, options))}.`,
       ...describeEffects(this.effects(options)),
     ];
   }
@@ -176,9 +165,9 @@ export class RegressionPosterior extends RunResult<RegressRun> {
   }
 
   private curve(kind: CurveKind, setting: Setting = {}, options: OutcomeCurveOptions = {}): OutcomeCurve {
-    const { data, spec } = this.run;
-    const { at = outcomeGrid(data, spec.log, GRID_POINTS), minus, level, draws } = parseOptions(curveSchema, options);
-    return { at, ...curveBand(kind, at, this.laws(setting, draws), minus && this.laws(minus, draws), level) };
+    const { at, minus, level, draws } = parseOptions(curveSchema, options);
+    const [laws, others] = [this.laws(setting, draws), minus && this.laws(minus, draws)];
+    return curveOf(kind, at ?? curveGrid(this.run, [...laws, ...(others ?? [])]), laws, others, level);
   }
 
   private laws(setting: Setting, draws?: number): OutcomeLaw[] {

@@ -1,5 +1,5 @@
 /** A regression's findings in words. */
-import { formatCount, formatInterval, formatNumber, quotedName, shorten } from '../../plots/text.js';
+import { formatCount, formatInterval, formatNumber, shorten } from '../../plots/text.js';
 import { counted } from '../../words.js';
 import type { Effect } from './effects.js';
 import type { RegressData } from './types.js';
@@ -18,11 +18,11 @@ export const changeText = ({ covariate, from, to }: Effect): string =>
 export const intervalText = ({ median, lower, upper }: Pick<Effect, 'median' | 'lower' | 'upper'>): string =>
   formatInterval(median, lower, upper);
 
-export function describeRows({ rows, outcome, covariates, groups, grouped }: RegressData): string {
+export function describeRows({ rows, outcome, groups, grouped }: RegressData): string {
   const kinds = Object.entries(outcome.censored).filter(([, count]) => count);
-  const censored = kinds.map(([kind, count]) => `${formatCount(count)} ${kind}-censored`).join(', ');
+  const censored = kinds.map(([kind, count]) => `${formatCount(count)} ${kind}-censored`).join(' and ');
   const where = grouped ? ` in ${counted(groups.length, 'group')}` : '';
-  return `${quotedName(outcome.name)} given ${counted(covariates.length, 'covariate')}: ${counted(rows.count, 'row')}${where}${censored && `, ${censored}`}.`;
+  return `${counted(rows.count, 'row')}${where}${censored && `, with ${censored}`}.`;
 }
 
 /** The changes in the median, the surest first. */

@@ -1,13 +1,14 @@
 /** The CSV files of a regression's folder. */
 import type { OutputTable } from '../../data/types.js';
-import type { Band } from '../../results/estimate.js';
-import type { Comparison } from './comparisons.js';
-import type { Point } from './conditional.js';
-import type { CurveKind } from './curves.js';
+import type { MixtureDraw } from '../mixture/index.js';
+import { comparisonsOf } from './comparisons.js';
+import { lawAt } from './conditional.js';
+import { curveGrid, curveOf, CURVES } from './curves.js';
 import type { Effect } from './effects.js';
+import type { RegressRun } from './types.js';
 
 /** What stands in the place of a covariate's name where groups are compared. */
-export const GROUPS_NAME = '(group)';
+const GROUPS_NAME = '(group)';
 
 const tableOf = (header: string[], rows: (string | number)[][]): OutputTable => ({
   header,
@@ -23,21 +24,17 @@ export const effectsTable = (effects: Effect[]): OutputTable =>
     }),
   );
 
-/** `bandAt` gives a curve at each value of the `grid`. */
-export const curvesTable = (
-  comparisons: Comparison[],
-  kinds: readonly CurveKind[],
-  grid: number[],
-  bandAt: (kind: CurveKind, point: Point) => Band,
-): OutputTable =>
+export const curvesTable = (run: RegressRun, draws: MixtureDraw[]): OutputTable =>
   tableOf(
     ['covariate', 'value', 'curve', 'y', 'mean', 'lower', 'upper'],
-    comparisons.flatMap(({ covariate, settings }) =>
-      settings.flatMap(({ value, point }) =>
-        kinds.flatMap((kind) => {
-          const { mean, lower, upper } = bandAt(kind, point);
+    comparisonsOf(run.data).flatMap(({ covariate, settings }) =>
+      settings.flatMap(({ value, point }) => {
+        const laws = draws.map(lawAt(run, point));
+        const grid = curveGrid(run, laws);
+        return CURVES.filter((kind) => run.data.outcome.timed || kind === 'density').flatMap((kind) => {
+          const { mean, lower, upper } = curveOf(kind, grid, laws);
           return grid.map((y, i) => [covariate ?? GROUPS_NAME, value, kind, y, mean[i], lower[i], upper[i]]);
-        }),
-      ),
+        });
+      }),
     ),
   );
