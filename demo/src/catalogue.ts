@@ -44,6 +44,8 @@ export interface Analysis {
   guessRoles(preview: Preview): Roles;
   examples: Example[];
   fields: Field[];
+  /** An example of its further options, as JSON. */
+  furtherOptions?: string;
 }
 
 export const shipped =

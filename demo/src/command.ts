@@ -1,6 +1,6 @@
 /** The shell command that repeats a job. */
 import { corpusFiles } from './corpus.js';
-import type { Job } from './types.js';
+import { type Job, withAllCovariates } from './types.js';
 
 const SPEC_FLAGS = ['chains', 'warmup', 'draws', 'thin', 'seed', 'backend', 'cofactor', 'lags'];
 
@@ -24,7 +24,7 @@ export function commandOf(command: string, lists: string[], { files, fileOptions
   // The command would otherwise take each file as a group or a sequence.
   const parting = { fit: 'group', segment: 'sequence' }[command];
   if (parting && files.length > 1 && !roles[parting]) words.push(flag(parting, ''));
-  for (const [role, names] of Object.entries(roles)) {
+  for (const [role, names] of Object.entries(command === 'regress' ? withAllCovariates(roles) : roles)) {
     const listed = names.map((name) =>
       lists.includes(role) && /[,"]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name,
     );
@@ -42,6 +42,7 @@ export function commandOf(command: string, lists: string[], { files, fileOptions
     if (typeAlone) words.push(flag(name, String((value as { type: string }).type)));
     else if (name === 'limits' && Array.isArray(value)) words.push(flag(name, value.join(',')));
     else if (['trend', 'effects'].includes(name) && value === true) words.push(`--${name}`);
+    else if (name === 'log' && typeof value === 'boolean') words.push(value ? '--log' : '--no-log');
     else if (SPEC_FLAGS.includes(name)) words.push(flag(name, String(value)));
     else rest[name] = value;
   }

@@ -43,7 +43,8 @@ function merge(base: unknown, over: unknown): unknown {
 }
 
 /** Text that is no number passes as it is, so that the library can name the allowed range. */
-const valueOf = (text: string): unknown => text === 'true' || (Number.isFinite(Number(text)) ? Number(text) : text);
+const valueOf = (text: string): unknown =>
+  ['true', 'false'].includes(text) ? text === 'true' : Number.isFinite(Number(text)) ? Number(text) : text;
 
 /** `json` overrides the rest. */
 export function specOf(values: Values, json = ''): Spec {

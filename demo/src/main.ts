@@ -1,13 +1,15 @@
 /** The page: a view for each analysis and one for the benchmark, chosen by the address's fragment. */
 import { mixture } from './analyses/mixture.js';
+import { regress } from './analyses/regress.js';
 import { segment } from './analyses/segment.js';
+import { species } from './analyses/species.js';
 import { topics } from './analyses/topics.js';
 import { Benchmark } from './benchmark.js';
 import { element, setText } from './dom.js';
 import { Remote } from './remote.js';
 import { Workbench } from './workbench.js';
 
-const ANALYSES = [mixture, topics, segment];
+const ANALYSES = [mixture, topics, segment, regress, species];
 
 /** Previews files and priors, so that they need not wait for a sweep. */
 const helper = new Remote();

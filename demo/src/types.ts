@@ -1,13 +1,19 @@
 /** What the page and its workers tell each other. */
 import type { BackendInfo, FileOptions, Findings, Preview as TablePreview, Progress } from 'stickbreak';
 
-export type Kind = 'mixture' | 'topics' | 'segment';
+export type Kind = 'mixture' | 'topics' | 'segment' | 'regress' | 'species';
 
 /** The columns of each role. Roles are named after the command's flags. */
 export type Roles = Record<string, string[]>;
 
 /** The roles that a column can have beside its main one. They are options of the spec too. */
 export const SCALE_ROLES = ['log', 'asinh', 'zeros'];
+
+/** A column has one role on the page, but `regress` takes its categorical columns among its covariates too. */
+export const withAllCovariates = ({ covariates = [], ...roles }: Roles): Roles => ({
+  ...roles,
+  covariates: [...covariates, ...(roles.categorical ?? [])],
+});
 
 export type Spec = Record<string, unknown>;
 

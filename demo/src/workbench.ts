@@ -55,7 +55,7 @@ export class Workbench {
     this.sampling = new Form(SAMPLING_FIELDS);
     this.sampling.root.classList.add('compact');
     this.prior = analysis.kind === 'mixture' ? new PriorPreview(helper) : undefined;
-    if (!this.prior) this.json.placeholder = '{"truncation": 100}';
+    if (!this.prior) this.json.placeholder = analysis.furtherOptions ?? '{"truncation": 100}';
 
     const open = matchMedia('(min-width: 900px)').matches;
     const section = (title: string, ...content: (HTMLElement | undefined)[]): HTMLElement =>

@@ -365,6 +365,15 @@ describe.skipIf(!executablePath)('the demo', () => {
       expect(lines(await visit.download('states.csv'))).toHaveLength(1200);
     });
 
+    slow('fits the survival times and counts the species of their examples', async () => {
+      await open('plain', '#regression');
+      await visit.reach('finished');
+      expect(await visit.text('.summary h2')).toBe('“months” given 2 covariates');
+      expect(await visit.download('effects.csv')).toMatch(/^arm,drug,surgery,median,\d/m);
+      await visit.page.getByRole('link', { name: 'Species' }).click();
+      await visit.page.getByText(/of which 55 were seen/).waitFor();
+    });
+
     it('times the CPU alone', async () => {
       const { device, timings } = await benchmark('plain');
       expect(device).toMatchObject({ adapter: null, crossOriginIsolated: false });

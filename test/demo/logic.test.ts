@@ -78,3 +78,12 @@ it('gives the settings of regimes their flags', () => {
     'stickbreak segment a.csv --y a,b --weights w --asinh a,b --kernel normal --trend --lags 2 --limits=-5,',
   );
 });
+
+it("lists a regression's categorical columns among its covariates", () => {
+  const roles = { y: ['days'], covariates: ['age'], categorical: ['site'], event: ['died'] };
+  const spec = specOf({ log: 'false' });
+  const job = { kind: 'regress' as const, files: [new File([], 'a.csv')], fileOptions: {}, roles, spec };
+  expect(commandOf('regress', ['covariates', 'categorical'], job)).toBe(
+    'stickbreak regress a.csv --y days --categorical site --event died --covariates age,site --no-log',
+  );
+});

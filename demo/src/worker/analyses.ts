@@ -4,18 +4,31 @@ import {
   type Controls,
   fit,
   type CorpusFile,
+  InputError,
   type MixtureOptions,
   readCorpus,
   readDocuments,
   topics,
   readMixtureInput,
+  readRegressInput,
   readSegmentInput,
+  readTable,
+  regress,
   type RunResult,
   segment,
   type Sources,
+  species,
 } from 'stickbreak';
 import { corpusFiles } from '../corpus.js';
-import { type DataChoice, type Job, type Kind, type Roles, SCALE_ROLES, type Spec } from '../types.js';
+import {
+  type DataChoice,
+  type Job,
+  type Kind,
+  type Roles,
+  SCALE_ROLES,
+  type Spec,
+  withAllCovariates,
+} from '../types.js';
 
 /** The warnings about the files, and the call that samples. */
 type Reader = (job: Job) => Promise<[string[], (controls: Controls<RunResult>) => Promise<RunResult>]>;
@@ -102,6 +115,23 @@ export const READERS: Partial<Record<Kind, Reader>> = {
       kernel: spec.kernel,
     });
     return [warnings, (controls) => segment(input, { ...spec, kernel, ...controls })];
+  },
+  async regress(job) {
+    const { y, covariates, categorical, event, upper, group } = withAllCovariates(job.roles);
+    const columns = { y: y[0], covariates, categorical, event: event?.[0], upper: upper?.[0], group: group?.[0] };
+    const { input, warnings } = await readRegressInput(tableOf(job), columns, fileOptionsOf(job));
+    return [warnings, (controls) => regress(input, { ...job.spec, ...(categorical && { categorical }), ...controls })];
+  },
+  async species(job) {
+    if (job.files.length > 1) throw new InputError('Species are estimated from one file. Choose just one.');
+    const names = [...job.roles.y, ...(job.roles.frequency ?? [])];
+    const columns = names.map((name) => ({ name, type: 'number' as const }));
+    const table = await readTable(job.files[0], { ...fileOptionsOf(job), columns });
+    const [y, frequency] = table.columns.map(({ values }) => values);
+    return [
+      table.warnings,
+      (controls) => species({ y, frequency, locate: table.locate }, { ...job.spec, ...controls }),
+    ];
   },
   async topics(job) {
     const { corpus, warnings } = await readTexts(job);
