@@ -12,6 +12,8 @@ export interface Settings {
   cytometry?: string;
   /** The folder of the birth weights and the crabs. */
   convergence?: string;
+  /** The folder of the regression data. */
+  regress?: string;
   /** The GPU adapter for the calibration. */
   adapter?: string;
 }

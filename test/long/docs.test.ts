@@ -27,7 +27,7 @@ function reasonToSkip(block: string): string | undefined {
 /** Stands for the command. A later flag overrides an earlier one, so the lengths go last. */
 const SHORTENED = `#!/bin/bash
 case "$*" in
-  fit* | segment* | topics* | species*) set -- "$@" --warmup 20 --draws 10 ;;
+  fit* | segment* | topics* | species* | regress*) set -- "$@" --warmup 20 --draws 10 ;;
   resume*--draws*) set -- "$@" --draws 20 ;;
 esac
 exec "${process.execPath}" "${CLI}" "$@"
