@@ -21,6 +21,7 @@ export function normalSimd(part: NormalPart, extension?: SimdPart['settings']): 
     settings: (memory) =>
       memory.storeStruct('NormalSettings', {
         full: Number(isFull(part)),
+        given: part.settings.given ?? 0,
         centres: memory.store(Float64Array.from(columns, (column) => frameOf(column).centre)),
         whiten: 8 * record.whiten,
         logScale: 8 * record.logScale,

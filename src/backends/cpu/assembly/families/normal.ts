@@ -9,6 +9,8 @@ import { NARROW, Part, Tile } from '../tile';
 @unmanaged
 export class NormalSettings {
   full: u32;
+  /** So many first columns are covariates, whose rows of the whitening matrix are zero. */
+  given: u32;
   /** f64: a middle value of each column. */
   centres: usize;
   /** In bytes, within the part's record, whose means come first, and its sums, whose offsets come first. */
@@ -127,14 +129,15 @@ function addFullTerms(part: Part, record: usize, target: usize): void {
   const columns = Tile.derived && load<u32>(matrix - 4) ? part.narrow(0) : packWhitening(part, record, matrix);
   store<u32>(matrix - 4, u32(columns == part.narrow(0)));
   const width = NARROW * part.columns;
+  const given = settingsOf(part).given;
   for (let at: usize = 0, span = Tile.span; at < span; at += 64) {
     let t0 = v128.load(target + at);
     let t1 = v128.load(target + at, 16);
     let t2 = v128.load(target + at, 32);
     let t3 = v128.load(target + at, 48);
     const first = columns + at;
-    let entry = matrix;
-    for (let last = first; last < first + width; last += NARROW) {
+    let entry = matrix + 2 * given * (given + 3);
+    for (let last = first + NARROW * given; last < first + width; last += NARROW) {
       let z0 = v128.load32_splat(entry);
       let z1 = z0;
       let z2 = z0;
