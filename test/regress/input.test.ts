@@ -57,6 +57,14 @@ it('reads censoring alike from an event column, from signs and from upper ends',
   for (const { rows } of others) expect(rows).toEqual(byEvent.rows);
 });
 
+it('keeps a wild value out of the prior', () => {
+  const many = Array.from({ length: 500 }, (_, row) => row);
+  const covariates = { x: many.map(Math.cos) };
+  const [plain, wild] = [0, 1e7].map((first) => prepare({ y: many.map(Math.sin).with(0, first), covariates }));
+  expect(wild.data.outcome.sd).toBeCloseTo(plain.data.outcome.sd, 2);
+  expect(wild.spec.kernel.base.scale[0]).toBeLessThan(2 * plain.spec.kernel.base.scale[0]);
+});
+
 it.each(['ddp', 'ppmx'])('takes its own spec as options, under %s', (model) => {
   const { spec } = prepare({ event }, { model });
   expect(prepare({ event }, JSON.parse(JSON.stringify(spec))).spec).toEqual(spec);

@@ -11,9 +11,10 @@ import {
   sortLevels,
 } from '../../data/columns.js';
 import { findColumn } from '../../data/source.js';
+import { spreadOf } from '../../data/spread.js';
 import { InputError } from '../../errors.js';
 import { checkLimit, LIMITS } from '../../limits.js';
-import { argMax, mean, range, variance } from '../../math/arrays.js';
+import { argMax, mean, range } from '../../math/arrays.js';
 import { counted } from '../../words.js';
 import type { Covariate, Regressor } from './types.js';
 
@@ -102,10 +103,9 @@ export function regressorsOf(
   const regressors = terms.map((term, i) => {
     const { name, levels, twoValued, least, most } = covariates[term.covariate];
     // A rare label's standard deviation is tiny, and would make the prior of its effect huge.
-    const unit = levels ? 1 / 2 : twoValued ? (most - least) / 2 : Math.sqrt(variance(columns[i]));
-    if (unit < 1e-100)
-      throw new InputError(`The values of ${quote(name)} differ by less than 1e-100. Use a smaller unit.`);
-    return { ...term, centre: mean(columns[i]), unit };
+    if (levels ?? twoValued) return { ...term, centre: mean(columns[i]), unit: levels ? 1 / 2 : (most - least) / 2 };
+    const { centre, sd } = spreadOf(columns[i], `column ${quote(name)}`);
+    return { ...term, centre, unit: sd };
   });
   return { regressors, columns };
 }

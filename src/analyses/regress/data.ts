@@ -1,6 +1,7 @@
 /** From users' input to the rows that the mixture sampler clusters, and the base measure of their outcome. */
 import { lengthOf, listSome, type NamedColumn, nameColumn, quote } from '../../data/columns.js';
 import { checkInput, readGroups, type Source } from '../../data/source.js';
+import { spreadOf } from '../../data/spread.js';
 import { groupsOfRows, indicesOf } from '../../data/subset.js';
 import type { Censored, Column, Dataset } from '../../data/types.js';
 import { InputError } from '../../errors.js';
@@ -9,7 +10,6 @@ import { withCovariates } from '../../families/covariates.js';
 import type { Warn } from '../../families/family.js';
 import { resolveOutcome, withIntervals, withSimilarity } from '../../families/outcome.js';
 import { prepareMixtureData } from '../../families/prepare.js';
-import { mean, variance } from '../../math/arrays.js';
 import { Rng } from '../../math/rng.js';
 import { scatteredIndices } from '../../results/draws.js';
 import { counted } from '../../words.js';
@@ -124,7 +124,10 @@ export function prepareRegressData(
   const { regressors, columns: x } = regressorsOf(covariates, values);
   const y = modelColumns(plain.data)[0].values as Float64Array;
   const names = regressors.map(({ covariate }) => covariates[covariate].name);
-  const noise = residualVariance(x, names, y, name);
+  // One wild value would otherwise make the prior expect far more noise than the other rows have.
+  const { centre, sd, low, high } = spreadOf(y, columns.y.title);
+  const tame = y.map((value) => Math.max(low, Math.min(high, value)));
+  const noise = residualVariance(x, names, tame, name);
 
   let data = withCovariates(
     plain.data,
@@ -141,8 +144,8 @@ export function prepareRegressData(
     groups: shown.map((row) => groupOf[row]),
   };
   const timed = Boolean(columns.event ?? (log && columns.upper));
-  const outcome = { ...described, timed, sd: Math.sqrt(variance(y)) };
-  const guess = { centre: mean(y), variance: noise, clusterVariance: noise };
+  const outcome = { ...described, timed, sd };
+  const guess = { centre, variance: noise, clusterVariance: noise };
   const rounding = log && { rounding: (plain.scales.rounding as Record<string, number>)[name] };
   return {
     data: { ...data, outcome, covariates, regressors, sample },

@@ -8,7 +8,11 @@ const MOST_EFFECTS = 8;
 
 /** A number, a label or a group within a line. */
 export const valueText = (value: number | string): string =>
-  typeof value === 'string' ? shorten(value, 24) : Number.isInteger(value) ? formatCount(value) : formatNumber(value);
+  typeof value === 'string'
+    ? shorten(value, 24)
+    : Number.isInteger(value)
+      ? formatCount(value)
+      : formatNumber(value, Math.min(10, Math.abs(value) / 10));
 
 export const covariateText = (covariate: string | null): string => shorten(covariate ?? 'group', 24);
 
