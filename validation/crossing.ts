@@ -1,5 +1,12 @@
 /** Whether `regress` with its default priors finds survival curves that cross, and how often its intervals hold the truth. */
-import { regress, type RegressionPosterior, type SimulatedTrial, simulateTrial } from 'stickbreak';
+import {
+  type OutcomeCurve,
+  regress,
+  type RegressionPosterior,
+  type Setting,
+  type SimulatedTrial,
+  simulateTrial,
+} from 'stickbreak';
 import { describeLengths, type Experiment, mean, meanWithError, ON_CPU, range, table } from './experiment.js';
 import { Random } from './random.js';
 
@@ -55,10 +62,10 @@ interface Outcome {
 }
 
 function judge(result: RegressionPosterior, trial: SimulatedTrial): Outcome {
-  const at = (arm: Arm) => ({ covariates: { arm, age: AGE } });
+  const at = (arm: Arm): Setting => ({ covariates: { arm, age: AGE } });
   const truth = (arm: Arm) => (months: number) => trial.survival(arm, AGE, months);
   const trueGap = (months: number): number => truth('surgery')(months) - truth('drug')(months);
-  const gap = (months: number[]) => result.survival(at('surgery'), { at: months, minus: at('drug') });
+  const gap = (months: number[]): OutcomeCurve => result.survival(at('surgery'), { at: months, minus: at('drug') });
   const held = ({ lower, upper }: { lower: number[]; upper: number[] }, values: number[]): number =>
     mean(values.map((value, i) => Number(lower[i] <= value && value <= upper[i])));
   const [before, after] = ARMS.map((arm) => firstRoot((months) => months.map((own) => 0.5 - truth(arm)(own)))!);
