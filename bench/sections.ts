@@ -9,6 +9,7 @@ import { mixing } from './mixing.js';
 import { moves } from './moves.js';
 import { overhead } from './overhead.js';
 import { recovery } from './recovery.js';
+import { regressions } from './regress.js';
 import { priors, scaling } from './scaling.js';
 import type { Section } from './section.js';
 import { regimes } from './segment.js';
@@ -40,4 +41,5 @@ export const SECTIONS: Section[] = [
   largeTopics,
   regimes,
   speciesMoves,
+  regressions,
 ];

@@ -14,6 +14,7 @@ const SECTIONS = [
   ['Regimes', /^src\/analyses\/segment\//],
   ['Topics', /^src\/analyses\/topics\//],
   ['Species', /^src\/analyses\/species\//],
+  ['Regression', /^src\/analyses\/regress\//],
   ['Any result', /^src\/results\//],
   ['Priors', /^src\/priors\//],
   ['Files', /^src\/files\//],

@@ -9,9 +9,11 @@ import { colombi2 } from './colombi-2.js';
 import { colombiHdp } from './colombi-hdp.js';
 import { colombiSplit } from './colombi-split.js';
 import { convergence } from './convergence.js';
+import { crossing } from './crossing.js';
 import { cytometry } from './cytometry.js';
 import { dilemmas } from './dilemmas.js';
 import { lijoi } from './lijoi.js';
+import { regression } from './regress.js';
 import { shotPut } from './shot-put.js';
 import { stopping } from './stopping.js';
 
@@ -27,13 +29,16 @@ const EXPERIMENTS: Record<string, Experiment<unknown>> = {
   stopping,
   convergence,
   cytometry,
+  regress: regression,
+  crossing,
 };
 
 /** The experiments whose data are not shipped, and the settings that say where those are. */
-const DATA: Record<string, 'shotPut' | 'cytometry' | 'convergence'> = {
+const DATA: Record<string, 'shotPut' | 'cytometry' | 'convergence' | 'regress'> = {
   'shot-put': 'shotPut',
   cytometry: 'cytometry',
   convergence: 'convergence',
+  regress: 'regress',
 };
 
 const KEPT = new URL('../runs/validation/', import.meta.url);
@@ -77,6 +82,7 @@ const program = new Command('npm run reproduce --')
   .option('--shot-put <file>', 'the shot put data, with the columns athlete, season, result and gender')
   .option('--cytometry <folder>', 'the folder with the three cytometry files')
   .option('--convergence <folder>', 'the folder with cpp.csv and crabs.csv')
+  .option('--regress <folder>', 'the folder with tongue.csv, gbsg2.csv and bear.csv')
   .option('--adapter <name>', 'the GPU adapter for the calibration')
   .option('--full', "use the papers' chain lengths, which takes hours", false)
   .option('--again', 'ignore the results kept in runs/validation', false)
