@@ -57,12 +57,17 @@ it('reads censoring alike from an event column, from signs and from upper ends',
   for (const { rows } of others) expect(rows).toEqual(byEvent.rows);
 });
 
+it('warns of a label with one row, and of one without events', () => {
+  const { warnings } = prepare({ event, covariates: { kind: [...'acbbcAab'] } });
+  expect(warnings).toEqual([expect.stringMatching(/one row each: "A"/), expect.stringMatching(/no events.*: "c"/)]);
+});
+
 it('keeps a wild value out of the prior', () => {
   const many = Array.from({ length: 500 }, (_, row) => row);
   const covariates = { x: many.map(Math.cos) };
   const [plain, wild] = [0, 1e7].map((first) => prepare({ y: many.map(Math.sin).with(0, first), covariates }));
   expect(wild.data.outcome.sd).toBeCloseTo(plain.data.outcome.sd, 2);
-  expect(wild.spec.kernel.base.scale[0]).toBeLessThan(2 * plain.spec.kernel.base.scale[0]);
+  expect(wild.spec.kernel.base.scale).toBeLessThan(2 * plain.spec.kernel.base.scale);
 });
 
 it.each(['ddp', 'ppmx'])('takes its own spec as options, under %s', (model) => {

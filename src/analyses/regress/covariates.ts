@@ -13,6 +13,7 @@ import {
 import { findColumn } from '../../data/source.js';
 import { spreadOf } from '../../data/spread.js';
 import { InputError } from '../../errors.js';
+import type { Warn } from '../../families/family.js';
 import { checkLimit, LIMITS } from '../../limits.js';
 import { argMax, mean, range } from '../../math/arrays.js';
 import { counted } from '../../words.js';
@@ -79,6 +80,25 @@ export function describeCovariate({ name, values, levels }: CovariateCells): Cov
   }
   const [first, typical, third] = [0.25, 0.5, 0.75].map((share) => sorted[Math.floor(share * sorted.length)]);
   return { name, typical, compared: first < third ? [first, third] : [least, most], least, most, twoValued };
+}
+
+/** Says which labels the data can tell little about. `highs` are the upper ends of the same rows' outcomes. */
+export function warnOfThinLabels({ name, values, levels = [] }: CovariateCells, highs: Float64Array, warn: Warn): void {
+  const [rows, events] = [levels.map(() => 0), levels.map(() => 0)];
+  for (let row = 0; levels.length && row < values.length; row++) {
+    rows[values[row]]++;
+    if (highs[row] < Infinity) events[values[row]]++;
+  }
+  const single = levels.filter((_, i) => rows[i] === 1);
+  const eventless = levels.filter((_, i) => rows[i] > 1 && !events[i]);
+  if (single.length)
+    warn(
+      `In ${quote(name)}, these labels have one row each: ${listNames(single)}. Check their spelling, or join them to others.`,
+    );
+  if (eventless.length)
+    warn(
+      `In ${quote(name)}, these labels have no events, so the size of their effects is the prior's: ${listNames(eventless)}.`,
+    );
 }
 
 /** A regressor's value, from that of its covariate. */

@@ -14,7 +14,14 @@ import { Rng } from '../../math/rng.js';
 import { scatteredIndices } from '../../results/draws.js';
 import { counted } from '../../words.js';
 import { describeBounds, type OutcomeColumns, readBounds } from './bounds.js';
-import { cellsAt, type CovariateCells, describeCovariate, readCovariates, regressorsOf } from './covariates.js';
+import {
+  cellsAt,
+  type CovariateCells,
+  describeCovariate,
+  readCovariates,
+  regressorsOf,
+  warnOfThinLabels,
+} from './covariates.js';
 import { residualVariance } from './least-squares.js';
 import type { RegressSpec, RegressSpecOptions } from './spec.js';
 import type { Bounds, RegressData, RegressInput } from './types.js';
@@ -129,11 +136,14 @@ export function prepareRegressData(
   const tame = y.map((value) => Math.max(low, Math.min(high, value)));
   const noise = residualVariance(x, names, tame, name);
 
+  const bounds = boundsAt(order);
+  for (const own of cells) warnOfThinLabels(own, bounds.highs, warn);
+
   let data = withCovariates(
     plain.data,
     regressors.map(({ centre, unit }, k) => ({ name: String(k), centre, scale: unit, values: x[k] })),
   );
-  if (censored.interval) data = withBounds(data, boundsAt(order), log ? Math.log : Number);
+  if (censored.interval) data = withBounds(data, bounds, log ? Math.log : Number);
   if (options.model === 'ppmx') data = withCovariateParts(data, cells);
 
   const shown = scatteredIndices(new Rng('sample'), order.length, SAMPLE_ROWS);
