@@ -17,6 +17,8 @@ type RegressFlags = RunFlags & FileFlags & RegressColumns & { model?: string; pr
 
 async function run(paths: string[], flags: RegressFlags): Promise<void> {
   const { model, log, prior, group } = flags;
+  if (!flags.y || !flags.covariates?.length)
+    throw new InputError('Name the outcome with --y, and what it may depend on with --covariates.');
   const spec = await readSpec(flags, { model, log, categorical: flags.categorical }, { prior });
   const options = withPriorType(spec, group !== undefined) as RegressSpecOptions;
   // A bad option should not have to wait for a long file.
@@ -71,8 +73,8 @@ export function addRegressCommand(program: Command): void {
     .description('Fit a mixture of regressions, and write effects, curves and a report into a folder.')
     .argument('<data...>', 'a table with a row per case; several files or a folder; - is standard input')
     .optionsGroup('Columns:')
-    .requiredOption('--y <column>', 'the outcome; cells such as <0.5 and >10 are censored')
-    .requiredOption('--covariates <columns>', 'numbers or labels: a,b or the range a:d or all but -e,-f', list)
+    .option('--y <column>', 'the outcome; cells such as <0.5 and >10 are censored')
+    .option('--covariates <columns>', 'numbers or labels: a,b or the range a:d or all but -e,-f', list)
     .option('--categorical <columns>', 'treat these covariates as labels, even if they are numbers', list)
     .option('--event <column>', 'makes the outcome a time: 1 is an event, 0 a censored time')
     .option('--upper <column>', 'the outcome lies between --y and this; an empty end is open')
