@@ -10,7 +10,7 @@ import {
 import { describeLengths, type Experiment, mean, meanWithError, ON_CPU, range, table } from './experiment.js';
 import { Random } from './random.js';
 
-const SETS = { usual: 100, full: 400 };
+const SETS = { usual: 40, full: 400 };
 /** Shorter than a default run, so that there can be more trials. */
 const LENGTHS = { chains: 2, warmup: 300, draws: 700, thin: 1 };
 const ROWS = 300;
