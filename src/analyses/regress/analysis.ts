@@ -55,9 +55,10 @@ export const regressAnalysis: Analysis<
       settleOnly: ['logLikelihood'],
       work: (state) => pace.work(state) + COST.sweep + COST.regressor * data.regressors.length,
       *answers(result) {
+        // These come first, so that a run does not give up on a trace while its answers are still within reach.
+        yield* Object.values(result.answerChecks());
         // The number of clusters mixes far more slowly than the answers, so on few rows the traces need only be trusted.
         if (data.rows.count <= FEW_ROWS) yield* Object.values(result.diagnostics()).filter((own) => !isTrusted(own));
-        yield* Object.values(result.answerChecks());
       },
     };
   },
