@@ -10,9 +10,11 @@ import { colombi2 } from './colombi-2.js';
 import { colombiHdp } from './colombi-hdp.js';
 import { colombiSplit } from './colombi-split.js';
 import { convergence } from './convergence.js';
+import { crossing } from './crossing.js';
 import { cytometry } from './cytometry.js';
 import { dilemmas } from './dilemmas.js';
 import { lijoi } from './lijoi.js';
+import { regression } from './regress.js';
 import { shotPut } from './shot-put.js';
 import { stopping } from './stopping.js';
 
@@ -28,14 +30,17 @@ const EXPERIMENTS: Record<string, Experiment<unknown>> = {
   stopping,
   convergence,
   cytometry,
+  regress: regression,
+  crossing,
   abundance: abundanceExperiment,
 };
 
 /** The experiments whose data are not shipped, and the settings that say where those are. */
-const DATA: Record<string, 'shotPut' | 'cytometry' | 'convergence'> = {
+const DATA: Record<string, 'shotPut' | 'cytometry' | 'convergence' | 'regress'> = {
   'shot-put': 'shotPut',
   cytometry: 'cytometry',
   convergence: 'convergence',
+  regress: 'regress',
 };
 
 const KEPT = new URL('../runs/validation/', import.meta.url);
@@ -79,6 +84,7 @@ const program = new Command('npm run reproduce --')
   .option('--shot-put <file>', 'the shot put data, with the columns athlete, season, result and gender')
   .option('--cytometry <folder>', 'the folder with the three cytometry files')
   .option('--convergence <folder>', 'the folder with cpp.csv and crabs.csv')
+  .option('--regress <folder>', 'the folder with tongue.csv, gbsg2.csv and bear.csv')
   .option('--counts <folder>', 'for abundance: the folder with seqc_rat_counts.csv and ercc_truth.csv')
   .option('--adapter <name>', 'the GPU adapter for the calibration')
   .option('--full', "use the papers' chain lengths, which takes hours", false)

@@ -3,6 +3,7 @@
 import '../node/platform.js';
 import { addAbundanceCommand } from './abundance.js';
 import { buildProgram, runProgram } from './commands.js';
+import { addRegressCommand } from './regress.js';
 import { addSegmentCommand } from './segment.js';
 import { addSpeciesCommand } from './species.js';
 import { addTopicsCommand } from './topics.js';
@@ -11,5 +12,6 @@ const program = buildProgram();
 addSpeciesCommand(program);
 addTopicsCommand(program);
 addSegmentCommand(program);
+addRegressCommand(program);
 addAbundanceCommand(program);
 await runProgram(program, process.argv);
