@@ -10,3 +10,6 @@ export const shellWord = (word: string): string =>
 
 /** One line of a model, and what it says in words. */
 export type Equation = [formula: string, meaning: string];
+
+/** As in "an abundance run". */
+export const runOfKind = (kind: string): string => `${/^[aeiou]/.test(kind) ? 'an' : 'a'} ${kind} run`;

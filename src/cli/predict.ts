@@ -15,7 +15,7 @@ import type { ResultOptions } from '../node/runs.js';
 import { type Manifest, readRun } from '../node/stored.js';
 import type { AnalysisResult } from '../results/analysis-result.js';
 import { withIds } from '../data/ids.js';
-import { counted } from '../words.js';
+import { counted, runOfKind } from '../words.js';
 import { findData, type ReadSettings } from './data.js';
 import { addFileFlags, type FileFlags, list, numeric } from './flags.js';
 import { protectRun, writeTable } from './output.js';
@@ -111,13 +111,14 @@ async function predict(
 ): Promise<void> {
   const { run, manifest } = await readRun(folder);
   const predictor = predictors.get(run.kind) as Predictor | undefined;
-  if (!predictor) throw new InputError(`${folder} holds a ${run.kind} run, which has no predictions for new data.`);
+  if (!predictor)
+    throw new InputError(`${folder} holds ${runOfKind(run.kind)}, which has no predictions for new data.`);
   if (flags.within && run.kind !== 'mixture')
-    throw new InputError(`${folder} holds a ${run.kind} run, so --within does not apply.`);
+    throw new InputError(`${folder} holds ${runOfKind(run.kind)}, so --within does not apply.`);
   if ((flags.sequence ?? flags.time) !== undefined && run.kind !== 'segment')
-    throw new InputError(`${folder} holds a ${run.kind} run, so --sequence and --time do not apply.`);
+    throw new InputError(`${folder} holds ${runOfKind(run.kind)}, so --sequence and --time do not apply.`);
   if ((flags.times ?? flags.bands) && run.kind !== 'regress')
-    throw new InputError(`${folder} holds a ${run.kind} run, so --times and --bands do not apply.`);
+    throw new InputError(`${folder} holds ${runOfKind(run.kind)}, so --times and --bands do not apply.`);
   const inputs = run.kind === 'topics' ? paths : (await findData(paths)).paths;
   await protectRun(flags.out, folder, manifest, inputs);
   const { table, warnings } = await predictor(conclude(run), paths, flags, manifest.settings);

@@ -13,6 +13,7 @@ import { modelColumns } from '../families/columns.js';
 import { range } from '../math/arrays.js';
 import type { ResultOptions } from '../node/runs.js';
 import { readRun } from '../node/stored.js';
+import { runOfKind } from '../words.js';
 import { list, numeric, repeatable } from './flags.js';
 import { protectRun, writeTable } from './output.js';
 import { warn } from './terminal.js';
@@ -117,7 +118,7 @@ async function query(folder: string, question: string, { out, ...flags }: QueryF
 
   const { run, manifest } = await readRun(folder);
   const posterior = conclude(run);
-  if (!(posterior instanceof Posterior)) throw new InputError(`${folder} holds a ${run.kind} run, not a mixture.`);
+  if (!(posterior instanceof Posterior)) throw new InputError(`${folder} holds ${runOfKind(run.kind)}, not a mixture.`);
   if (!run.chains.some(({ draws }) => draws.length))
     throw new InputError(`The run in ${folder} has no draws yet. Resume it first.`);
   await protectRun(out, folder, manifest);

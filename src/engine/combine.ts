@@ -1,6 +1,7 @@
 /** Merges chains that ran as separate jobs into the run that one process would have made. */
 import { InputError } from '../errors.js';
 import { range } from '../math/arrays.js';
+import { runOfKind } from '../words.js';
 import { keptDraws } from './draws.js';
 import type { Run } from './types.js';
 
@@ -34,7 +35,7 @@ export function combineRuns(runs: Run[], names = runs.map((_, i) => `run ${i + 1
     const refuse = (reason: string): never => {
       throw new InputError(`Cannot combine ${names[i]}: ${reason}.`);
     };
-    if (run.kind !== first.kind) refuse(`it is a ${run.kind} run, and ${names[0]} is a ${first.kind} run`);
+    if (run.kind !== first.kind) refuse(`it is ${runOfKind(run.kind)}, and ${names[0]} is ${runOfKind(first.kind)}`);
     if (!same(run.data, first.data)) refuse(`its data differ from those of ${names[0]}`);
     const option = firstDifference(run.spec, first.spec, PER_JOB);
     if (option)

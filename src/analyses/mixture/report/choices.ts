@@ -5,13 +5,14 @@ import { InputError } from '../../../errors.js';
 import { modelColumns } from '../../../families/columns.js';
 import type { FindingsOptions } from '../../../plots/types.js';
 import type { AnalysisResult } from '../../../results/analysis-result.js';
+import { runOfKind } from '../../../words.js';
 import { Posterior } from '../posterior/posterior.js';
 
 export function checkChoices(result: AnalysisResult, { axes, known }: FindingsOptions): void {
   if (axes === undefined && known === undefined) return;
   if (!(result instanceof Posterior))
     throw new InputError(
-      `Only a mixture has ${axes ? 'axes' : 'known labels'} to choose, and this is a ${result.run.kind} run.`,
+      `Only a mixture has ${axes ? 'axes' : 'known labels'} to choose, and this is ${runOfKind(result.run.kind)}.`,
     );
   const { data } = result.run;
   readKnown({ known }, data.rowOf.length);

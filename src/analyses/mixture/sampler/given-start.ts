@@ -10,6 +10,7 @@ import { range, sum } from '../../../math/arrays.js';
 import { drawKey } from '../../../math/counter.js';
 import type { Rng } from '../../../math/rng.js';
 import { logSumExp } from '../../../math/special.js';
+import { runOfKind } from '../../../words.js';
 import type { Allocator } from '../backends/types.js';
 import type { MixtureSpec, StartingClusters } from '../spec.js';
 import type { MixtureRun } from '../types.js';
@@ -79,7 +80,8 @@ function refuseCoefficients(kernel: Kernel): void {
 
 /** The last stored draw of each chain of a fit, for the option `start.from` of another. */
 export function startingClusters({ run }: { run: MixtureRun }): StartingClusters {
-  if (run.kind !== 'mixture') throw new InputError(`The run to start from is a ${run.kind} run, and has no clusters.`);
+  if (run.kind !== 'mixture')
+    throw new InputError(`The run to start from is ${runOfKind(run.kind)}, and has no clusters.`);
   const kernel = createKernel(run.spec.kernel, run.data);
   refuseCoefficients(kernel);
   const chains = run.chains.map(({ draws }) => {
