@@ -2,8 +2,15 @@
 import { type Mixing, worstMixing } from '../engine/diagnostics.js';
 import { keptDraws } from '../engine/draws.js';
 import type { Run } from '../engine/types.js';
+import { InputError } from '../errors.js';
 import type { Rng } from '../math/rng.js';
 import type { RunSpec } from '../spec/run.js';
+
+export const hasDraws = ({ chains }: Pick<Run, 'chains'>): boolean => chains.some(({ draws }) => draws.length > 0);
+
+export function requireDraws(run: Pick<Run, 'chains'>): void {
+  if (!hasDraws(run)) throw new InputError('The run stopped in warm-up, so it has no draws. Resume it first.');
+}
 
 /** At most `most` values, evenly spaced. */
 export function spread<Value>(values: readonly Value[], most: number): Value[] {

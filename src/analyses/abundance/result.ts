@@ -3,10 +3,10 @@ import { indexOfName, listNames, quote } from '../../data/columns.js';
 import type { OutputTable } from '../../data/types.js';
 import { worstOf } from '../../engine/diagnostics.js';
 import type { Run } from '../../engine/types.js';
-import { InputError } from '../../errors.js';
 import { range, sum } from '../../math/arrays.js';
 import { type AnswerCheck, answerCheck } from '../../results/advice.js';
 import { AnalysisResult, type AnalysisSummary } from '../../results/analysis-result.js';
+import { hasDraws, requireDraws } from '../../results/draws.js';
 import { bandOf, DEFAULT_LEVEL } from '../../results/estimate.js';
 import { numberWhere, parseOptions } from '../../spec/parse.js';
 import { counted } from '../../words.js';
@@ -123,7 +123,7 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
   }
 
   override converged(): boolean {
-    return this.hasDraws() && super.converged();
+    return hasDraws(this.run) && super.converged();
   }
 
   override warnings(): string[] {
@@ -139,7 +139,7 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
     return {
       ...super.summary(),
       reference: this.conditions[0],
-      comparisons: this.hasDraws() ? this.comparisons() : [],
+      comparisons: hasDraws(this.run) ? this.comparisons() : [],
     };
   }
 
@@ -152,13 +152,13 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
     return {
       ...super.tables(),
       'samples.csv': libraries,
-      ...(this.hasDraws() && { 'differences.csv': () => this.differencesTable() }),
+      ...(hasDraws(this.run) && { 'differences.csv': () => this.differencesTable() }),
     };
   }
 
   /** The main findings, as sentences. */
   sentences(): string[] {
-    if (!this.hasDraws()) return [];
+    if (!hasDraws(this.run)) return [];
     const { spec, data } = this.run;
     return this.comparisons().map(
       ({ condition, called, up, down, expectedDiffering }) =>
@@ -181,10 +181,6 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
     return ids ? (ids.levels[ids.codes[row]] ?? '') : String(row + 1);
   }
 
-  private hasDraws(): boolean {
-    return this.run.chains.some((chain) => chain.draws.length > 0);
-  }
-
   /** For each chain. A look at a run in warm-up has no sums yet, only each chain's last sweep as a draw. */
   private tallies(): Tally[] {
     return this.run.chains.map(({ state: { tally }, draws }) => {
@@ -197,7 +193,7 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
 
   /** `place` counts the conditions after the reference from 0. */
   private means(place: number): Record<'probability' | 'log2Fold', Float64Array> {
-    if (!this.hasDraws()) throw new InputError('The run stopped in warm-up, so it has no draws. Resume it first.');
+    requireDraws(this.run);
     if (!this.#means.has(place)) {
       const { sequences } = this.run.data;
       const tallies = this.tallies();
@@ -213,7 +209,7 @@ export class AbundancePosterior extends AnalysisResult<AbundanceRun> {
 
   /** The traces are averages over the sequences, in which a few that are stuck would not show. */
   private gapWarnings(): string[] {
-    if (!this.hasDraws()) return [];
+    if (!hasDraws(this.run)) return [];
     const tallies = this.tallies();
     const unsettled = range(tallies[0].differing.length).filter((i) => {
       const shares = tallies.map(({ differing, sweeps }) => differing[i] / sweeps);

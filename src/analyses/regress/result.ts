@@ -1,10 +1,9 @@
 /** The answers of a regression: the outcome's law at any covariates, contrasts between settings, and predictions. */
 import { z } from 'zod';
 import type { OutputTable } from '../../data/types.js';
-import { InputError } from '../../errors.js';
 import { quotedName } from '../../plots/text.js';
 import { type AnswerCheck, answerCheck } from '../../results/advice.js';
-import { affordable, mixingOver, spread, spreadDraws } from '../../results/draws.js';
+import { affordable, hasDraws, mixingOver, requireDraws, spread, spreadDraws } from '../../results/draws.js';
 import { estimate, type Estimate } from '../../results/estimate.js';
 import { RunResult, type RunSummary } from '../../results/result.js';
 import { finite, integer, numberWhere, parseOptions } from '../../spec/parse.js';
@@ -127,18 +126,18 @@ export class RegressionPosterior extends RunResult<RegressRun> {
 
   override warnings(): string[] {
     const { censored, most } = this.run.data.outcome;
-    const isBeyond = censored.right > 0 && this.hasDraws() && this.estimate('median').median > most;
+    const isBeyond = censored.right > 0 && hasDraws(this.run) && this.estimate('median').median > most;
     const advice = `At typical covariates the median lies beyond the last value, ${most}, so medians are extrapolated. Compare survival probabilities instead.`;
     return [...super.warnings(), ...(isBeyond ? [advice] : [])];
   }
 
   override summary(): RunSummary<RegressRun> & Pick<RegressRun['data']['outcome'], 'censored'> & { effects: Effect[] } {
     const { censored } = this.run.data.outcome;
-    return { ...super.summary(), censored, effects: this.hasDraws() ? this.effects() : [] };
+    return { ...super.summary(), censored, effects: hasDraws(this.run) ? this.effects() : [] };
   }
 
   override tables(): Record<string, () => OutputTable> {
-    if (!this.hasDraws()) return super.tables();
+    if (!hasDraws(this.run)) return super.tables();
     return {
       ...super.tables(),
       'effects.csv': () => effectsTable(this.effects()),
@@ -148,7 +147,7 @@ export class RegressionPosterior extends RunResult<RegressRun> {
 
   /** The main findings, as sentences. */
   sentences(options?: AnswerOptions): string[] {
-    if (!this.hasDraws()) return [describeRows(this.run.data)];
+    if (!hasDraws(this.run)) return [describeRows(this.run.data)];
     return [
       describeRows(this.run.data),
       `At typical covariates, the median of ${quotedName(this.run.data.outcome.name)} is ${intervalText(this.estimate('median', {}, options))}.`,
@@ -174,12 +173,8 @@ export class RegressionPosterior extends RunResult<RegressRun> {
     return this.needDraws(draws).map(lawAt(this.run, pointOf(this.run.data, setting)));
   }
 
-  private hasDraws(): boolean {
-    return spreadDraws(this.run, 1).length > 0;
-  }
-
   private needDraws(most = DRAWS.usual): MixtureDraw[] {
-    if (this.hasDraws()) return spreadDraws(this.run, most);
-    throw new InputError('The run stopped in warm-up, so it has no draws. Resume it first.');
+    requireDraws(this.run);
+    return spreadDraws(this.run, most);
   }
 }

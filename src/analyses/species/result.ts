@@ -4,6 +4,7 @@ import type { Run } from '../../engine/types.js';
 import { InputError } from '../../errors.js';
 import { range, sum } from '../../math/arrays.js';
 import { type AnswerCheck, answerCheck } from '../../results/advice.js';
+import { hasDraws, requireDraws } from '../../results/draws.js';
 import { emptyBand, estimate, extendBand, type Band, type Estimate } from '../../results/estimate.js';
 import { counted } from '../../words.js';
 import { RunResult, type RunSummary } from '../../results/result.js';
@@ -92,7 +93,7 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
   }
 
   override summary(): RunSummary<SpeciesRun> & { total: Estimate | null } {
-    return { ...super.summary(), total: this.hasDraws() ? this.total() : null };
+    return { ...super.summary(), total: hasDraws(this.run) ? this.total() : null };
   }
 
   override tables(): Record<string, () => OutputTable> {
@@ -103,12 +104,12 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
         columns: [count, observed, mean, lower, upper],
       };
     };
-    return { ...super.tables(), ...(this.hasDraws() && { 'abundance.csv': abundance }) };
+    return { ...super.tables(), ...(hasDraws(this.run) && { 'abundance.csv': abundance }) };
   }
 
   /** The main findings, as sentences. */
   sentences(): string[] {
-    if (!this.hasDraws()) return [];
+    if (!hasDraws(this.run)) return [];
     const { median, lower, upper } = this.total();
     return [
       `Types seen: ${wholeNumber(this.seen)}. Types in all: ${wholeNumber(median)} (95% interval ${wholeNumber(lower)} to ${wholeNumber(upper)}).`,
@@ -124,12 +125,8 @@ export class SpeciesPosterior extends RunResult<SpeciesRun> {
     return [...this.sentences(), ...super.findings()];
   }
 
-  private hasDraws(): boolean {
-    return this.run.chains.some((chain) => chain.draws.length > 0);
-  }
-
   private needDraws(): SpeciesDraw[] {
-    if (!this.hasDraws()) throw new InputError('The run stopped in warm-up, so it has no draws. Resume it first.');
+    requireDraws(this.run);
     return this.run.chains.flatMap((chain) => chain.draws);
   }
 }
